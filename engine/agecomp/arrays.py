@@ -1,0 +1,56 @@
+"""Array types, and the few array operations that every method uses."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
+    """Divide, giving `otherwise` where the divisor is 0."""
+    top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom != 0)
+
+
+def shares(counts: ArrayLike) -> Floats:
+    """Rescale the last axis to sum to 1. An empty row stays 0."""
+    counts = np.asarray(counts, float)
+    return ratio(counts, counts.sum(axis=-1, keepdims=True))
+
+
+def crosstab(rows: Ints, columns: Ints, weights: ArrayLike, shape: tuple[int, int]) -> Floats:
+    """Sum the weights in each cell of a two-way table."""
+    cells = np.bincount(rows * shape[1] + columns, np.asarray(weights), shape[0] * shape[1])
+    return cells.reshape(shape).astype(float)
+
+
+def sum_rows(groups: Ints, values: Floats, size: int) -> Floats:
+    """Sum the rows of a matrix within each group."""
+    return np.stack([np.bincount(groups, column, size) for column in values.T], axis=1)
+
+
+def multinomial_covariance(proportions: Floats) -> Floats:
+    """diag(p) − pp′, for each set of proportions on the last axis."""
+    column = proportions[..., :, None]
+    return column * np.eye(proportions.shape[-1]) - column * proportions[..., None, :]
+
+
+def standard_errors(covariance: Floats) -> Floats:
+    """Root of the diagonal, which rounding can leave just below 0."""
+    return np.sqrt(np.maximum(np.diagonal(covariance, axis1=-2, axis2=-1), 0.0))
+
+
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """The distinct rows of a table of whole numbers from −1 up, and where each row went."""
+    code: Ints = np.zeros(len(rows), np.int64)
+    for column in rows.T:
+        size = int(column.max(initial=0)) + 2
+        if (int(code.max(initial=0)) + 1) * size >= 2**62:
+            code = np.unique(code, return_inverse=True)[1]
+        code = code * size + column + 1
+    _, first, index = np.unique(code, return_index=True, return_inverse=True)
+    return rows[first], index

@@ -1,0 +1,57 @@
+"""Length bins: closed on the left, with edges at multiples of the width."""
+
+import math
+
+import numpy as np
+
+from agecomp import limits
+from agecomp.arrays import Flags, Floats, Ints, shares
+from agecomp.errors import InputError, check_number
+
+# Keeps 0.3 in the bin that starts at 3 × 0.1, which is a hair more in binary.
+SLACK = 1e-9
+
+
+def round_width(span: float, bins: int = 25) -> float:
+    """The width of the form 1, 2 or 5 × 10^k that comes nearest to giving this many bins."""
+    if span <= 0:
+        return 1.0
+    wanted = span / bins
+    power = 10.0 ** math.floor(math.log10(wanted))
+    return min((step * power for step in (1, 2, 5, 10)), key=lambda w: abs(math.log(w / wanted)))
+
+
+def resolution(lengths: Floats) -> float:
+    """The step that lengths were recorded to, or 0 if they are as good as continuous."""
+    distinct = np.unique(lengths)
+    scaled = np.round((distinct - distinct[0]) * 1000)
+    if len(distinct) < 2 or np.abs(scaled - (distinct - distinct[0]) * 1000).max() > 1e-4:
+        return 0.0
+    return float(np.gcd.reduce(scaled.astype(np.int64))) / 1000
+
+
+def check_width(width: float, span: float) -> None:
+    check_number(width, "The bin width", "bin_width", above=True, high=limits.LENGTH)
+    if span / width > limits.BINS:
+        raise InputError(
+            f"A bin width of {width:g} makes more than {limits.BINS:,} bins. "
+            f"Try {round_width(span):g}.",
+            "bin_width",
+        )
+
+
+def bin_lengths(lengths: Floats, width: float) -> tuple[Ints, Floats]:
+    """Each length's bin, and the lower edges of all bins from the first to the last."""
+    check_width(width, float(np.ptp(lengths)))
+    number = np.floor(lengths / width + SLACK).astype(np.int64)
+    first = number.min()
+    return number - first, np.round(np.arange(first, number.max() + 1) * width, 9)
+
+
+def nearest_aged(positions: Floats, has_ages: Flags) -> Floats:
+    """Whose key each bin uses: its own, else the nearest bin's with ages (half each in a tie).
+
+    Row i holds the shares that bin i takes from every bin.
+    """
+    distance = np.where(has_ages, np.abs(positions[:, None] - positions), np.inf)
+    return shares(distance <= distance.min(axis=1, keepdims=True) + SLACK)

@@ -1,0 +1,1 @@
+"""Age composition from lengths and an aged subsample (Morton and Bravington 2003)."""

@@ -1,0 +1,49 @@
+"""The errors that agecomp raises, and the checks behind them."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+
+
+class InputError(ValueError):
+    """A file or setting that cannot be used. The message says what to change.
+
+    `setting` names the argument at fault, so that a screen can put the message beside it.
+    """
+
+    def __init__(self, message: str, setting: str = "") -> None:
+        super().__init__(message)
+        self.setting = setting
+
+
+class Cancelled(Exception):
+    """Raise this from a `watch` callback to stop the work."""
+
+
+def check_number(
+    value: object,
+    what: str,
+    setting: str = "",
+    *,
+    low: float = 0.0,
+    high: float = math.inf,
+    above: bool = False,
+    whole: bool = False,
+) -> None:
+    """Refuse anything but a finite number from `low` (or above it) to `high`."""
+    number = float(value) if isinstance(value, Real) and abs(value) < 1e300 else math.nan
+    fits = (low < number if above else low <= number) and number <= high
+    if fits and (not whole or number.is_integer()):
+        return
+    allowed = "a whole number" if whole else "a number"
+    if low > -math.inf:
+        allowed += f" above {low:,.10g}" if above else f" of at least {low:,.10g}"
+    if high < math.inf:
+        allowed += f" and at most {high:,.10g}"
+    given = repr(value) if math.isnan(number) else f"{number:,.10g}"
+    raise InputError(f"{what} must be {allowed}, not {given}.", setting)
+
+
+def check_choice(value: str, choices: Collection[str], what: str, setting: str = "") -> None:
+    if value not in choices:
+        raise InputError(f'{what} "{value}" is not one of: {", ".join(choices)}.', setting)

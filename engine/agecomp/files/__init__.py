@@ -1,0 +1,1 @@
+"""Reading users' tables. Every command, function and tab reads through `open_sheet`."""

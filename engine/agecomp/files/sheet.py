@@ -1,0 +1,222 @@
+"""A user's table before its cells are understood. Its errors name the file, row and column."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from agecomp.arrays import Flags, Floats, Ints
+from agecomp.errors import InputError, check_choice
+from agecomp.files import cells
+from agecomp.files.names import CENTIMETRES, KILOGRAMS, NAMES, plain_name, words
+from agecomp.results import listing
+
+BLANK = "(blank)"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileOptions:
+    """Settles what a file leaves open. Most files need none of it.
+
+    `columns` maps a role, such as "length", to its header; "" means that there is none.
+    """
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    dates: str | None = None
+    layout: str | None = None
+    length_unit: str | None = None
+    weight_unit: str | None = None
+    species: str | None = None
+
+    def __post_init__(self) -> None:
+        for role in self.columns:
+            check_choice(role, NAMES, "The column role", "columns")
+        for name, choices in {
+            "decimal": (".", ","),
+            "dates": ("day-first", "month-first"),
+            "layout": ("rows", "table"),
+            "length_unit": tuple(CENTIMETRES),
+            "weight_unit": tuple(KILOGRAMS),
+        }.items():
+            if getattr(self, name) is not None:
+                check_choice(getattr(self, name), choices, f"The {name.replace('_', ' ')}", name)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    name: str
+    frame: pd.DataFrame
+    rows: Ints  # As a spreadsheet would number them.
+    options: FileOptions
+    notes: tuple[str, ...] = ()
+    separator: str = ""
+
+    @property
+    def headers(self) -> list[str]:
+        return list(self.frame.columns)
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def take(self, positions: Ints | Flags) -> "Sheet":
+        frame = self.frame.iloc[positions].reset_index(drop=True)
+        return replace(self, frame=frame, rows=self.rows[positions])
+
+    def column(self, name: str) -> str:
+        """The header that a user means by `name`."""
+        for same in (str, words, plain_name):
+            found = [header for header in self.headers if same(header) == same(name)]
+            if len(found) == 1:
+                return found[0]
+        raise InputError(
+            f'{self.name} has no single column "{name}". Its columns are {self._listed()}.', "file"
+        )
+
+    def find(self, role: str) -> str | None:
+        """The column that plays a role, if there is one."""
+        if role in self.options.columns:
+            chosen = self.options.columns[role]
+            return self.column(chosen) if chosen else None
+        taken = {words(header) for header in self.options.columns.values()}
+        free = [header for header in self.headers if words(header) not in taken]
+        for name in NAMES[role]:
+            found = [header for header in free if plain_name(header) == name]
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.name}: {listing(found)} could each be the {_words(role)}. "
+                    f"Name one with {_flag(role)}.",
+                    "file",
+                )
+            if found:
+                return found[0]
+        return None
+
+    def require(self, role: str) -> str:
+        header = self.find(role)
+        if header is None:
+            raise InputError(
+                f"{self.name} has no column for the {_words(role)}. Its columns are "
+                f'{self._listed()}. Call one "{role}", or name it with {_flag(role)}.',
+                "file",
+            )
+        return header
+
+    def fail(self, position: int | np.integer, header: str | None, cause: str) -> NoReturn:
+        column = f', column "{header}"' if header else ""
+        raise InputError(f"{self.name}, row {self.rows[position]}{column}: {cause}", "file")
+
+    def refuse(self, wrong: Flags, header: str | None, cause: str) -> None:
+        if wrong.any():
+            self.fail(wrong.argmax(), header, cause)
+
+    def distinct(self, header: str) -> tuple[Ints, list[Any]]:
+        """The column's distinct cells, and which each row holds. The last is the empty cell."""
+        column = self.frame[header]
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            codes, values = column.cat.codes.to_numpy(), column.cat.categories
+            used = np.bincount(codes.astype(np.int64) + 1, minlength=len(values) + 1)[1:] > 0
+            return codes, [*np.where(used, values.to_numpy(object), None), None]
+        try:
+            codes, values = pd.factorize(column)
+        except TypeError:
+            codes, values = pd.factorize(column.map(str))
+        return codes, [*values.tolist(), None]
+
+    def convert(self, header: str, meaning: Callable[[Any, cells.Mark], Any]) -> Floats:
+        """Apply `meaning` once to each distinct cell."""
+        codes, values = self.distinct(header)
+        mark = self._mark(values)
+        results, errors = [], {}
+        for code, value in enumerate(values):
+            try:
+                results.append(meaning(value, mark))
+            except cells.CellError as error:
+                errors[code] = str(error)
+        if errors:
+            wrong = np.isin(codes, list(errors))
+            more = f" {wrong.sum() - 1:,} more rows have such faults." if wrong.sum() > 2 else ""
+            self.fail(wrong.argmax(), header, errors[codes[wrong.argmax()]] + more)
+        return np.array(results, float).take(codes, axis=0)
+
+    def plain_numbers(self, header: str, high: float = 1e300) -> Floats | None:
+        """The column, if it is already numbers that need no second look."""
+        column = self.frame[header]
+        if column.dtype.kind not in "fiu":
+            return None
+        values = column.to_numpy(float, na_value=np.nan)
+        return None if ((values < 0) | (values > high)).any() else values
+
+    def amounts(self, header: str, complete: bool = False) -> Floats:
+        """Numbers of 0 or more, with NaN for missing unless the column must be `complete`."""
+        values = self.plain_numbers(header)
+        values = self.convert(header, cells.to_amount) if values is None else values
+        if complete:
+            self.refuse(np.isnan(values), header, "this needs a number of 0 or more.")
+        return values
+
+    def ages(self, header: str) -> tuple[Ints, Flags]:
+        """Whole ages with −1 for missing, and which are marked as a plus group."""
+        ages, plus = self.convert(header, cells.to_age).T
+        return np.nan_to_num(ages, nan=-1).astype(np.int16), plus > 0
+
+    def months(self, header: str) -> Floats:
+        order = self.options.dates or cells.date_order(map(cells.text_of, self.distinct(header)[1]))
+        return self.convert(header, lambda cell, _: cells.to_month(cell, order))
+
+    def labels(self, header: str) -> pd.Categorical:
+        """Names of groups, in natural order. Spellings that differ only in case are one group."""
+        codes, values = self.distinct(header)
+        texts = [BLANK if cells.is_missing(v) else cells.text_of(v) for v in values]
+        spelling: dict[str, str] = {}
+        texts = [spelling.setdefault(text.casefold(), text) for text in texts]
+        names = sorted(spelling.values(), key=_natural)
+        place = {name: number for number, name in enumerate(names)}
+        whole = all(n == BLANK or (n.isascii() and n.isdigit() and n == str(int(n[:18]))) for n in names)
+        shown = [int(name) if whole and name != BLANK else name for name in names]
+        labels = pd.Categorical.from_codes(np.array([place[t] for t in texts])[codes], shown)
+        return labels.remove_unused_categories()
+
+    def _mark(self, values: list[Any]) -> cells.Mark:
+        if self.options.decimal:
+            return "," if self.options.decimal == "," else "."
+        texts = [cells.text_of(value) for value in values[:2000]]
+        mark = cells.decimal_mark(texts)
+        if mark != "?":
+            return mark
+        commas = any("," in text for text in texts)
+        if not commas and not any("." in text for text in texts):
+            return "."
+        if self._file_mark == ("," if commas else "."):
+            return self._file_mark
+        if self.separator == "," or not commas:
+            return "?" if self._file_mark == "," else "."
+        return "?"
+
+    @cached_property
+    def _file_mark(self) -> cells.Mark:
+        cells_seen = self.frame.head(500).to_numpy(object).ravel()
+        return cells.decimal_mark({cell for cell in cells_seen if isinstance(cell, str)})
+
+    def _listed(self) -> str:
+        return listing([f'"{header[:40]}"' for header in self.headers], most=25)
+
+
+def _words(role: str) -> str:
+    return role.replace("_", " ")
+
+
+def _flag(role: str) -> str:
+    return f"--{role} COLUMN" if role in ("length", "age") else f"--column {role}=COLUMN"
+
+
+def _natural(name: str) -> tuple[bool, float, str]:
+    try:
+        return name == BLANK, cells.to_number(name, ".") if name != BLANK else 0.0, name
+    except cells.CellError:
+        return name == BLANK, np.inf, name

@@ -1,0 +1,175 @@
+"""Delimited text, in whatever encoding and with whatever separator."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from agecomp import limits
+from agecomp.errors import InputError
+from agecomp.files import cells
+from agecomp.files.header import LOOK_AHEAD, find_header, name_columns
+from agecomp.files.sheet import FileOptions, Sheet
+
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "gb18030"]
+SAMPLE_ROWS = 1000
+
+
+def to_utf8(name: str, data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    notes = []
+    if encoding is None:
+        encoding = next((code for mark, code in MARKS.items() if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if encoding is None and not data.isascii():
+        encoding = _guess(data)
+        if encoding != "utf-8":
+            notes.append(f"{name} was read as {encoding}. If names look wrong, give --encoding.")
+    try:
+        data = data if encoding is None else data.decode(encoding).lstrip("\ufeff").encode()
+    except (UnicodeError, LookupError):
+        raise InputError(
+            f"{name} cannot be read as {encoding} text. Save it as CSV UTF-8, or give --encoding.",
+            "file",
+        ) from None
+    if b"\x00" in data:
+        raise InputError(f"{name} is not a table. Save it as CSV or as an Excel workbook.", "file")
+    return data.removesuffix(b"\x1a"), notes
+
+
+def _guess(data: bytes) -> str:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        # Western text has lone accented letters, which are too few for statistics to judge.
+        if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+            return "cp1252"
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(data, cp_isolation=CODE_PAGES).best()
+        return best.encoding if best else "latin-1"
+    return "utf-8"
+
+
+def read_delimited(name: str, data: bytes, options: FileOptions, first_row: int = 1) -> Sheet:
+    height = data.count(b"\n" if b"\n" in data[:100_000] else b"\r")
+    if height > limits.ROWS + LOOK_AHEAD:
+        raise InputError(f"{name} has more than {limits.ROWS:,} rows, the limit.", "file")
+    lines = list(islice(io.StringIO(data[:400_000].decode(errors="ignore"), ""), SAMPLE_ROWS))
+    separator = _separator(lines[:LOOK_AHEAD])
+    sample = _split(name, lines, separator)
+    top = find_header(name, sample)
+    header, body = sample[top], sample[top + 1 :]
+    if _has_row_names(header, body):
+        header = ["", *header]
+    width = max([len(header), *map(len, body)])
+    names = name_columns(name, header, width)
+    if height * width > limits.FILE_CELLS:
+        raise InputError(f"{name} has more than {limits.FILE_CELLS:,} cells, the limit.", "file")
+    frame = _parse(name, data, separator, top, names, body)
+    rows = np.arange(len(frame)) + top + first_row + 1
+    sheet = Sheet(name, frame, rows, options, separator=separator)
+    for extra in names[len(header) :]:
+        codes, values = sheet.distinct(extra)
+        stray = np.array([bool(cells.text_of(value)) for value in values])[codes]
+        stray &= ~frame[names[0]].astype(str).str.startswith("#").to_numpy(bool, na_value=False)
+        sheet.refuse(stray, None, _TOO_MANY)
+    return sheet
+
+
+_TOO_MANY = (
+    "this row has more cells than there are column names. If numbers have decimal commas, save "
+    "the file with semicolons between the columns."
+)
+
+
+def _split(name: str, lines: list[str], separator: str) -> list[list[str]]:
+    try:
+        return list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        raise InputError(f"{name} has a quotation mark that is never closed.", "file") from None
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that splits the most lines, with the header, into the same number of cells."""
+    best, most = "\x1f", 0.0  # The default splits nothing: a file of one column.
+    for separator, trust in (("\t", 1.0), (";", 1.0), ("|", 0.9), (",", 0.8), (" ", 0.6)):
+        try:
+            rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            continue
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        header = any(len(row) > 1 and not all(map(cells.looks_numeric, row)) for row in rows)
+        single = sum(len(row) == 1 for row in rows)
+        if not widths or not (header or single == 0) or (separator == " " and single > 3):
+            continue
+        if single > 4 * widths.total() and not any(
+            len(row) > 1 and any(map(cells.looks_numeric, row)) for row in rows
+        ):
+            continue  # Only a title is split.
+        score = trust * widths.most_common(1)[0][1]
+        if score > most:
+            best, most = separator, score
+    return best
+
+
+def _has_row_names(header: list[str], body: list[list[str]]) -> bool:
+    """R writes row names under no header."""
+    rows = [row for row in body if row]
+    longer = bool(rows) and all(len(row) == len(header) + 1 for row in rows)
+    if not longer or not any(row[-1].strip() for row in rows):
+        return False
+    return [row[0] for row in rows] == [str(number + 1) for number in range(len(rows))]
+
+
+def _parse(
+    name: str, data: bytes, separator: str, top: int, names: list[str], body: list[list[str]]
+) -> pd.DataFrame:
+    # Categories keep the cells as typed, and each distinct cell is then understood only once.
+    kinds = {column: "category" for i, column in enumerate(names) if not _measured(body, i)}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            return pd.read_csv(
+                io.BytesIO(data),
+                sep=separator,
+                header=None,
+                names=names,
+                skiprows=top + 1,
+                dtype=kinds,
+                keep_default_na=False,
+                na_values={column: ["", "NA"] for column in names if column not in kinds},
+                skip_blank_lines=False,
+                skipinitialspace=separator != "\t",
+            )
+    except pd.errors.EmptyDataError:
+        return pd.DataFrame(columns=names)
+    except (pd.errors.ParserError, ValueError, TypeError) as error:
+        if line := re.search(r"fields in line (\d+)", str(error)):
+            raise InputError(f"{name}, row {line[1]}: {_TOO_MANY}", "file") from None
+        start = re.search(r"starting at row (\d+)", str(error))
+        if start:
+            cause = f"row {int(start[1]) + 1}: a quotation mark is never closed."
+            raise InputError(f"{name}, {cause}", "file") from None
+        raise InputError(f"{name} is not a table. Save it as CSV or Excel.", "file") from None
+
+
+def _measured(body: list[list[str]], column: int) -> bool:
+    """Whether a column holds so many distinct decimals that pandas had better parse them."""
+    texts = {row[column] for row in body if len(row) > column} - {"", "NA"}
+    return len(texts) > SAMPLE_ROWS * 0.7 and all(
+        re.fullmatch(r"-?\d+(\.\d+)?", text) and not re.match(r"0\d", text) for text in texts
+    )

@@ -1,0 +1,1 @@
+"""The one likelihood behind every fit: a mixture over true ages."""
