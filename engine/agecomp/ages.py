@@ -32,6 +32,13 @@ class AgeRange:
             )
         return cls(int(match[1]), int(match[2]), bool(match[3]))
 
+    @classmethod
+    def covering(cls, ranges: list["AgeRange"]) -> "AgeRange":
+        """The ages of several samples, up to the youngest plus group among them."""
+        pooled = [ages.last for ages in ranges if ages.plus]
+        last = min(pooled) if pooled else max(ages.last for ages in ranges)
+        return cls(min(ages.first for ages in ranges), last, bool(pooled))
+
     @property
     def values(self) -> Ints:
         return np.arange(self.first, self.last + 1)

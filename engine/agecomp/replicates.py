@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from agecomp import limits
+from agecomp.arrays import Floats, Ints
 from agecomp.errors import check_number
 from agecomp.progress import report
 
@@ -17,6 +18,28 @@ def generator(seed: int, replicate: int = 0) -> np.random.Generator:
     """Each replicate has its own stream, so results do not depend on who runs it."""
     check_number(seed, "The seed", "seed", whole=True)
     return np.random.default_rng([int(seed), replicate])
+
+
+def draw_from_rows(chances: Floats, rng: np.random.Generator) -> Ints:
+    """One column for each row, with chances in proportion to the row."""
+    totals = chances.cumsum(axis=1)
+    return (totals < rng.random((len(totals), 1)) * totals[:, -1:]).sum(axis=1)
+
+
+def redraw(counts: Floats, rng: np.random.Generator) -> Floats:
+    """Bootstrap counts. One draw too few, scaled up, makes the variance unbiased (Rao and Wu)."""
+    total = counts.sum()
+    draws = max(round(total) - 1, 1)
+    return rng.multinomial(draws, counts / total) * (total / draws)
+
+
+def redraw_within(strata: Ints, rng: np.random.Generator) -> Floats:
+    """The bootstrap weight of each unit, redrawn within its stratum."""
+    weights = np.ones(len(strata))
+    for stratum in np.unique(strata):
+        own = strata == stratum
+        weights[own] = redraw(weights[own], rng)
+    return weights
 
 
 def replicate(

@@ -57,3 +57,17 @@ def notes_by_group(name: str, notes: Mapping[object, Iterable[str]]) -> list[str
         note if len(where) == len(notes) else f"{name} {listing(where)}: {note}"
         for note, where in groups.items()
     ]
+
+
+def side_by_side(name: str, results: Mapping[object, Result]) -> Result:
+    """Separate results for several groups, as one."""
+    tables = pd.concat({group: result.table for group, result in results.items()}, names=[name])
+    parts = list(results.values())
+    fits = [part.log_likelihood for part in parts if part.log_likelihood is not None]
+    return Result(
+        table=tables.reset_index(0, allow_duplicates=True),
+        notes=tuple(notes_by_group(name, {group: part.notes for group, part in results.items()})),
+        parameters={f"{g}: {n}": v for g, part in results.items() for n, v in part.parameters.items()},
+        log_likelihood=sum(fits) if fits else None,
+        converged=all(part.converged is not False for part in parts) if fits else None,
+    )

@@ -12,7 +12,7 @@ from agecomp.errors import InputError
 from agecomp.files.dataset import NOT_READ, Fish
 from agecomp.files.fish import as_readings
 from agecomp.files.source import Source
-from agecomp.results import Result
+from agecomp.results import Result, listing
 
 SHARED_BIAS = "Agreement cannot reveal a bias that all readers share: only fish of known age can."
 
@@ -52,7 +52,7 @@ def agreement(readings: Fish | Source, *, complete_only: bool = False) -> Agreem
     for test in first.itertuples():
         name = test.test.replace("-", "_")
         values |= {f"{name}_{part}": getattr(test, part) for part in ("chi_square", "df", "p")}
-    tested = f"The tests of symmetry compare {first['first'][0]} with {first['second'][0]}."
+    tested = f"The readers are {listing(fish.readers)}. The tests of symmetry compare {first['first'][0]} with {first['second'][0]}."
     return Agreement(
         table=pd.DataFrame({"statistic": list(values), "value": list(values.values())}),
         by_age=pd.DataFrame(by_age),

@@ -20,7 +20,7 @@ from agecomp.ageing.problem import (
 )
 from agecomp.ageing_error import AgeingError, ErrorMatrix, RoundedNormal, square_matrix
 from agecomp.ages import AgeRange, age_frame, fitted_and_shown
-from agecomp.arrays import Ints, multinomial_covariance, standard_errors
+from agecomp.arrays import Floats, Ints, multinomial_covariance, standard_errors
 from agecomp.errors import InputError, check_choice
 from agecomp.files.dataset import NOT_READ, Fish
 from agecomp.files.fish import as_readings
@@ -52,6 +52,7 @@ class ReaderFit(Result):
     fish: pd.DataFrame
     naive: pd.Series
     gradient: float
+    fish_counts: Floats
 
     @property
     def outliers(self) -> pd.DataFrame:
@@ -83,7 +84,8 @@ def fit_readers(
     (each reader's age at the mark) and `years_marked`.
     """
     check_choice(intervals, INTERVALS, "The kind of interval", "intervals")
-    fish = as_readings(readings)
+    other_roles = [*marks, *filter(None, [known_age, data_set, error_by, years_marked])]
+    fish = as_readings(as_readings(readings).without_readers(other_roles))
     if data_set is None and "data_set" in fish.sheet.headers:
         data_set = "data_set" if len(fish.codes("data_set")[1]) > 1 else None
     if error_by and (marks or isinstance(model, AgeingError)):
@@ -195,6 +197,7 @@ def _result(
         fish=fish,
         naive=pd.Series((naive @ pooling.T).ravel(), name="naive"),
         gradient=fit.optimum.gradient,
+        fish_counts=np.bincount(problem.groups + 1, problem.panel.counts)[1:],
     )
 
 
@@ -213,7 +216,8 @@ def _offsets(problem: Problem, best: ModelFit) -> dict[str, float]:
 
 
 def _notes(problem: Problem, best: ModelFit, tried: int, assign_ages: bool) -> list[str]:
-    panel, notes = problem.panel, []
+    panel = problem.panel
+    notes = [f"The readers are {listing(panel.readers)}."]
     if tried > 1:
         notes.append(f"Of the {tried} models tried, {best.label} has the lowest AIC.")
     notes += best.fit.warnings("Try a simpler model, or pool the old ages with --ages.")

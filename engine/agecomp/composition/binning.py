@@ -70,8 +70,7 @@ def length_weights(fish: Fish) -> Floats:
 def aged_counts(fish: Fish, bins: Bins, ages: AgeRange, counts: Floats | None = None) -> Floats:
     """Aged fish by bin and age, by their first reading."""
     rows = np.flatnonzero(fish.aged)
-    read = fish.readings[rows]
-    first = positions(read[np.arange(len(rows)), (read >= 0).argmax(axis=1)], ages) if len(rows) else rows
+    first = positions(fish.first_reading[rows], ages)
     weights = (fish.count if counts is None else counts)[rows]
     return crosstab(bins.index[rows], first, weights, (len(bins), len(ages)))
 

@@ -14,7 +14,7 @@ from agecomp.arrays import Floats
 from agecomp.composition.binning import Bins, aged_counts, length_weights, random_in_length
 from agecomp.composition.corrected import corrected_key
 from agecomp.composition.inverse import SAME_GROWTH, combined_key, iterated_key
-from agecomp.composition.key import direct, forward_key
+from agecomp.composition.key import direct, forward_key, worth_of_an_age
 from agecomp.composition.options import Options, Solution
 from agecomp.composition.parametric import parametric
 from agecomp.composition.prepare import PARAMETRIC, check_options, prepare, settle_ages
@@ -102,7 +102,8 @@ def estimate(
     result = stack(_heading(by), parts, method == "combined") if by else parts[None]
     from_key = [f"In the key: {note}" for note in options.key.notes] if options.key else []
     everything = (*fish.notes, *from_key, *notes, *result.notes)
-    return replace(result, notes=everything, corrected=options.error is not None)
+    never_read = not fish.aged.any() and options.key is None
+    return replace(result, notes=everything, corrected=options.error is not None or never_read)
 
 
 def _heading(by: str) -> str:
@@ -213,7 +214,8 @@ def _present(method: str, sample: Sample, solution: Solution, span: AgeRange, sh
         # Hauls that are alike make the aged sample worth fewer fish.
         spread = solution.proportions @ (1 - solution.proportions)
         worth = min(solution.worth, spread / max(np.trace(solution.covariance), 1e-12)) or hauls
-        solution = replace(solution, degrees_of_freedom=max(with_ages - 1, 1), worth=worth)
+        each = worth_of_an_age(fish, span, bins, options.hauls) if with_ages > 1 else 1.0
+        solution = replace(solution, degrees_of_freedom=max(with_ages - 1, 1), worth=worth, aged_worth=each)
         if with_ages < FEW_HAULS:
             notes.append(f"With ages from only {counted(with_ages, 'haul')}, the intervals are rough.")
     solution = replace(solution, notes=notes, parameters=parameters)

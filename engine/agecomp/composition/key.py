@@ -72,9 +72,18 @@ def _haul_covariance(
     # A haul's own fish drag the key toward it, which shrinks its residuals (Bell and McCaffrey).
     pull = raising * np.sqrt(ratio(1.0, 1 - ratio(aged, aged.sum(axis=0))))
     weights = fish.count[rows] * pull[hauls[rows], own]
-    age = positions(fish.readings[rows, 0], ages)
+    age = positions(fish.first_reading[rows], ages)
     totals += crosstab(hauls[rows], age, weights, (size, len(ages))) - (aged * pull) @ key
     return between_hauls(totals)
+
+
+def worth_of_an_age(fish: Fish, ages: AgeRange, bins: Bins, hauls: Ints) -> float:
+    """How far ages at length vary between independent fish, over how far between hauls."""
+    counts = aged_counts(fish, bins, ages)
+    only_ages = replace(fish, measured=0 * fish.measured, raised=None)
+    clustered = _haul_covariance(only_ages, ages, bins, shares(counts), np.ones(len(bins)), hauls)
+    independent = _within(shares(counts), counts.sum(axis=1))
+    return min(float(ratio(np.trace(independent), np.trace(clustered), 1.0)), 1.0)
 
 
 def key_solution(

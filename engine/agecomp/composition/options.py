@@ -59,6 +59,7 @@ class Solution:
     sds: Floats
     draws: Floats | None = None
     improve_limits: Callable[[Floats, Limits], Limits] | None = None
+    aged_worth: float = 1.0
     degrees_of_freedom: float = np.inf
     notes: list[str] = field(default_factory=list)
     parameters: Mapping[str, float] = field(default_factory=dict)

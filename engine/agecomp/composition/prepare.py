@@ -128,6 +128,4 @@ def settle_ages(fish: Fish, options: Options, wanted: str | None) -> tuple[AgeRa
         if wanted is None or options.key is not None:
             _ = (options.key or fish).age_range  # Raises, saying which file has no ages.
         ranges = [AgeRange.parse(str(wanted))]
-    pooled = [r.last for r in ranges if r.plus]
-    last = min(pooled) if pooled else max(r.last for r in ranges)
-    return fitted_and_shown(AgeRange(min(r.first for r in ranges), last, bool(pooled)), wanted)
+    return fitted_and_shown(AgeRange.covering(ranges), wanted)

@@ -8,6 +8,7 @@ from agecomp.arrays import Floats, ratio, shares
 from agecomp.composition.binning import make_bins
 from agecomp.composition.options import Options
 from agecomp.files.dataset import Fish
+from agecomp.replicates import redraw
 
 
 class Resampler:
@@ -26,23 +27,16 @@ class Resampler:
     def __call__(self, rng: np.random.Generator) -> Fish:
         fish = self.fish
         if self.hauls is not None:
-            times = _redraw(np.ones(self.hauls.max() + 1), rng)[self.hauls]
+            times = redraw(np.ones(self.hauls.max() + 1), rng)[self.hauls]
             count, measured = fish.count * times, fish.measured * times
         else:
             count, measured = fish.count.copy(), fish.measured
             for rows in self.strata:
-                count[rows] = _redraw(fish.count[rows], rng)
+                count[rows] = redraw(fish.count[rows], rng)
             if measured.any():
                 measured = shares(rng.multinomial(self.size, shares(measured))) * measured.sum()
         raised = None if fish.raised is None else fish.raised * ratio(measured, fish.measured)
         return replace(fish, count=count, measured=measured, raised=raised)
-
-
-def _redraw(counts: Floats, rng: np.random.Generator) -> Floats:
-    """One draw fewer than there are units, scaled up, makes the variance unbiased (Rao and Wu)."""
-    total = counts.sum()
-    draws = max(round(total) - 1, 1)
-    return rng.multinomial(draws, counts / total) * (total / draws)
 
 
 def between_hauls(totals: Floats) -> Floats:

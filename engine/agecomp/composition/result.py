@@ -24,8 +24,9 @@ class Composition(Result):
 
     `key` is P(age | length bin). `lengths` has the fish observed and fitted in each bin.
     `aged` counts the aged fish by bin and age as read. `effective_size` is the number of random
-    aged fish that would be as precise over all ages. `corrected` says whether ageing error was
-    taken out.
+    aged fish that would be as precise over all ages, and `aged_worth` the share of
+    an independent fish that each aged fish is worth for age at length. `corrected` says that these are true ages,
+    with no reading error left in them.
     """
 
     method: str
@@ -35,6 +36,7 @@ class Composition(Result):
     lengths: pd.DataFrame
     aged: pd.DataFrame
     effective_size: pd.Series
+    aged_worth: pd.Series
     corrected: bool
     by: str | None = None
     aic: float | None = None
@@ -98,6 +100,7 @@ def present(
         lengths=pd.DataFrame(lengths),
         aged=pd.DataFrame(aged @ pooling.T, bins, labels),
         effective_size=pd.Series([float(ratio(p @ (1 - p), se @ se, solution.worth))]),
+        aged_worth=pd.Series([solution.aged_worth]),
         corrected=False,
         aic=solution.aic,
         _chances=lambda: pd.DataFrame(solution.chances() @ pooling.T, pd.Index(rows, name="row"), labels),
@@ -152,6 +155,7 @@ def stack(by: str, parts: Mapping[Any, Composition], joint: bool) -> Composition
         key=indexed("key"),
         aged=indexed("aged"),
         effective_size=pd.Series({g: part.effective_size[0] for g, part in parts.items()}),
+        aged_worth=pd.Series({g: part.aged_worth[0] for g, part in parts.items()}),
         corrected=False,
         by=by,
         aic=total("aic"),

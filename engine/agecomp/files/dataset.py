@@ -97,6 +97,13 @@ class Fish:
         return (self.readings != NOT_READ).any(axis=1)
 
     @property
+    def first_reading(self) -> Ints:
+        first = np.full(len(self.count), NOT_READ)
+        for column in self.readings.T[::-1]:
+            first = np.where(column == NOT_READ, first, column)
+        return first
+
+    @property
     def age_range(self) -> AgeRange:
         read = self.readings[self.readings != NOT_READ]
         if not len(read):
@@ -118,6 +125,15 @@ class Fish:
             raise InputError(f"{self.sheet.name} has only rows {reason}.", "file")
         found = (*self.findings, *findings(self.sheet, flagged, reason))
         return replace(self.take(~flagged), findings=found)
+
+    def without_readers(self, columns: Sequence[str]) -> "Fish":
+        """Undo the guess that these columns hold readings."""
+        headers = {self.sheet.column(name) for name in columns if "," not in name}
+        kept = [name not in headers for name in self.readers]
+        if all(kept):
+            return self
+        readers = tuple(name for name in self.readers if name not in headers)
+        return replace(self, readers=readers, readings=self.readings[:, kept])
 
     def noting(self, *remarks: str) -> "Fish":
         return replace(self, remarks=(*self.remarks, *remarks))

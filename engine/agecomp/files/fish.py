@@ -74,8 +74,7 @@ def read_readings(
             "file",
         )
     fish = _assemble(sheet, names, None, found)
-    fish = fish.without(~fish.aged, "with no reading")
-    return fish if readers else fish.noting(f"The readers are {listing(fish.readers)}.")
+    return fish.without(~fish.aged, "with no reading")
 
 
 def as_fish(data: Fish | Source) -> Fish:
@@ -125,9 +124,12 @@ def _assemble(sheet: Sheet, readers: list[str], length: str | None, found: list[
         found = [*found, *check_lengths(sheet, length, lengths.values, ages)]
     datras = MEASURED in sheet.headers
     if counter and not datras:
-        notes.append(f'Column "{counter}" was read as the number of fish on each row.')
+        if plain_name(counter) != "count":
+            notes.append(f'Column "{counter}" was read as the number of fish on each row.')
         if (count % 1 > 0).any():
             notes.append("Some counts are not whole. If they were raised, the intervals are too narrow.")
+    if length and not counter and not readers and _looks_tallied(lengths.values, sheet):
+        notes.append("Each length appears once. If another column counts the fish, name it with --count.")
     roles = {"length": length, "count": counter, "age": readers[0] if len(readers) == 1 else None}
     fish = Fish(
         sheet=sheet,
@@ -149,6 +151,10 @@ def _assemble(sheet: Sheet, readers: list[str], length: str | None, found: list[
         fish = fish.without(np.isnan(count), "with no count")
         fish = fish.without(fish.count == 0, "that count no fish")
     return _without_idle_readers(fish)
+
+
+def _looks_tallied(lengths: Floats, sheet: Sheet) -> bool:
+    return len(sheet.headers) > 1 and len(lengths) > 5 and bool((np.diff(lengths) > 0).all())
 
 
 def _counts(sheet: Sheet, header: str | None) -> Floats:

@@ -87,6 +87,8 @@ class Sheet:
         free = [header for header in self.headers if words(header) not in taken]
         for name in NAMES[role]:
             found = [header for header in free if plain_name(header) == name]
+            if name in found and len({words(header) for header in found}) == 1:
+                return name  # As with "Quarter" and "quarter".
             if len(found) > 1:
                 raise InputError(
                     f"{self.name}: {listing(found)} could each be the {_words(role)}. "

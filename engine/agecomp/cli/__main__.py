@@ -1,0 +1,3 @@
+from agecomp.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""How precise a sampling design is, and which design is cheapest."""

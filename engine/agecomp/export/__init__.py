@@ -1,0 +1,1 @@
+"""Results written out: tables, workbooks, and the files of assessment models."""

@@ -1,0 +1,67 @@
+"""Writing a file whole or not at all, and never over another unasked."""
+
+import os
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from agecomp.errors import InputError
+from agecomp.export.tables import to_csv, to_excel, to_json
+from agecomp.results import Result
+
+
+def save(
+    content: Result | pd.DataFrame | str,
+    path: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    settings: Mapping[str, object] | None = None,
+) -> None:
+    """Write a result or table as .csv, .xlsx or .json, by the name's ending; or any text as it is.
+
+    A workbook also holds the covariances, the notes and the `settings`.
+    """
+    path = Path(path)
+    result = Result(table=content) if isinstance(content, pd.DataFrame) else content
+    if isinstance(result, str):
+        data = result.encode()
+    elif path.suffix.lower() == ".xlsx":
+        data = to_excel(result, settings)
+    elif path.suffix.lower() == ".json":
+        data = to_json(result).encode()
+    elif path.suffix.lower() == ".csv":
+        data = csv_bytes(result.table)
+    else:
+        raise InputError(f"{path.name}: end the name with .csv, .xlsx or .json.", "output")
+    write_file(path, data, overwrite)
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """Excel needs a byte-order mark to read accents, and other programs are happier without."""
+    text = to_csv(table)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def refuse_existing(path: Path, overwrite: bool) -> None:
+    if os.path.lexists(path) and not overwrite:
+        raise InputError(f"{path} already exists. Choose another name, or give --overwrite.", "output")
+
+
+def write_file(path: Path, data: bytes, overwrite: bool) -> None:
+    refuse_existing(path, overwrite)
+    draft = path.parent / f".agecomp-{secrets.token_hex(6)}.part"
+    try:
+        with open(draft, "xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        refuse_existing(path, overwrite)
+        os.replace(draft, path)
+    except OSError as error:
+        cause = f"{path} cannot be written: {error.strerror}. If it is open in Excel, close it."
+        raise InputError(cause, "output") from None
+    finally:
+        if draft.exists():
+            draft.unlink()

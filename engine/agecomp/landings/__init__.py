@@ -1,0 +1,1 @@
+"""Numbers landed at age, from port samples and landed weights."""

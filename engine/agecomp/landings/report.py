@@ -1,0 +1,124 @@
+"""Turn the estimators into tables by period and age."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from agecomp.ages import AgeRange
+from agecomp.arrays import Floats, crosstab, distinct_rows, ratio, shares
+from agecomp.landings.estimators import Estimator, Sample, Total, add
+from agecomp.landings.result import columns_of
+from agecomp.likelihood.simplex import mixture_proportions
+from agecomp.replicates import replicate
+
+ALL = "all"
+
+
+@dataclass(frozen=True)
+class Report:
+    estimators: Mapping[str, Estimator]
+    by_length: Sample
+    by_age: Sample | None  # The trips with ages, raised on their own.
+    periods: list[Any]
+    edges: Floats
+    sizes: Floats  # The mean length and weight in each bin.
+    fitted: AgeRange
+    shown: AgeRange
+    matrix: Floats | None
+
+    def covered(self, name: str) -> list[int]:
+        return [p for p in range(len(self.periods)) if self.estimators[name].covers(p)]
+
+    def _finish(self, numbers: Floats) -> Floats:
+        """Correct for ageing error, keeping numbers at 0 or more, then pool."""
+        if self.matrix is not None:
+            numbers = mixture_proportions(self.matrix.T, numbers) * numbers.sum(axis=-1, keepdims=True)
+        return numbers @ self.shown.pooling(self.fitted.values).T
+
+    def _finished(self, total: Total) -> Total:
+        carry = self.shown.pooling(self.fitted.values)
+        mix = np.abs(carry if self.matrix is None else carry @ self.matrix)
+        carry = carry if self.matrix is None else carry @ np.linalg.pinv(self.matrix.T, 1e-14)
+        variances = np.diag(total.covariance)
+        freedom = ratio(mix @ variances, mix @ (variances / total.freedom), np.inf)
+        return Total(self._finish(total.numbers), carry @ total.covariance @ carry.T, freedom)
+
+    def _sizes(self, name: str, periods: list[int]) -> Floats:
+        """Numbers, and their total length and weight, at each age."""
+        if name == "basic" and self.by_age is not None:
+            table = self.by_age.tally.at_length_and_age(self.by_age.factors * self.by_age.during(periods))
+        else:
+            at_length, key, _ = self.estimators[name].key(periods)
+            table = at_length[:, None] * key
+        if self.matrix is not None:
+            table = mixture_proportions(self.matrix.T, table) * table.sum(axis=1, keepdims=True)
+        return np.vstack([np.ones(len(table)), self.sizes]) @ table @ self.shown.pooling(self.fitted.values).T
+
+    def tables(self, bootstrap: tuple[int, int, int] | None) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Every period and then "all", by both estimators; and their covariances."""
+        blocks: dict[tuple[int, str], dict[str, Floats]] = {}
+        covariances = {}
+        for name, estimator in self.estimators.items():
+            periods = self.covered(name)
+            totals = [self._finished(estimator.total([p])) for p in periods]
+            year = add(totals)
+            if estimator.pooled:  # One key ties the periods together, so their variances do not add.
+                year = self._finished(estimator.total(periods))._replace(numbers=year.numbers)
+            sizes = [self._sizes(name, [p]) for p in periods]
+            spread = self._bootstrap(estimator, periods, *bootstrap) if bootstrap else None
+            for row, (period, total, size) in enumerate(zip([*periods, len(self.periods)], [*totals, year], [*sizes, np.sum(sizes, axis=0)], strict=True)):
+                means = {"mean_length": ratio(size[1], size[0], np.nan), "mean_weight": ratio(size[2], size[0], np.nan)}
+                blocks[period, name] = columns_of(total) | means | ({} if spread is None else {"bootstrap_se": spread[row]})
+                covariances[period, name] = total.covariance
+        order, names, labels = sorted(blocks), [*self.periods, ALL], self.shown.labels
+        index = pd.DataFrame([(names[p], name, age) for p, name in order for age in labels], columns=["period", "estimator", "age"])
+        values = {column: np.concatenate([blocks[key][column] for key in order]) for column in blocks[order[0]]}
+        matrix = np.vstack([covariances[key] for key in order])
+        return index.assign(**values), pd.DataFrame(matrix, pd.MultiIndex.from_frame(index), labels)
+
+    def _bootstrap(self, estimator: Estimator, periods: list[int], replicates: int, seed: int, workers: int) -> Floats:
+        draws = np.array(list(replicate(partial(_redrawn, estimator, periods), replicates, seed, workers)))
+        draws = self._finish(draws)
+        return np.concatenate([draws, draws.sum(axis=1, keepdims=True)], axis=1).std(axis=0, ddof=1)
+
+    def _by_period(self, sample: Sample, counts: Floats, labels: Mapping[str, Any]) -> pd.DataFrame:
+        periods = np.unique(sample.period[sample.raising.cell >= 0]).tolist()
+        totals = {self.periods[p]: sample.by_class(counts, [p]) for p in periods}
+        totals[ALL] = add(list(totals.values()))
+        tables = [pd.DataFrame({"period": name, **labels, **columns_of(total)}) for name, total in totals.items()]
+        return pd.concat(tables, ignore_index=True)
+
+    def at_length(self) -> pd.DataFrame:
+        return self._by_period(self.by_length, self.by_length.tally.lengths, {"length": self.edges})
+
+    def at_age_and_length(self) -> pd.DataFrame:
+        if self.by_age is None:
+            return pd.DataFrame(columns=["period", "age", "length", "number", "se", "cv"])
+        tally = self.by_age.tally
+        ages = np.clip(tally.age + self.fitted.first - self.shown.first, 0, len(self.shown) - 1)
+        kinds, index = distinct_rows(np.column_stack([ages, tally.bin]))
+        counts = crosstab(tally.trip, index, tally.count, (len(tally.numbers), len(kinds)))
+        labels = {"age": [self.shown.labels[a] for a in kinds[:, 0]], "length": self.edges[kinds[:, 1]]}
+        return self._by_period(self.by_age, counts, labels)
+
+    def variance_parts(self) -> pd.DataFrame:
+        tables, pooling = [], self.shown.pooling(self.fitted.values)
+        for name, estimator in self.estimators.items():
+            periods = self.covered(name)
+            total = add([estimator.total([p]) for p in periods])
+            whole = np.diag(pooling @ total.covariance @ pooling.T)
+            lengths, ages = np.sum([estimator.within_trips(p, pooling) for p in periods], axis=0)
+            parts = shares(np.column_stack([np.maximum(whole - lengths - ages, 0), lengths, ages])) * whole[:, None]
+            columns = dict(zip(("trips", "lengths", "ages"), parts.T, strict=True))
+            tables.append(pd.DataFrame({"estimator": name, "age": self.shown.labels, "number": pooling @ total.numbers, **columns}))
+        return pd.concat(tables, ignore_index=True)
+
+
+def _redrawn(estimator: Estimator, periods: list[int], rng: np.random.Generator) -> Floats:
+    factors = estimator.redraw(rng)
+    keys = [estimator.key([period], factors) for period in periods]
+    return np.array([at_length @ key for at_length, key, _ in keys])

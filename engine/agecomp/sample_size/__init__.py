@@ -1,0 +1,1 @@
+"""How many independent fish a set of hauls is worth (Candy 2008)."""
