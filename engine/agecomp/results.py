@@ -67,7 +67,9 @@ def side_by_side(name: str, results: Mapping[object, Result]) -> Result:
     return Result(
         table=tables.reset_index(0, allow_duplicates=True),
         notes=tuple(notes_by_group(name, {group: part.notes for group, part in results.items()})),
-        parameters={f"{g}: {n}": v for g, part in results.items() for n, v in part.parameters.items()},
+        parameters={
+            f"{g}: {n}": v for g, part in results.items() for n, v in part.parameters.items()
+        },
         log_likelihood=sum(fits) if fits else None,
         converged=all(part.converged is not False for part in parts) if fits else None,
     )

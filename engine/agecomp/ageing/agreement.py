@@ -45,14 +45,20 @@ def agreement(readings: Fish | Source, *, complete_only: bool = False) -> Agreem
     ages = np.where(patterns == NOT_READ, np.nan, patterns)
     each = _each_fish(ages)
     mean_age = np.floor(np.nanmean(ages, axis=1) + 0.5).astype(int)
-    by_age = [{"age": a, **_averages(each[mean_age == a], counts[mean_age == a])} for a in np.unique(mean_age)]
+    by_age = [
+        {"age": a, **_averages(each[mean_age == a], counts[mean_age == a])}
+        for a in np.unique(mean_age)
+    ]
     pairs, symmetry = _pairs(patterns, counts, fish.readers)
     values = _averages(each, counts) | {"readers": len(fish.readers)}
     first = symmetry.head(3)
     for test in first.itertuples():
         name = test.test.replace("-", "_")
         values |= {f"{name}_{part}": getattr(test, part) for part in ("chi_square", "df", "p")}
-    tested = f"The readers are {listing(fish.readers)}. The tests of symmetry compare {first['first'][0]} with {first['second'][0]}."
+    tested = (
+        f"The readers are {listing(fish.readers)}. The tests of symmetry compare"
+        f" {first['first'][0]} with {first['second'][0]}."
+    )
     return Agreement(
         table=pd.DataFrame({"statistic": list(values), "value": list(values.values())}),
         by_age=pd.DataFrame(by_age),
@@ -85,7 +91,9 @@ def _by_reader(ages: Floats, counts: Floats, readers: tuple[str, ...]) -> pd.Dat
     """Each reader against the others, over all the pairs of readings that they share."""
     rows = []
     for own, reader in enumerate(readers):
-        fish, other = np.nonzero(~np.isnan(ages + ages[:, [own]]) & (np.arange(len(readers)) != own))
+        fish, other = np.nonzero(
+            ~np.isnan(ages + ages[:, [own]]) & (np.arange(len(readers)) != own)
+        )
         if len(fish):
             pair = np.column_stack([ages[fish, own], ages[fish, other]])
             each = _each_fish(pair).assign(bias=pair[:, 0] - pair[:, 1])
@@ -94,7 +102,9 @@ def _by_reader(ages: Floats, counts: Floats, readers: tuple[str, ...]) -> pd.Dat
     return pd.DataFrame(rows)
 
 
-def _age_bias(ages: Floats, mean_age: Ints, counts: Floats, readers: tuple[str, ...]) -> pd.DataFrame:
+def _age_bias(
+    ages: Floats, mean_age: Ints, counts: Floats, readers: tuple[str, ...]
+) -> pd.DataFrame:
     """How far each reader lies from the mean of all readings (Richards' Figure 1)."""
     away = ages - np.nanmean(ages, axis=1, keepdims=True)
     tables = []
@@ -109,7 +119,9 @@ def _age_bias(ages: Floats, mean_age: Ints, counts: Floats, readers: tuple[str, 
     return pd.concat(tables, ignore_index=True)
 
 
-def _pairs(patterns: Ints, counts: Floats, readers: tuple[str, ...]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _pairs(
+    patterns: Ints, counts: Floats, readers: tuple[str, ...]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     cells, tests = [], []
     size = int(patterns.max()) + 1
     for one, two in combinations(range(len(readers)), 2):

@@ -37,7 +37,9 @@ def sd_curve(
     ]
     since = years - years[0]
     if form.startswith("linear"):
-        return linear(places, interpolation(since, np.array([0, max(since[-1], 1)])) * scale[:, None])
+        return linear(
+            places, interpolation(since, np.array([0, max(since[-1], 1)])) * scale[:, None]
+        )
     places.append(parameters.add(f"{kind}_curvature{tag}", 0.0, -1, 1))
     return formula(places, lambda first, last, bend: scale * bent_line(since, first, last, bend))
 
@@ -60,6 +62,7 @@ def mean_curve(form: str, ages: Ints, parameters: Parameters, tag: str) -> Curve
 def _spline_basis(points: Floats, knots: Floats) -> Floats:
     """A cubic spline with the end conditions of Forsythe, Malcolm and Moler, as in R."""
     size = len(knots)
+
     # Truncated powers: a cubic, and a jump in its third derivative at each inner knot.
     def powers(x: Floats) -> Floats:
         x, inner = (x - knots[0]) / np.ptp(knots), (knots[1:-1] - knots[0]) / np.ptp(knots)

@@ -44,13 +44,17 @@ class ReaderModel:
     def __post_init__(self) -> None:
         check_choice(self.name, SHAPE, "The model", "model")
         for name, value in self.fixed.items():
-            check_choice(name, SHAPE[self.name], f"In the {self.name} model, the parameter", "model")
+            check_choice(
+                name, SHAPE[self.name], f"In the {self.name} model, the parameter", "model"
+            )
             low, high = RANGES.get(name, sigma_range(self.name))
             check_number(value, name, "model", low=low, high=high)
         if self.name != "rounded-normal" and (self.sd != "cv" or self.bias != "none"):
             raise InputError("Forms of SD and bias belong to the rounded-normal model.", "model")
         if self.exact_to is not None:
-            check_number(self.exact_to, "The oldest exact age", "model", high=limits.AGE, whole=True)
+            check_number(
+                self.exact_to, "The oldest exact age", "model", high=limits.AGE, whole=True
+            )
         for knot in self.knots:
             check_number(knot, "A knot", "model", high=limits.AGE)
         for forms, known in ((self.sd, SD_FORMS), (self.bias, BIAS_FORMS)):

@@ -32,7 +32,11 @@ class Problem:
     @property
     def groups(self) -> Ints:
         """Fish of known age teach the error. They count as catch only if there is no other."""
-        known = np.zeros(len(self.data_sets), bool) if self.panel.known is None else self.panel.known >= 0
+        known = (
+            np.zeros(len(self.data_sets), bool)
+            if self.panel.known is None
+            else self.panel.known >= 0
+        )
         has_others = np.bincount(self.data_sets, ~known) > 0
         return np.where(known & has_others[self.data_sets], NO_GROUP, self.data_sets)
 
@@ -107,7 +111,10 @@ def positions(readings: Ints, ages: AgeRange) -> Ints:
 
 
 def error_terms(
-    model: ReaderModel | AgeingError, panel: Panel, parameters: Parameters, rounding: float = ROUNDING
+    model: ReaderModel | AgeingError,
+    panel: Panel,
+    parameters: Parameters,
+    rounding: float = ROUNDING,
 ) -> ReaderTerms:
     if isinstance(model, ReaderModel):
         return reader_terms(model, panel, parameters, rounding)

@@ -55,6 +55,12 @@ class ReaderFit(Result):
     fish_counts: Floats
 
     @property
+    def matrix(self) -> pd.DataFrame:
+        """A random reader's chance of each reading (columns), given the true age (rows)."""
+        ages = next(iter(self.errors.values())).true_ages
+        return pd.DataFrame(self.error.matrix(ages), pd.Index(ages, name="true_age"), ages)
+
+    @property
     def outliers(self) -> pd.DataFrame:
         odd = self.fish[self.fish["outlier"]].drop(columns="outlier")
         return odd.sort_values("contribution", ascending=False, ignore_index=True)
@@ -128,7 +134,9 @@ def _marks(fish: Fish, marks: Sequence[str], years: str | None) -> tuple[Ints | 
 
 def _ages_seen(fish: Fish, *others: Ints | None) -> AgeRange:
     seen = fish.age_range
-    more = np.concatenate([[seen.first, seen.last], *(a[a != NOT_READ] for a in others if a is not None)])
+    more = np.concatenate(
+        [[seen.first, seen.last], *(a[a != NOT_READ] for a in others if a is not None)]
+    )
     return AgeRange(int(more.min()), seen.last if seen.plus else int(more.max()), seen.plus)
 
 
@@ -163,19 +171,28 @@ def _result(
     for group, name in enumerate(problem.data_set_names):
         size = float(problem.panel.counts[problem.groups == group].sum())
         p = fit.proportions[group] if assigned is None else naive[group]
-        full = fit.proportion_covariance(group) if assigned is None else multinomial_covariance(p) / size
+        full = (
+            fit.proportion_covariance(group)
+            if assigned is None
+            else multinomial_covariance(p) / size
+        )
         covariance = pooling @ full @ pooling.T
         se = standard_errors(covariance)
         limits = proportion_limits(pooling @ p, se, size)
         if assigned is None:
             limits = better_limits(fit, intervals, True, pooling, limits, group)
         columns = {"observed": pooling @ observed[group], "proportion": pooling @ p, "se": se}
-        table = pd.DataFrame({"age": shown.labels, **columns, "lower": limits[0], "upper": limits[1]})
+        table = pd.DataFrame(
+            {"age": shown.labels, **columns, "lower": limits[0], "upper": limits[1]}
+        )
         if data_set:
             table.insert(0, data_set, name)
         tables.append(table)
         covariances[name] = age_frame(covariance, shown)
-    table, fish = pd.concat(tables, ignore_index=True), summaries.fish_table(problem, best, likeliest)
+    table, fish = (
+        pd.concat(tables, ignore_index=True),
+        summaries.fish_table(problem, best, likeliest),
+    )
     by_reader = summaries.matrices(problem, best)
     average = np.mean(list(by_reader.values()), axis=0)
     plain = best.model == ReaderModel() and fit.parameters.get("cv", 2) <= 1
@@ -224,7 +241,9 @@ def _notes(problem: Problem, best: ModelFit, tried: int, assign_ages: bool) -> l
     linked = panel.linked_readers()
     if len(linked) > 1:
         sets = "; ".join(listing(panel.readers[r] for r in readers) for readers in linked)
-        notes.append(f"No fish links these sets of readers, so their biases cannot be compared: {sets}.")
+        notes.append(
+            f"No fish links these sets of readers, so their biases cannot be compared: {sets}."
+        )
     if assign_ages:
         notes.append(
             "One age was fitted to each fish (question 2). That understates the error, badly "
@@ -233,7 +252,9 @@ def _notes(problem: Problem, best: ModelFit, tried: int, assign_ages: bool) -> l
     if (problem.groups < 0).any():
         notes.append("Fish of known age inform the error, and are not counted in the proportions.")
     if problem.fish.plus_age is not None:
-        notes.append(f"The plus group is fitted as if all its fish were aged {problem.fish.plus_age}.")
+        notes.append(
+            f"The plus group is fitted as if all its fish were aged {problem.fish.plus_age}."
+        )
     if panel.known is None and isinstance(best.model, ReaderModel):
         notes.append(SHARED_BIAS)
     return notes
@@ -243,7 +264,9 @@ def _findings(table: pd.DataFrame, fish: pd.DataFrame) -> list[str]:
     notes = []
     empty = table["age"][table["proportion"] == 0].unique()
     if len(empty):
-        notes.append(f"The proportion is 0 at {named('age', empty)}: read the upper limit, not the SE.")
+        notes.append(
+            f"The proportion is 0 at {named('age', empty)}: read the upper limit, not the SE."
+        )
     odd = fish[fish["outlier"]].sort_values("contribution", ascending=False)
     if len(odd):
         notes.append(

@@ -52,7 +52,9 @@ def spread(problem: Problem, fitted: ModelFit) -> pd.DataFrame:
     for key, term in fitted.readers.of.items():
         mean, variance = moments(ages, by_reader[names[key]])
         mean, sd = (c.values(theta) for c in term.curves) if rounded else (mean, variance**0.5)
-        tables.append(pd.DataFrame({"reader": names[key], "age": ages, "sd": sd, "bias": mean - ages}))
+        tables.append(
+            pd.DataFrame({"reader": names[key], "age": ages, "sd": sd, "bias": mean - ages})
+        )
     return pd.concat(tables, ignore_index=True)
 
 
@@ -75,6 +77,7 @@ def fish_table(problem: Problem, fitted: ModelFit, best: Ints) -> pd.DataFrame:
     by_pattern = {
         "likeliest_age": panel.ages[best],
         "probability": chances[np.arange(len(best)), best],
+        "discrepancy": np.nanmax(np.abs(ages - best[:, None]), axis=1),
         "worst_reading": worst,
         "contribution": -2 * logs,
         "disparity": disparity,
@@ -93,7 +96,9 @@ def _far_out(values: Floats, times: Ints, counts: Floats) -> np.ndarray:
     far = np.zeros(len(values), bool)
     for number in np.unique(times):
         same = times == number
-        low, high = np.quantile(values[same], [0.25, 0.75], weights=counts[same], method="inverted_cdf")
+        low, high = np.quantile(
+            values[same], [0.25, 0.75], weights=counts[same], method="inverted_cdf"
+        )
         far[same] = values[same] > high + max(3 * (high - low), ODD_FISH)
     return far
 

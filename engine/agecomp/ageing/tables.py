@@ -11,7 +11,9 @@ from agecomp.likelihood.terms import IMPOSSIBLE, Table
 def normal_weights(ages: Ints, sigma: Floats) -> Table:
     """Eq. 1.7, by σ."""
     squares = ((ages[:, None] - ages) / sigma) ** 2
-    return Table(-squares / 2, (squares / sigma)[..., None], (-3 * squares / sigma**2)[..., None, None])
+    return Table(
+        -squares / 2, (squares / sigma)[..., None], (-3 * squares / sigma**2)[..., None, None]
+    )
 
 
 def exponential_weights(
@@ -60,6 +62,8 @@ def years_earlier(table: Callable[..., Table], years: int, size: int) -> Callabl
 
     def shifted(*values: Floats) -> Table:
         logs, first, second = table(*(value[now] for value in values))
-        return Table(np.where(index < years, IMPOSSIBLE, logs[:, then]), first[:, then], second[:, then])
+        return Table(
+            np.where(index < years, IMPOSSIBLE, logs[:, then]), first[:, then], second[:, then]
+        )
 
     return shifted

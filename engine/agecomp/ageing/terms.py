@@ -118,11 +118,15 @@ class _Builder:
         readers = range(len(self.panel.readers))
         if isinstance(given, str):
             if what == "SD" or given == "none":
-                return [(given, r if what == "SD" and self.model.by_reader else -1) for r in readers]
+                return [
+                    (given, r if what == "SD" and self.model.by_reader else -1) for r in readers
+                ]
             references = [] if self.anchored else [linked[0] for linked in self.linked]
             return [("none", -1) if r in references else (given, r) for r in readers]
         if len(given) != len(readers):
-            cause = f"There are {len(readers)} readers, so give 1 or {len(readers)} forms of {what}."
+            cause = (
+                f"There are {len(readers)} readers, so give 1 or {len(readers)} forms of {what}."
+            )
             raise InputError(cause, "model")
         owners: list[tuple[str, int]] = []
         for reader, form in enumerate(given):
@@ -178,7 +182,11 @@ class _Builder:
         return bent_line(np.maximum(ages - youngest, 0), first, last, alpha)
 
     def _curve(
-        self, names: list[str], tag: str, function: Callable[..., np.ndarray], more: Sequence[int] = ()
+        self,
+        names: list[str],
+        tag: str,
+        function: Callable[..., np.ndarray],
+        more: Sequence[int] = (),
     ) -> Curve:
         """A curve of the named parameters, less those that are fixed, and then of `more`."""
         held = self.model.fixed
@@ -207,7 +215,10 @@ class _Builder:
         if self.model.name != "reader-effects" or not owners:
             return fixed(ages.astype(float))
         reach = max(len(ages) / 4, 2)
-        places = [self.parameters.add("offset" + self._tag(r, condition), 0, -reach, reach) for r in owners]
+        places = [
+            self.parameters.add("offset" + self._tag(r, condition), 0, -reach, reach)
+            for r in owners
+        ]
         sign = -1 if balances else 1
 
         def centre(gamma: np.ndarray, *offsets: np.ndarray) -> np.ndarray:

@@ -8,12 +8,28 @@ import typer
 
 import agecomp
 from agecomp.cli.output import Assessment, Output
-from agecomp.cli.shared import Ages, BinWidth, By, File, KnownError, Models, Random, Reading, flag, numbers, option, pairs, split
+from agecomp.cli.shared import (
+    Ages,
+    BinWidth,
+    By,
+    File,
+    KnownError,
+    Models,
+    Random,
+    Reading,
+    flag,
+    numbers,
+    option,
+    pairs,
+    split,
+)
 from agecomp.errors import InputError
 
 Bootstrap = Annotated[int | None, option("Bootstrap with this many replicates.", "Replicates")]
 Intervals = Annotated[str, option("auto, profile or wilson.")]
-ErrorBy = Annotated[str | None, option("Groups that have their own error.", "Reader model", "COLUMN")]
+ErrorBy = Annotated[
+    str | None, option("Groups that have their own error.", "Reader model", "COLUMN")
+]
 
 
 @dataclass
@@ -21,10 +37,16 @@ class Growing:
     growth: Annotated[Path | None, option("Table of age, mean and sd.", "Growth")] = None
     means: Annotated[str, option("auto, free, increasing or von-bertalanffy.", "Growth")] = "auto"
     sds: Annotated[str, option("auto, free, equal or cv.", "Growth")] = "auto"
-    prior_cv: Annotated[float, option("Doubt about the table, for growth-prior (0.03).", "Growth")] = 0.03
-    season: Annotated[str | None, option("Date or month, for growth in the season.", "Growth", "COLUMN")] = None
+    prior_cv: Annotated[
+        float, option("Doubt about the table, for growth-prior (0.03).", "Growth")
+    ] = 0.03
+    season: Annotated[
+        str | None, option("Date or month, for growth in the season.", "Growth", "COLUMN")
+    ] = None
     selectivity: Annotated[Path | None, option("Table of length and selectivity.", "Growth")] = None
-    recorded: Annotated[str, option("Lengths are to the nearest unit, or the one below.", "Growth")] = "nearest"
+    recorded: Annotated[
+        str, option("Lengths are to the nearest unit, or the one below.", "Growth")
+    ] = "nearest"
 
 
 def estimate(
@@ -37,15 +59,24 @@ def estimate(
     output: Output,
     assessment: Assessment,
     method: Annotated[
-        str, option("alk, known-growth, unknown-growth, growth-prior, iterated, combined or direct.")
+        str,
+        option("alk, known-growth, unknown-growth, growth-prior, iterated, combined or direct."),
     ] = "alk",
     bin_width: BinWidth = None,
     ages: Ages = None,
     by: By = None,
-    haul: Annotated[str | None, option("Allow for the likeness of fish in a haul.", metavar="COLUMN")] = None,
-    effective_size: Annotated[float | None, option("Independent fish that the lengths are worth.")] = None,
-    key: Annotated[str | None, option("Another sample's fish, for iterated or combined.", metavar="FILE")] = None,
-    sampling: Annotated[str, option("Of the aged fish: subsample, separate, by-length or by-age.")] = "subsample",
+    haul: Annotated[
+        str | None, option("Allow for the likeness of fish in a haul.", metavar="COLUMN")
+    ] = None,
+    effective_size: Annotated[
+        float | None, option("Independent fish that the lengths are worth.")
+    ] = None,
+    key: Annotated[
+        str | None, option("Another sample's fish, for iterated or combined.", metavar="FILE")
+    ] = None,
+    sampling: Annotated[
+        str, option("Of the aged fish: subsample, separate, by-length or by-age.")
+    ] = "subsample",
     intervals: Intervals = "auto",
     error_by: ErrorBy = None,
     bootstrap: Bootstrap = None,
@@ -88,7 +119,9 @@ def agreement(
     reads: File,
     reading: Reading,
     output: Output,
-    complete_only: Annotated[bool, flag("--complete-only", "Only fish that all readers read, as in FSA.")] = False,
+    complete_only: Annotated[
+        bool, flag("--complete-only", "Only fish that all readers read, as in FSA.")
+    ] = False,
 ) -> None:
     """Per cent agreement, APE, ACV and tests of symmetry between readers."""
     output.show(agecomp.agreement(reading.readings(reads), complete_only=complete_only))
@@ -103,11 +136,17 @@ def readers(
     assessment: Assessment,
     ages: Ages = None,
     by: By = None,
-    data_set: Annotated[str | None, option("Groups that share one error.", metavar="COLUMN")] = None,
+    data_set: Annotated[
+        str | None, option("Groups that share one error.", metavar="COLUMN")
+    ] = None,
     known_age: Annotated[str | None, option("True ages, where known.", metavar="COLUMN")] = None,
     marks: Annotated[str | None, option("Each reader's age at a mark.", metavar="A,B")] = None,
-    years_marked: Annotated[str | None, option("Years from mark to capture.", metavar="COLUMN")] = None,
-    assign_ages: Annotated[bool, flag("--assign-ages", "Fit one age to each fish (question 2).")] = False,
+    years_marked: Annotated[
+        str | None, option("Years from mark to capture.", metavar="COLUMN")
+    ] = None,
+    assign_ages: Annotated[
+        bool, flag("--assign-ages", "Fit one age to each fish (question 2).")
+    ] = False,
     intervals: Intervals = "auto",
     error_by: ErrorBy = None,
 ) -> None:
@@ -137,7 +176,9 @@ def readers(
         )
         for name, part in (fish.groups(by) if by else [(None, fish)])
     }
-    assessment.deliver(side_by_side(by, fits) if by else fits[None], None, replace(output, table=None))
+    assessment.deliver(
+        side_by_side(by, fits) if by else fits[None], None, replace(output, table=None)
+    )
 
 
 def ess(
@@ -154,8 +195,12 @@ def ess(
     vessel: Annotated[str | None, option("Bootstrap whole vessels.", metavar="COLUMN")] = None,
     catch: Annotated[str | None, option("Fish caught in each haul.", metavar="COLUMN")] = None,
     catches: Annotated[Path | None, option("A table of hauls that has that column.")] = None,
-    predictions: Annotated[Path | None, option("An assessment's proportions by year and class.")] = None,
-    process_error: Annotated[bool, flag("--process-error", "Scale the first method for process error.")] = False,
+    predictions: Annotated[
+        Path | None, option("An assessment's proportions by year and class.")
+    ] = None,
+    process_error: Annotated[
+        bool, flag("--process-error", "Scale the first method for process error.")
+    ] = False,
     replicates: Annotated[int, option("Of the bootstrap.", "Replicates")] = 500,
 ) -> None:
     """How many independent fish the hauls are worth."""
@@ -205,11 +250,15 @@ def landings(
     bin_width: BinWidth = None,
     ages: Ages = None,
     annual: Annotated[bool, flag("--annual", "Sum the periods.")] = False,
-    pool: Annotated[str, option("Pool thin cells over port, region, category, period; or none.")] = "port,region",
+    pool: Annotated[
+        str, option("Pool thin cells over port, region, category, period; or none.")
+    ] = "port,region",
     pool_key: Annotated[bool, flag("--pool-key", "One key for all periods.")] = False,
     key: Annotated[str | None, option("Take the key from other trips.", metavar="FILE")] = None,
     length_weight: Annotated[str | None, option("Kilograms = a x length^b.", metavar="A,B")] = None,
-    totals_column: Annotated[list[str] | None, option("A column of the totals.", "File", "ROLE=COLUMN")] = None,
+    totals_column: Annotated[
+        list[str] | None, option("A column of the totals.", "File", "ROLE=COLUMN")
+    ] = None,
     totals_sheet: Annotated[str | None, option("Sheet of the totals.", "File")] = None,
     bootstrap: Bootstrap = None,
 ) -> None:
@@ -228,23 +277,45 @@ def landings(
         key=key and _key(reading, key),
         length_weight=tuple(relation) or None,
         ageing_error=None if assessment.as_read else error,
-        totals_options=agecomp.FileOptions(columns=columns, sheet=totals_sheet, decimal=reading.decimal, encoding=reading.encoding),
+        totals_options=agecomp.FileOptions(
+            columns=columns, sheet=totals_sheet, decimal=reading.decimal, encoding=reading.encoding
+        ),
         bootstrap=bootstrap,
         **vars(random),
     )
-    assessment.deliver(replace(result, table=result.annual) if annual and not assessment.to else result, error, output)
+    assessment.deliver(
+        replace(result, table=result.annual) if annual and not assessment.to else result,
+        error,
+        output,
+    )
 
 
 def example(
-    name: Annotated[str, typer.Argument(help="fish, readings, hauls, samples, totals, or a stock.")],
+    name: Annotated[
+        str, typer.Argument(help="fish, readings, hauls, samples, totals, or a stock.")
+    ],
     output: Output,
+    parameter: Annotated[
+        list[str] | None,
+        option("For readings: fish, readers, error or seed.", metavar="NAME=VALUE"),
+    ] = None,
 ) -> None:
     """Print a simulated example, to try the commands on or to copy the layout of."""
     from agecomp.design.presets import STOCKS
     from agecomp.errors import check_choice
 
     check_choice(name, ["fish", "readings", "hauls", "samples", "totals", *STOCKS], "The example")
+    given = pairs(parameter, "readers=3")
+    for key in given:
+        check_choice(
+            key, ["fish", "readers", "error", "seed"] if name == "readings" else [], "The parameter"
+        )
+    values = dict(zip(given, numbers(list(given.values()), "The parameters"), strict=True))
     if name in STOCKS:
         return output.show(agecomp.Result(table=agecomp.examples.stock(name).table))
-    table = agecomp.examples.port_samples()[name == "totals"] if name in ("samples", "totals") else getattr(agecomp.examples, name)()
+    table = (
+        agecomp.examples.port_samples()[name == "totals"]
+        if name in ("samples", "totals")
+        else getattr(agecomp.examples, name)(**values)
+    )
     return output.show(agecomp.Result(table=table, notes=("These data are simulated.",)))

@@ -30,7 +30,9 @@ def progress_bar() -> Iterator[None]:
             from rich.console import Console
             from rich.progress import Progress
 
-            _bars.append(Progress(console=Console(stderr=True), transient=True, redirect_stdout=False))
+            _bars.append(
+                Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            )
             _bars[0].add_task("Working (Ctrl+C stops)", total=None)
             _bars[0].start()
         if _bars and done is not None:
@@ -51,9 +53,15 @@ def _end_progress() -> None:
 @dataclass
 class Output:
     format: Annotated[str | None, option("csv, json or table.", "Output")] = None
-    table: Annotated[str | None, option("Another of the result's tables, such as covariance.", "Output")] = None
-    output: Annotated[Path | None, option("Write a .csv, .xlsx or .json file instead.", "Output")] = None
-    overwrite: Annotated[bool, flag("--overwrite", "Replace that file if it exists.", "Output")] = False
+    table: Annotated[
+        str | None, option("Another of the result's tables, such as covariance.", "Output")
+    ] = None
+    output: Annotated[
+        Path | None, option("Write a .csv, .xlsx or .json file instead.", "Output")
+    ] = None
+    overwrite: Annotated[bool, flag("--overwrite", "Replace that file if it exists.", "Output")] = (
+        False
+    )
 
     def __post_init__(self) -> None:
         """Refuse before the work, not after it."""
@@ -96,12 +104,16 @@ class Output:
         if self.table is None:
             return result
         tables = tables_of(result)
-        later = [n for n, v in vars(type(result)).items() if hasattr(v, "fget") or hasattr(v, "attrname")]
+        later = [
+            n for n, v in vars(type(result)).items() if hasattr(v, "fget") or hasattr(v, "attrname")
+        ]
         extra = ["parameters", *["correlation"] * hasattr(result, "correlation")]
         name = self.table.replace("-", "_")
         check_choice(name, [*tables, *later, *extra], "The table")
         if name == "parameters":
-            return replace(result, table=pd.DataFrame(result.parameters.items(), columns=["name", "value"]))
+            return replace(
+                result, table=pd.DataFrame(result.parameters.items(), columns=["name", "value"])
+            )
         found = tables[name] if name in tables else getattr(result, name)
         return replace(result, table=found() if name == "correlation" else found)
 
@@ -112,12 +124,19 @@ def _short(value: float) -> str:
 
 @dataclass
 class Assessment:
-    to: Annotated[str | None, option("ss3, ss3-conditional, casal2 or lowestoft.", "Assessment file")] = None
+    to: Annotated[
+        str | None, option("ss3, ss3-conditional, casal2 or lowestoft.", "Assessment file")
+    ] = None
     as_read: Annotated[
-        bool, flag("--as-read", "Write ages as read with the ageing error, uncorrected.", "Assessment file")
+        bool,
+        flag(
+            "--as-read", "Write ages as read with the ageing error, uncorrected.", "Assessment file"
+        ),
     ] = False
     year: Annotated[int | None, option("Unless the groups are years.", "Assessment file")] = None
-    min_age: Annotated[int | None, option("The model's youngest age (Casal2).", "Assessment file")] = None
+    min_age: Annotated[
+        int | None, option("The model's youngest age (Casal2).", "Assessment file")
+    ] = None
     max_age: Annotated[int | None, option("The model's oldest age.", "Assessment file")] = None
     fleet: Annotated[int, option("Fleet number (ss3).", "Assessment file")] = 1
     fleets: Annotated[int | None, option("Fleets in the model (ss3).", "Assessment file")] = None
@@ -128,9 +147,13 @@ class Assessment:
 
     def __post_init__(self) -> None:
         if self.to is not None:
-            check_choice(self.to, ("ss3", "ss3-conditional", "casal2", "lowestoft"), "The assessment format")
+            check_choice(
+                self.to, ("ss3", "ss3-conditional", "casal2", "lowestoft"), "The assessment format"
+            )
         if self.as_read and self.to in (None, "lowestoft"):
-            raise InputError("--as-read needs a file that can hold ageing error: --to ss3 or casal2.")
+            raise InputError(
+                "--as-read needs a file that can hold ageing error: --to ss3 or casal2."
+            )
         if self.to not in (None, "lowestoft") and self.max_age is None:
             raise InputError("Give the assessment model's oldest age, with --max-age.")
         if self.to == "casal2" and self.min_age is None:
@@ -140,13 +163,24 @@ class Assessment:
         if self.to is None:
             return output.show(result)
         common = {"year": self.year, "estimator": self.estimator}
-        paired = {"max_age": self.max_age, "ageing_error": error if self.as_read else None, **common}
+        paired = {
+            "max_age": self.max_age,
+            "ageing_error": error if self.as_read else None,
+            **common,
+        }
         if self.to == "lowestoft":
             text = agecomp.to_lowestoft(result, title=self.label, **common)
         elif self.to == "casal2":
             text = agecomp.to_casal2(result, min_age=self.min_age, label=self.label, **paired)
         else:
-            model = {"fleet": self.fleet, "fleets": self.fleets or self.fleet, "month": self.month, "sexes": self.sexes}
-            text = agecomp.to_stock_synthesis(result, conditional=self.to != "ss3", **model, **paired)
+            model = {
+                "fleet": self.fleet,
+                "fleets": self.fleets or self.fleet,
+                "month": self.month,
+                "sexes": self.sexes,
+            }
+            text = agecomp.to_stock_synthesis(
+                result, conditional=self.to != "ss3", **model, **paired
+            )
         said = [line[2:] for line in text.splitlines() if line.startswith("# ")][1:]
         return output.finish(text, replace(result, notes=(*result.notes, *said)))

@@ -34,7 +34,9 @@ def flag(name: str, help: str, panel: str | None = None) -> Any:
 File = Annotated[str, typer.Argument(help="CSV, Excel or ods; - reads what is piped or pasted.")]
 BinWidth = Annotated[float | None, option("Width of the length bins.")]
 Ages = Annotated[str | None, option("Ages to report, as 2:17 or 2:17+.")]
-By = Annotated[str | None, option("Estimate each group apart, such as each year.", metavar="COLUMN")]
+By = Annotated[
+    str | None, option("Estimate each group apart, such as each year.", metavar="COLUMN")
+]
 
 
 def split(text: str | None) -> list[str]:
@@ -44,7 +46,10 @@ def split(text: str | None) -> list[str]:
 def pairs(items: list[str] | None, example: str) -> dict[str, str]:
     if any("=" not in item for item in items or []):
         raise InputError(f"Write each as name=value, as in {example}.")
-    return {name.strip(): value.strip() for name, _, value in (item.partition("=") for item in items or [])}
+    return {
+        name.strip(): value.strip()
+        for name, _, value in (item.partition("=") for item in items or [])
+    }
 
 
 def numbers(texts: list[str], what: str) -> list[float]:
@@ -61,8 +66,12 @@ class Reading:
     count: Annotated[str | None, option("Column that counts fish.", "File", "COLUMN")] = None
     columns: Annotated[str | None, option("The readers' columns.", "File", "A,B")] = None
     column: Annotated[list[str] | None, option("Any other column.", "File", "ROLE=COLUMN")] = None
-    where: Annotated[list[str] | None, option("Keep only these rows.", "File", "COLUMN=VALUE")] = None
-    also: Annotated[list[str] | None, option("Other files of one DATRAS download.", "File", "FILE")] = None
+    where: Annotated[list[str] | None, option("Keep only these rows.", "File", "COLUMN=VALUE")] = (
+        None
+    )
+    also: Annotated[
+        list[str] | None, option("Other files of one DATRAS download.", "File", "FILE")
+    ] = None
     species: Annotated[str | None, option("DATRAS code of the species.", "File")] = None
     sheet: Annotated[str | None, option("Sheet of a workbook.", "File")] = None
     encoding: Annotated[str | None, option("Such as cp1252.", "File")] = None
@@ -73,16 +82,28 @@ class Reading:
     weight_unit: Annotated[str | None, option("Of the samples: g, kg, t or lb.", "File")] = None
 
     def options(self) -> "FileOptions":
-        named = {role: getattr(self, role) for role in ("length", "age", "count") if getattr(self, role) is not None}
-        rest = {item.name: getattr(self, item.name) for item in fields(agecomp.FileOptions) if item.name != "columns"}
+        named = {
+            role: getattr(self, role)
+            for role in ("length", "age", "count")
+            if getattr(self, role) is not None
+        }
+        rest = {
+            item.name: getattr(self, item.name)
+            for item in fields(agecomp.FileOptions)
+            if item.name != "columns"
+        }
         return agecomp.FileOptions(columns=named | pairs(self.column, "trip=LEid"), **rest)
 
     def fish(self, path: str) -> "Fish":
         sources = [source(path), *(self.also or [])]
-        return self._filtered(agecomp.read_fish(sources, self.options(), readers=split(self.columns)))
+        return self._filtered(
+            agecomp.read_fish(sources, self.options(), readers=split(self.columns))
+        )
 
     def readings(self, path: str) -> "Fish":
-        return self._filtered(agecomp.read_readings(source(path), self.options(), readers=split(self.columns)))
+        return self._filtered(
+            agecomp.read_readings(source(path), self.options(), readers=split(self.columns))
+        )
 
     def _filtered(self, fish: "Fish") -> "Fish":
         for column, value in pairs(self.where, "year=2020").items():
@@ -97,9 +118,12 @@ def source(path: str) -> Any:
 @dataclass
 class KnownError:
     read_cv: Annotated[float | None, option("CV of one reading, as 0.08.", "Ageing error")] = None
-    error_matrix: Annotated[Path | None, option("Rows true age, columns read age.", "Ageing error")] = None
+    error_matrix: Annotated[
+        Path | None, option("Rows true age, columns read age.", "Ageing error")
+    ] = None
     error_model: Annotated[
-        str | None, option("normal:FIRST,LAST[,ALPHA] or exponential:FIRST,LAST[,ALPHA,BETA].", "Ageing error")
+        str | None,
+        option("normal:FIRST,LAST[,ALPHA] or exponential:FIRST,LAST[,ALPHA,BETA].", "Ageing error"),
     ] = None
 
     def build(self) -> "AgeingError | None":
@@ -109,7 +133,9 @@ class KnownError:
             name, _, text = self.error_model.partition(":")
             values = numbers(split(text), "The parameters of --error-model")
             if not 2 <= len(values) <= {"normal": 3, "exponential": 4}.get(name, 0):
-                raise InputError("Write --error-model as normal:0.4,1.5 or exponential:0.07,0.54,0,1.18.")
+                raise InputError(
+                    "Write --error-model as normal:0.4,1.5 or exponential:0.07,0.54,0,1.18."
+                )
             return (agecomp.NormalError if name == "normal" else agecomp.ExponentialError)(*values)
         if self.error_matrix is not None:
             return agecomp.read_error_matrix(self.error_matrix)
@@ -119,14 +145,21 @@ class KnownError:
 @dataclass
 class Models:
     model: Annotated[
-        str | None, option("rounded-normal, normal, exponential, reader-effects or free.", "Reader model")
+        str | None,
+        option("rounded-normal, normal, exponential, reader-effects or free.", "Reader model"),
     ] = None
     fix: Annotated[list[str] | None, option("Hold a parameter, as alpha=0.", "Reader model")] = None
     exact_to: Annotated[int | None, option("Oldest age read without error.", "Reader model")] = None
-    by_reader: Annotated[bool, flag("--by-reader", "Each reader has their own spread.", "Reader model")] = False
-    sd: Annotated[str | None, option("Form of the SD, for all readers or for each.", "Reader model")] = None
+    by_reader: Annotated[
+        bool, flag("--by-reader", "Each reader has their own spread.", "Reader model")
+    ] = False
+    sd: Annotated[
+        str | None, option("Form of the SD, for all readers or for each.", "Reader model")
+    ] = None
     bias: Annotated[str | None, option("Form of the bias, likewise.", "Reader model")] = None
-    knots: Annotated[str | None, option("Ages for a spline or piecewise SD.", "Reader model")] = None
+    knots: Annotated[str | None, option("Ages for a spline or piecewise SD.", "Reader model")] = (
+        None
+    )
 
     def build(self) -> "list[ReaderModel]":
         """None unless asked for. Several names, joined by commas, are compared."""
@@ -134,10 +167,15 @@ class Models:
             return []
         held = pairs(self.fix, "alpha=0")
         fixed = dict(zip(held, numbers(list(held.values()), "The values of --fix"), strict=True))
-        sd, bias = (split(t) if t and "," in t else t for t in (self.sd or "cv", self.bias or "none"))
+        sd, bias = (
+            split(t) if t and "," in t else t for t in (self.sd or "cv", self.bias or "none")
+        )
         knots = numbers(split(self.knots), "The knots")
         names = split(self.model) or ["rounded-normal"]
-        return [agecomp.ReaderModel(name, fixed, self.exact_to, self.by_reader, sd, bias, knots) for name in names]
+        return [
+            agecomp.ReaderModel(name, fixed, self.exact_to, self.by_reader, sd, bias, knots)
+            for name in names
+        ]
 
 
 @dataclass
@@ -156,7 +194,9 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         groups[name] = kind = parameter.annotation
         hints = get_type_hints(kind, include_extras=True)
         parameters += [
-            inspect.Parameter(item.name, parameter.KEYWORD_ONLY, default=item.default, annotation=hints[item.name])
+            inspect.Parameter(
+                item.name, parameter.KEYWORD_ONLY, default=item.default, annotation=hints[item.name]
+            )
             for item in fields(kind)
         ]
 
@@ -165,11 +205,18 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         from agecomp.cli.output import progress_bar
 
         try:
-            built = {name: kind(**{f.name: given.pop(f.name) for f in fields(kind)}) for name, kind in groups.items()}  # type: ignore[operator]
+            built = {
+                name: kind(**{f.name: given.pop(f.name) for f in fields(kind)})
+                for name, kind in groups.items()
+            }  # type: ignore[operator]
             with progress_bar():
                 function(**given, **built)
         except (InputError, MemoryError) as error:
-            cause = str(error) if isinstance(error, InputError) else "There is not enough memory. Use wider bins or fewer groups."
+            cause = (
+                str(error)
+                if isinstance(error, InputError)
+                else "There is not enough memory. Use wider bins or fewer groups."
+            )
             print(f"Error: {printable(cause)}", file=sys.stderr)
             raise typer.Exit(2) from None
 

@@ -35,7 +35,9 @@ def has_own_classes(fish: Fish) -> bool:
     if fish.upper is None:
         return False
     starts, index = np.unique(fish.length, return_inverse=True)
-    return len(starts) <= 60 and bool((fish.upper <= np.append(starts, np.inf)[index + 1] + SLACK).all())
+    return len(starts) <= 60 and bool(
+        (fish.upper <= np.append(starts, np.inf)[index + 1] + SLACK).all()
+    )
 
 
 def choose_width(fish: Fish, groups: int = 1) -> float:
@@ -45,10 +47,14 @@ def choose_width(fish: Fish, groups: int = 1) -> float:
     width = round_width(float(high - low), int(np.clip(1.2 * np.sqrt(aged or 600), 8, 50)))
     step = resolution(fish.length)
     if fish.upper is not None:
-        step = float(np.round(np.max(fish.upper - fish.length, where=np.isfinite(fish.upper), initial=0), 9))
+        step = float(
+            np.round(np.max(fish.upper - fish.length, where=np.isfinite(fish.upper), initial=0), 9)
+        )
     if step and (width < step or (fish.upper is not None and width % step > SLACK)):
         width = step * max(round(width / step), 1)
-    return max(width, round_width(float(np.ptp(fish.length)), limits.BINS // 4) * (np.ptp(fish.length) > 0))
+    return max(
+        width, round_width(float(np.ptp(fish.length)), limits.BINS // 4) * (np.ptp(fish.length) > 0)
+    )
 
 
 def make_bins(fish: Fish, width: float | None) -> Bins:
@@ -81,10 +87,11 @@ def borrowing(bins: Bins, measured: Floats, aged: Floats) -> tuple[Floats, list[
     notes = []
     if bare.any():
         notes.append(
-            f"No fish was aged in {counted(bare.sum(), 'length bin')} (from "
-            f"{listing(bins.edges[:-1][bare], 5)}), holding {measured[bare].sum() / measured.sum():.1%} "
-            "of the fish. Each takes the key of the nearest bin with ages, or the mean of two "
-            "equally near. The intervals do not cover the error of doing so."
+            f"No fish was aged in {counted(bare.sum(), 'length bin')} (from"
+            f" {listing(bins.edges[:-1][bare], 5)}), holding"
+            f" {measured[bare].sum() / measured.sum():.1%} of the fish. Each takes the key of the"
+            " nearest bin with ages, or the mean of two equally near. The intervals do not cover"
+            " the error of doing so."
         )
     return nearest_aged(bins.middles, aged > 0), notes
 
@@ -93,7 +100,9 @@ def length_moments(lengths: Floats, numbers: Floats) -> tuple[Floats, Floats]:
     """Mean and SD of length at each age, from numbers by length (rows) and age."""
     total = numbers.sum(axis=0)
     means = ratio(lengths @ numbers, total, np.nan)
-    return means, np.sqrt(ratio((numbers * (lengths[:, None] - means) ** 2).sum(axis=0), total, np.nan))
+    return means, np.sqrt(
+        ratio((numbers * (lengths[:, None] - means) ** 2).sum(axis=0), total, np.nan)
+    )
 
 
 def random_in_length(aged: Floats, measured: Floats) -> float:

@@ -43,7 +43,9 @@ def corrected_key(fish: Fish, ages: AgeRange, options: Options) -> Solution:
     key = borrow @ bin_keys(kernel[cells[:, 1]], counts, cells[:, 0], len(bins))
     draws, covariance = None, np.zeros((len(ages), len(ages)))
     if not options.point_only:
-        draws = _bootstrap(fit, cells, bins, partial(_resampled, tabulate, Resampler(fish, options)), options)
+        draws = _bootstrap(
+            fit, cells, bins, partial(_resampled, tabulate, Resampler(fish, options)), options
+        )
         covariance = np.atleast_2d(np.cov(draws.T))
     notes.append(SMALL_BINS)
     fitted = isinstance(options.error, ReaderModel)
@@ -57,7 +59,9 @@ def corrected_key(fish: Fish, ages: AgeRange, options: Options) -> Solution:
 
     solution = key_solution(fish, ages, bins, key, measured, imprecision, covariance, notes)
     converged = fit.optimum.converged if fitted else None
-    return replace(solution, draws=draws, chances=chances, parameters=fit.parameters, converged=converged)
+    return replace(
+        solution, draws=draws, chances=chances, parameters=fit.parameters, converged=converged
+    )
 
 
 def bin_keys(kernel: Floats, counts: Floats, bin_of: Ints, bins: int) -> Floats:

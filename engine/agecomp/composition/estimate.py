@@ -112,7 +112,12 @@ def _heading(by: str) -> str:
 
 
 def _usable(
-    groups: dict[Any, Fish], method: str, options: Options, haul: str | None, by: str | None, notes: list[str]
+    groups: dict[Any, Fish],
+    method: str,
+    options: Options,
+    haul: str | None,
+    by: str | None,
+    notes: list[str],
 ) -> dict[Any, Sample]:
     """The groups that can be estimated, each with its hauls. The others are named in a note."""
     samples: dict[Any, Sample] = {}
@@ -129,7 +134,9 @@ def _usable(
         if cause and len(groups) == 1:
             raise InputError(f"{fish.sheet.name}: {cause}.", "file")
         if cause:
-            notes.append(f"{by} {name} ({counted(fish.count.sum(), 'fish')}) has no estimate: {cause}.")
+            notes.append(
+                f"{by} {name} ({counted(fish.count.sum(), 'fish')}) has no estimate: {cause}."
+            )
         else:
             samples[name] = fish, replace(options, hauls=hauls)
     if not samples:
@@ -155,7 +162,9 @@ def _fit(method: str, samples: list[Sample], ages: AgeRange) -> list[Solution]:
     options = samples[0][1]
     if method == "combined":
         others = [options.key] if options.key else []
-        return combined_key([*(fish for fish, _ in samples), *others], ages, options)[: len(samples)]
+        return combined_key([*(fish for fish, _ in samples), *others], ages, options)[
+            : len(samples)
+        ]
     solutions = []
     for done, (fish, own) in enumerate(samples):
         report(done / len(samples) if len(samples) > 1 else None)
@@ -168,22 +177,33 @@ def _solve(method: str, samples: list[Sample], ages: AgeRange, resample: bool) -
     resample = resample or (method == "combined" and options.hauls is not None)
     if not resample or solutions[0].draws is not None:
         return solutions
-    resamplers = [(Resampler(fish, own), replace(own, point_only=True, hauls=None)) for fish, own in samples]
+    resamplers = [
+        (Resampler(fish, own), replace(own, point_only=True, hauls=None)) for fish, own in samples
+    ]
     task = partial(_refit, method, resamplers, ages)
     draws = np.array(list(replicate(task, options.replicates, options.seed, options.workers)))
     results = []
     for solution, own in zip(solutions, draws.transpose(1, 0, 2), strict=True):
         kept = own[~np.isnan(own).any(axis=1)]
         if len(kept) < max(len(own) / 2, 2):
-            raise InputError("Most bootstrap samples could not be fitted: too few aged fish.", "bootstrap")
-        lost = [f"{len(own) - len(kept)} bootstrap samples could not be fitted."] * (len(kept) < len(own))
+            raise InputError(
+                "Most bootstrap samples could not be fitted: too few aged fish.", "bootstrap"
+            )
+        lost = [f"{len(own) - len(kept)} bootstrap samples could not be fitted."] * (
+            len(kept) < len(own)
+        )
         covariance = np.atleast_2d(np.cov(kept.T))
-        results.append(replace(solution, draws=kept, covariance=covariance, notes=solution.notes + lost))
+        results.append(
+            replace(solution, draws=kept, covariance=covariance, notes=solution.notes + lost)
+        )
     return results
 
 
 def _refit(
-    method: str, resamplers: list[tuple[Resampler, Options]], ages: AgeRange, rng: np.random.Generator
+    method: str,
+    resamplers: list[tuple[Resampler, Options]],
+    ages: AgeRange,
+    rng: np.random.Generator,
 ) -> Floats:
     samples = [(resample(rng), options) for resample, options in resamplers]
     options = samples[0][1]
@@ -194,19 +214,31 @@ def _refit(
     aged = [fish.count[fish.aged].any() or not fish.aged.any() for fish, _ in samples]
     if not (any(aged) if method == "combined" else all(aged)):
         return np.tile(failed, (len(samples), 1))
-    return np.array([failed if s.converged is False else s.proportions for s in _fit(method, samples, ages)])
+    return np.array(
+        [failed if s.converged is False else s.proportions for s in _fit(method, samples, ages)]
+    )
 
 
-def _present(method: str, sample: Sample, solution: Solution, span: AgeRange, shown: AgeRange) -> Composition:
+def _present(
+    method: str, sample: Sample, solution: Solution, span: AgeRange, shown: AgeRange
+) -> Composition:
     fish, options = sample
     index = np.searchsorted(solution.edges[1:-1], np.nan_to_num(fish.length) + 1e-9)
-    bins, notes, parameters = Bins(index, solution.edges), list(solution.notes), dict(solution.parameters)
+    bins, notes, parameters = (
+        Bins(index, solution.edges),
+        list(solution.notes),
+        dict(solution.parameters),
+    )
     aged = aged_counts(fish, bins, span)
     if options.sampling == "subsample" and fish.raised is None:
         p = random_in_length(aged.sum(axis=1), bins.total(length_weights(fish)))
         parameters |= {} if np.isnan(p) else {"p_random_in_length": p}
         if p < 0.01:
-            verdict = "so this method is biased: use the key" if method == "direct" else "which this method allows for"
+            verdict = (
+                "so this method is biased: use the key"
+                if method == "direct"
+                else "which this method allows for"
+            )
             notes.append(f"The aged fish are not random in length (p < 0.01), {verdict}.")
     if options.hauls is not None:
         hauls = int(options.hauls.max()) + 1
@@ -215,8 +247,12 @@ def _present(method: str, sample: Sample, solution: Solution, span: AgeRange, sh
         spread = solution.proportions @ (1 - solution.proportions)
         worth = min(solution.worth, spread / max(np.trace(solution.covariance), 1e-12)) or hauls
         each = worth_of_an_age(fish, span, bins, options.hauls) if with_ages > 1 else 1.0
-        solution = replace(solution, degrees_of_freedom=max(with_ages - 1, 1), worth=worth, aged_worth=each)
+        solution = replace(
+            solution, degrees_of_freedom=max(with_ages - 1, 1), worth=worth, aged_worth=each
+        )
         if with_ages < FEW_HAULS:
-            notes.append(f"With ages from only {counted(with_ages, 'haul')}, the intervals are rough.")
+            notes.append(
+                f"With ages from only {counted(with_ages, 'haul')}, the intervals are rough."
+            )
     solution = replace(solution, notes=notes, parameters=parameters)
     return present(method, solution, span, shown, aged, fish.sheet.rows)

@@ -45,12 +45,19 @@ def mean_curve(form: str, guess: Guess, parameters: Parameters) -> tuple[Curve, 
     notes = []
     if not knots.all():
         few = named("age", ages[~knots])
-        notes.append(f"Too few fish were aged at {few}, where the mean length follows the neighbours'.")
+        notes.append(
+            f"Too few fish were aged at {few}, where the mean length follows the neighbours'."
+        )
     if form == "free" or (form == "auto" and guess.fish.any() and not sparse):
-        places = [parameters.add(f"mean[{a}]", m, 0, top) for a, m in zip(ages[knots], starts, strict=True)]
+        places = [
+            parameters.add(f"mean[{a}]", m, 0, top)
+            for a, m in zip(ages[knots], starts, strict=True)
+        ]
         return linear(places, basis), notes
     if form == "auto":
-        notes.append("Some ages have few aged fish, so mean length was not allowed to fall with age.")
+        notes.append(
+            "Some ages have few aged fish, so mean length was not allowed to fall with age."
+        )
     rises = np.maximum(np.diff(np.maximum.accumulate(starts), prepend=0), guess.longest * 1e-3)
     names = [f"mean[{ages[knots][0]}]", *(f"rise[{age}]" for age in ages[knots][1:])]
     places = [parameters.add(name, rise, 0, top) for name, rise in zip(names, rises, strict=True)]
@@ -71,7 +78,9 @@ def _von_bertalanffy(guess: Guess, parameters: Parameters) -> Curve:
     return formula(places, lambda *x: bent_line(years, *x[:3]) + x[3] * (years == years[-1]))
 
 
-def sd_curve(form: str, guess: Guess, means: Curve, parameters: Parameters) -> tuple[Curve, list[str]]:
+def sd_curve(
+    form: str, guess: Guess, means: Curve, parameters: Parameters
+) -> tuple[Curve, list[str]]:
     ages, weights = guess.ages.values, guess.fish + 1e-9
     if form == "cv" or (form == "auto" and not guess.fish.any()):
         start = np.average(guess.sds / guess.means, weights=weights)
@@ -86,7 +95,9 @@ def sd_curve(form: str, guess: Guess, means: Curve, parameters: Parameters) -> t
         label = f"{own[0]}" if len(own) == 1 else f"{own[0]}-{own[-1]}"
         shared += [label] * (len(own) > 1 and form != "equal")
         start = np.average(guess.sds[block == number], weights=weights[block == number])
-        places.append(parameters.add("sd" if form == "equal" else f"sd[{label}]", start, *guess.sd_range))
+        places.append(
+            parameters.add("sd" if form == "equal" else f"sd[{label}]", start, *guess.sd_range)
+        )
     notes = [f"Sparse ages share one SD of length: {', '.join(shared)}."] * bool(shared)
     return linear(places, np.eye(len(places))[block]), notes
 
@@ -104,7 +115,10 @@ def _blocks(fish: Floats, needed: float) -> np.ndarray:
 def prior_curves(guess: Guess, cv: float, parameters: Parameters) -> list[Curve]:
     """Section 2.1.4: each mean and SD has a Normal prior, with an SD of `cv` × the mean."""
     curves = []
-    for name, values, bounds in (("mean", guess.means, (0, 3 * guess.longest)), ("sd", guess.sds, None)):
+    for name, values, bounds in (
+        ("mean", guess.means, (0, 3 * guess.longest)),
+        ("sd", guess.sds, None),
+    ):
         places = [
             parameters.add(f"{name}[{age}]", value, *(bounds or (value / 3, value * 3)), cv * mean)
             for age, value, mean in zip(guess.ages.values, values, guess.means, strict=True)
@@ -120,7 +134,9 @@ def season_curve(guess: Guess, known: bool, parameters: Parameters) -> Curve:
         return fixed(yearly)
     ages, block = guess.ages.values, _blocks(guess.fish, FISH_FOR_AN_SD * guess.fish.any())
     places = [
-        parameters.add(f"growth_in_season[{ages[own][0]}]", yearly[own].mean() + 1e-3, 0, guess.longest * 2)
+        parameters.add(
+            f"growth_in_season[{ages[own][0]}]", yearly[own].mean() + 1e-3, 0, guess.longest * 2
+        )
         for own in (block == number for number in range(block.max() + 1))
     ]
     return linear(places, np.eye(len(places))[block])
@@ -136,7 +152,10 @@ class Classes:
 
 
 def length_term(
-    seen: csr_array, classes: Classes, curves: list[Curve], selectivity: tuple[Floats, Floats] | None
+    seen: csr_array,
+    classes: Classes,
+    curves: list[Curve],
+    selectivity: tuple[Floats, Floats] | None,
 ) -> Term:
     """`curves` are the mean, the SD and, if there is a season, the growth within it."""
     if selectivity is None:
@@ -158,7 +177,10 @@ def length_term(
         """Section 2.1.3: growth is the population's, and the catch a selected part of it."""
         whole = (Classes(edges[:-1], edges[1:], np.full(len(grid) + 1, time)) for time in times)
         totals = [log_total(selected(part, *at_age)) for part in whole]
-        return divided(selected(classes, *at_age), Table(*(np.array(p)[when] for p in zip(*totals, strict=True))))
+        return divided(
+            selected(classes, *at_age),
+            Table(*(np.array(p)[when] for p in zip(*totals, strict=True))),
+        )
 
     return Term(seen, curves, table)
 
@@ -166,8 +188,12 @@ def length_term(
 def _table(classes: Classes, mean: Floats, sd: Floats, growth: Floats | None = None) -> Table:
     if growth is None:
         return normal_table(classes.lower, classes.upper, mean, sd)
-    logs, first, second = normal_table(classes.lower, classes.upper, mean + classes.times[:, None] * growth, sd)
-    factor = np.stack([np.ones_like(classes.times), np.ones_like(classes.times), classes.times], -1)[:, None]
+    logs, first, second = normal_table(
+        classes.lower, classes.upper, mean + classes.times[:, None] * growth, sd
+    )
+    factor = np.stack(
+        [np.ones_like(classes.times), np.ones_like(classes.times), classes.times], -1
+    )[:, None]
     source = [0, 1, 0]  # Growth acts through the mean.
     second = second[:, :, source][:, :, :, source] * factor[..., None] * factor[..., None, :]
     return Table(logs, first[:, :, source] * factor, second)

@@ -52,12 +52,16 @@ def iterated_key(fish: Fish, ages: AgeRange, options: Options) -> Solution:
     borrow, notes = _merged(bins, measured, inverse.any(axis=1))
     seen = inverse[lengths > 0][:, p > 0]
     if np.linalg.matrix_rank(seen) < seen.shape[1]:
-        notes.append("Lengths cannot tell some ages apart. Pool them with --ages, or use finer bins.")
+        notes.append(
+            "Lengths cannot tell some ages apart. Pool them with --ages, or use finer bins."
+        )
     if (~inverse.any(axis=0)).any():
         notes.append("An age with no fish in the key cannot be found in these lengths.")
     key, worth = borrow @ shares(inverse * p), options.key.count[options.key.aged].sum()
     unaged = replace(fish, readers=())
-    solution = key_solution(unaged, ages, bins, key, measured, 1 / worth, covariance, [*notes, SAME_GROWTH])
+    solution = key_solution(
+        unaged, ages, bins, key, measured, 1 / worth, covariance, [*notes, SAME_GROWTH]
+    )
     log_likelihood = float(lengths @ np.log(np.maximum(inverse @ p, 1e-300)))
     return replace(
         solution,
@@ -82,14 +86,20 @@ def _inverse_key(
 
 
 def _redrawn(
-    tabulate: partial[tuple[Floats, Floats]], fish: Resampler, key: Resampler, rng: np.random.Generator
+    tabulate: partial[tuple[Floats, Floats]],
+    fish: Resampler,
+    key: Resampler,
+    rng: np.random.Generator,
 ) -> tuple[Floats, Floats]:
     return tabulate(fish(rng), key(rng))
 
 
 def _merged(bins: Bins, measured: Floats, has_ages: np.ndarray) -> tuple[Floats, list[str]]:
     share = shares(measured)[~has_ages].sum()
-    note = f"{share:.1%} of the fish lie in bins with no aged fish, and were moved to the nearest bin with some."
+    note = (
+        f"{share:.1%} of the fish lie in bins with no aged fish, and were moved to the nearest bin"
+        " with some."
+    )
     return nearest_aged(bins.middles, has_ages), [note] * bool(share)
 
 
@@ -114,7 +124,9 @@ def combined_key(samples: list[Fish], ages: AgeRange, options: Options) -> list[
         p, aged = fit.proportions[year], counts[year].sum()
         covariance = widen @ fit.proportion_covariance(year) @ widen.T
         key = borrow @ shares(inverse * p) @ widen.T
-        solution = key_solution(fish, ages, own, key, measured[year], 1 / (aged or pooled.sum()), covariance, notes)
+        solution = key_solution(
+            fish, ages, own, key, measured[year], 1 / (aged or pooled.sum()), covariance, notes
+        )
         solutions.append(
             replace(
                 solution,
@@ -146,10 +158,18 @@ def _fit_combined(counts: Floats, lengths: Floats) -> MixtureFit:
 
 
 def _limits(
-    fit: MixtureFit, year: int, widen: Floats, kind: str, few_ages: bool, pooling: Floats, limits: Limits
+    fit: MixtureFit,
+    year: int,
+    widen: Floats,
+    kind: str,
+    few_ages: bool,
+    pooling: Floats,
+    limits: Limits,
 ) -> Limits:
     fitted = (pooling @ widen).any(axis=1)
     lower, upper = limits[0].copy(), limits[1].copy()
     rough = lower[fitted], upper[fitted]
-    lower[fitted], upper[fitted] = better_limits(fit, kind, few_ages, (pooling @ widen)[fitted], rough, year)
+    lower[fitted], upper[fitted] = better_limits(
+        fit, kind, few_ages, (pooling @ widen)[fitted], rough, year
+    )
     return lower, upper

@@ -43,7 +43,9 @@ def forward_key(fish: Fish, ages: AgeRange, options: Options) -> Solution:
             f"{f[lone].sum():.1%} of the fish. The variance within each is borrowed from its "
             "neighbours."
         )
-    return key_solution(fish, ages, bins, key, measured, ratio(carried**2, aged).sum(), covariance, notes)
+    return key_solution(
+        fish, ages, bins, key, measured, ratio(carried**2, aged).sum(), covariance, notes
+    )
 
 
 def _within(key: Floats, weights: Floats) -> Floats:
@@ -101,7 +103,9 @@ def key_solution(
     lengths = bins.middles
     if fish.lower is None:
         weights = length_weights(fish)
-        lengths = np.where(measured > 0, ratio(bins.total(weights * fish.length), measured), lengths)
+        lengths = np.where(
+            measured > 0, ratio(bins.total(weights * fish.length), measured), lengths
+        )
     means, sds = length_moments(lengths, expected)
 
     def chances() -> Floats:

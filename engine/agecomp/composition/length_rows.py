@@ -52,7 +52,9 @@ def gather_rows(fish: Fish, ages: AgeRange, options: Options) -> Rows:
     if options.sampling != "by-age":
         lengths = lengths - fish.count * fish.aged
     cells = (np.append(np.arange(len(interval)), aged), np.append(class_of, size + pattern_of))
-    parts = csr_array((np.append(lengths, fish.count[aged]), cells), (len(interval), size + len(patterns)))
+    parts = csr_array(
+        (np.append(lengths, fish.count[aged]), cells), (len(interval), size + len(patterns))
+    )
     unread = np.full((size, len(fish.readers)), -1)
     panel = Panel(
         ages.values,
@@ -65,7 +67,16 @@ def gather_rows(fish: Fish, ages: AgeRange, options: Options) -> Rows:
     groups = np.repeat([0, NO_GROUP if options.sampling == "by-age" else 0], [size, len(patterns)])
     row_of_fish = class_of.copy()
     row_of_fish[aged] = size + pattern_of
-    return Rows(classes, np.append(np.arange(size), patterns[:, 0]), panel, groups, row_of_fish, parts, shift, notes)
+    return Rows(
+        classes,
+        np.append(np.arange(size), patterns[:, 0]),
+        panel,
+        groups,
+        row_of_fish,
+        parts,
+        shift,
+        notes,
+    )
 
 
 def _intervals(fish: Fish, options: Options) -> tuple[Ints, Floats, Floats, float, list[str]]:

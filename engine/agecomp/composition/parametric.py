@@ -35,7 +35,9 @@ def parametric(kind: str, fish: Fish, ages: AgeRange, options: Options) -> Solut
     """`kind` says how growth is taken: "known", "unknown" or "prior"."""
     rows = gather_rows(fish, ages, options)
     guess, p, worth = _guess(kind, fish, ages, rows, options)
-    guesses = [guess] if kind != "unknown" or guess.fish.any() else list(_blind_guesses(guess, fish))
+    guesses = (
+        [guess] if kind != "unknown" or guess.fish.any() else list(_blind_guesses(guess, fish))
+    )
     built = [build(kind, fish, rows, start, options) for start in guesses]
     if options.error is not None:
         refuse_impossible(built[0][0], fish, rows.row_of_fish)
@@ -120,7 +122,10 @@ def _guess(
     elif aged.any():
         means, sds = length_moments(bins.middles, numbers + 1e-9 * counts)
         seen, fish_at_age = counts.any(axis=0), counts.sum(axis=0)
-        usual = np.sqrt(np.average(sds[seen] ** 2, weights=fish_at_age[seen]) + np.diff(bins.edges).mean() ** 2 / 6)
+        usual = np.sqrt(
+            np.average(sds[seen] ** 2, weights=fish_at_age[seen])
+            + np.diff(bins.edges).mean() ** 2 / 6
+        )
         means = np.interp(ages.values, ages.values[seen], means[seen])
         sds = np.sqrt((fish_at_age * np.nan_to_num(sds) ** 2 + 10 * usual**2) / (fish_at_age + 10))
     longest = float(max(fish.length.max(), means.max()))
@@ -131,7 +136,9 @@ def _blind_guesses(guess: Guess, fish: Fish) -> Iterator[Guess]:
     """With no ages the likelihood has many peaks, so start from several spreads of the means."""
     size, rng = len(guess.ages), generator(0)
     places = (np.arange(size) + 0.5) / size
-    quantile = partial(np.quantile, fish.length, weights=length_weights(fish), method="inverted_cdf")
+    quantile = partial(
+        np.quantile, fish.length, weights=length_weights(fish), method="inverted_cdf"
+    )
     low, high = quantile([0.02, 0.99])
     even = np.linspace(low, high, size)
     starts = [even, quantile(places), (even + quantile(places)) / 2]
@@ -188,8 +195,8 @@ def _misfit(kind: str, observed: Floats, expected: Floats, options: Options) -> 
         return []
     remedy = "try unknown-growth" if kind == "known" else "compare with the key"
     return [
-        f"The lengths stray from the fitted curves {dispersion:.1f} times as much as chance allows, "
-        f"so the intervals are too narrow. Give --haul or --effective-size, or {remedy}."
+        f"The lengths stray from the fitted curves {dispersion:.1f} times as much as chance allows,"
+        f" so the intervals are too narrow. Give --haul or --effective-size, or {remedy}."
     ]
 
 

@@ -43,19 +43,27 @@ def check_options(method: str, options: Options) -> None:
     if options.bin_width is not None:
         check_number(options.bin_width, "The bin width", "bin_width", above=True)
     if options.effective_size is not None:
-        check_number(options.effective_size, "The effective size", "effective_size", low=1, high=1e12)
+        check_number(
+            options.effective_size, "The effective size", "effective_size", low=1, high=1e12
+        )
     for name, methods in TAKES.items():
         if getattr(options, name) != getattr(Options(), name) and method not in methods:
             what = "ageing error" if name == "error" else f"--{name}"
-            raise InputError(f"The method {method} cannot use {what}. Use {' or '.join(methods)}.", name)
+            raise InputError(
+                f"The method {method} cannot use {what}. Use {' or '.join(methods)}.", name
+            )
     if method in ("known-growth", "growth-prior") and options.growth is None:
         raise InputError(f"{method} needs a growth table: age, mean and sd (--growth).", "growth")
     if method == "iterated" and (options.growth is None) == (options.key is None):
-        raise InputError("iterated needs either other aged fish (--key) or growth (--growth).", "key")
+        raise InputError(
+            "iterated needs either other aged fish (--key) or growth (--growth).", "key"
+        )
     if options.key is not None and (options.season or options.selectivity):
         raise InputError("A season or selectivity needs --growth, not --key.", "key")
     if options.sampling in ("by-length", "by-age") and method not in PARAMETRIC:
-        raise InputError(f"Fish sampled {options.sampling} need known-growth or unknown-growth.", "sampling")
+        raise InputError(
+            f"Fish sampled {options.sampling} need known-growth or unknown-growth.", "sampling"
+        )
 
 
 def prepare(fish: Fish, method: str, options: Options, groups: int) -> tuple[Fish, Options]:
@@ -65,7 +73,9 @@ def prepare(fish: Fish, method: str, options: Options, groups: int) -> tuple[Fis
         fish = fish.with_lengths()
     if method == "iterated":
         if fish.aged.any():
-            fish = fish.noting("The iterated key uses only the lengths of these fish, not their ages.")
+            fish = fish.noting(
+                "The iterated key uses only the lengths of these fish, not their ages."
+            )
         fish = replace(fish, readings=fish.readings[:, :0], readers=(), plus_age=None)
     fish, options = _settle_error(fish, method, options)
     if options.sampling != "subsample":
@@ -81,14 +91,18 @@ def prepare(fish: Fish, method: str, options: Options, groups: int) -> tuple[Fis
     if options.sampling == "by-length":
         options = replace(options, effective_size=None)
     if fish.raised is not None and options.effective_size is None:
-        fish = fish.noting("Raised lengths are not independent fish: give --haul for honest intervals.")
+        fish = fish.noting(
+            "Raised lengths are not independent fish: give --haul for honest intervals."
+        )
     return _settle_width(fish, options, groups)
 
 
 def _settle_error(fish: Fish, method: str, options: Options) -> tuple[Fish, Options]:
     if len(fish.readers) > 1 and options.error is None:
         if method not in TAKES["error"]:
-            raise InputError(f"The method {method} takes one exact age. Name its column with --age.", "method")
+            raise InputError(
+                f"The method {method} takes one exact age. Name its column with --age.", "method"
+            )
         options = replace(options, error=ReaderModel())
     if isinstance(options.error, ReaderModel):
         check_repeats(fish)
@@ -111,15 +125,23 @@ def _settle_width(fish: Fish, options: Options, groups: int) -> tuple[Fish, Opti
     return fish.noting(note), replace(options, width=width)
 
 
-def settle_ages(fish: Fish, options: Options, wanted: str | None) -> tuple[AgeRange, AgeRange, list[str]]:
+def settle_ages(
+    fish: Fish, options: Options, wanted: str | None
+) -> tuple[AgeRange, AgeRange, list[str]]:
     """The ages to fit, the ages to show, and notes."""
     if options.growth is not None:
         span = options.growth.ages
         if options.error is None:
             read = fish.readings.max(axis=1, initial=NOT_READ)
-            outside = (read != NOT_READ) & ((read < span.first) | ((read > span.last) & (not span.plus)))
-            cause = f"the growth table covers only ages {span.first} to {span.last}. Add this age to it"
-            fish.sheet.refuse(outside, fish.columns.get("age"), f"{cause}, or write its last age as {span.last}+.")
+            outside = (read != NOT_READ) & (
+                (read < span.first) | ((read > span.last) & (not span.plus))
+            )
+            cause = (
+                f"the growth table covers only ages {span.first} to {span.last}. Add this age to it"
+            )
+            fish.sheet.refuse(
+                outside, fish.columns.get("age"), f"{cause}, or write its last age as {span.last}+."
+            )
         if wanted is None and fish.plus_age is not None and span.first < fish.plus_age <= span.last:
             wanted = f"{span.first}:{fish.plus_age}+"
         return span, *fitted_and_shown(span, wanted)[1:]

@@ -21,7 +21,11 @@ class Resampler:
         if options.sampling == "by-age":
             strata = fish.readings.max(axis=1)[aged]
         else:
-            strata = 0 * aged if np.isnan(fish.length).any() else make_bins(fish, options.width).index[aged]
+            strata = (
+                0 * aged
+                if np.isnan(fish.length).any()
+                else make_bins(fish, options.width).index[aged]
+            )
         self.strata = [aged[strata == stratum] for stratum in np.unique(strata)]
 
     def __call__(self, rng: np.random.Generator) -> Fish:

@@ -63,11 +63,18 @@ class Composition(Result):
         sds = np.where(growth["sd"] > cv * means / 4, growth["sd"], cv * means)
         plus = str(table["age"].iloc[-1]).endswith("+")
         shares_at_age = table["proportion"].tolist()
-        return Stock(ages.tolist(), shares_at_age, means.tolist(), sds.tolist(), plus, "Fitted stock")
+        return Stock(
+            ages.tolist(), shares_at_age, means.tolist(), sds.tolist(), plus, "Fitted stock"
+        )
 
 
 def present(
-    method: str, solution: Solution, fitted: AgeRange, shown: AgeRange, aged: Floats, rows: np.ndarray
+    method: str,
+    solution: Solution,
+    fitted: AgeRange,
+    shown: AgeRange,
+    aged: Floats,
+    rows: np.ndarray,
 ) -> Composition:
     """Pool a solution into the ages to show, and give it intervals."""
     pooling, labels = shown.pooling(fitted.values), shown.labels
@@ -88,7 +95,9 @@ def present(
         empty = named("age", np.array(labels, object)[p == 0])
         notes.append(f"The proportion is 0 at {empty}: read the upper limit, not the SE.")
     return Composition(
-        table=pd.DataFrame({"age": labels, "proportion": p, "se": se, "lower": lower, "upper": upper}),
+        table=pd.DataFrame(
+            {"age": labels, "proportion": p, "se": se, "lower": lower, "upper": upper}
+        ),
         notes=tuple(notes),
         parameters=solution.parameters,
         log_likelihood=solution.log_likelihood,
@@ -103,7 +112,9 @@ def present(
         aged_worth=pd.Series([solution.aged_worth]),
         corrected=False,
         aic=solution.aic,
-        _chances=lambda: pd.DataFrame(solution.chances() @ pooling.T, pd.Index(rows, name="row"), labels),
+        _chances=lambda: pd.DataFrame(
+            solution.chances() @ pooling.T, pd.Index(rows, name="row"), labels
+        ),
     )
 
 
@@ -115,12 +126,16 @@ def _limits(solution: Solution, pooling: Floats, p: Floats, se: Floats) -> Limit
         least = proportion_limits(p, 0 * se, solution.worth)[1]
         near = p <= 3 * se
         lower = np.where(near, np.minimum(low, lower), lower)
-        return lower, np.where(near, np.maximum(np.maximum(high, least), p + 1.96 * se).clip(0, 1), upper)
+        return lower, np.where(
+            near, np.maximum(np.maximum(high, least), p + 1.96 * se).clip(0, 1), upper
+        )
     if solution.improve_limits is None:
         return lower, upper
     low, high = solution.improve_limits(pooling, (lower, upper))
     if np.isfinite(solution.degrees_of_freedom):  # A profile knows nothing of hauls.
-        return np.minimum(low, lower), np.where(high == upper, upper, np.maximum(high, p + 2 * se).clip(0, 1))
+        return np.minimum(low, lower), np.where(
+            high == upper, upper, np.maximum(high, p + 2 * se).clip(0, 1)
+        )
     return low, high
 
 
@@ -143,11 +158,15 @@ def stack(by: str, parts: Mapping[Any, Composition], joint: bool) -> Composition
         values = [getattr(part, name) for part in results]
         return None if None in values else values[0] if joint else sum(values)
 
-    flat = {n: indexed(n).reset_index(0).reset_index(drop=True) for n in ("table", "growth", "lengths")}
+    flat = {
+        n: indexed(n).reset_index(0).reset_index(drop=True) for n in ("table", "growth", "lengths")
+    }
     converged = [part.converged for part in results if part.converged is not None]
     return Composition(
         notes=tuple(notes_by_group(by, {group: part.notes for group, part in parts.items()})),
-        parameters={f"{g}: {n}": v for g, part in parts.items() for n, v in part.parameters.items()},
+        parameters={
+            f"{g}: {n}": v for g, part in parts.items() for n, v in part.parameters.items()
+        },
         log_likelihood=total("log_likelihood"),
         converged=all(converged) if converged else None,
         method=results[0].method,

@@ -43,7 +43,10 @@ class _Trial:
         sample["length"] *= 1 + self.length_bias
         readers = list(sample.filter(regex="^(age|reader)"))
         fish = read_fish(sample, _ONE_UNIT, readers=readers if self.fitted_error else readers[:1])
-        shown, labels = shown_ages(self.stock, self.plus_group), reported(self.stock, self.plus_group).labels
+        shown, labels = (
+            shown_ages(self.stock, self.plus_group),
+            reported(self.stock, self.plus_group).labels,
+        )
         rows = [age_of(label) - shown.first for label in labels]
         results = np.full((len(self.methods), 3, len(labels)), np.nan)
         for number, method in enumerate(self.methods):
@@ -94,15 +97,21 @@ def check_design(
     check_number(length_bias, "The bias in lengths", "length_bias", low=-0.5, high=0.5)
     for method in methods:
         check_choice(method, METHODS, "The method", "method")
-    table = precision(stock, design, ageing_error, estimate_error=estimate_error, plus_group=plus_group).table
+    table = precision(
+        stock, design, ageing_error, estimate_error=estimate_error, plus_group=plus_group
+    ).table
     formula = pd.concat([table[table["method"] == method] for method in methods], ignore_index=True)
     fitted: AgeingError | ReaderModel | None = None if ignore_error else ageing_error
     if fitted is not None and estimate_error:
         if design.readers == 1 or round(design.aged * design.reread) == 0:
-            raise InputError("To estimate the error, some otoliths need a second reader.", "readers")
+            raise InputError(
+                "To estimate the error, some otoliths need a second reader.", "readers"
+            )
         fitted = ReaderModel()
     assumed = replace(stock, means=[mean * (1 + growth_bias) for mean in stock.means])
-    trial = _Trial(stock, design, ageing_error, fitted, assumed, length_bias, plus_group, tuple(methods))
+    trial = _Trial(
+        stock, design, ageing_error, fitted, assumed, length_bias, plus_group, tuple(methods)
+    )
     draws: list[Floats] = []
     for draw in replicate(trial, replicates, seed, workers):
         draws.append(draw)
@@ -139,11 +148,16 @@ def _verdicts(table: pd.DataFrame) -> list[str]:
         "is biased": table["bias"].abs() > table["cv"] * np.maximum(0.5, noise),
         "is less precise than the formula says": gap > np.maximum(0.18, noise / 2**0.5),
         "varies less than the formula says": -gap > np.maximum(0.18, noise / 2**0.5),
-        "has intervals that miss too often": table["coverage"] < 0.95 - np.maximum(0.05, 0.22 * noise),
+        "has intervals that miss too often": (
+            table["coverage"] < 0.95 - np.maximum(0.05, 0.22 * noise)
+        ),
     }
     notes = []
     for method in table["method"].unique():
-        own = {fault: table["age"][found & (table["method"] == method)] for fault, found in faults.items()}
+        own = {
+            fault: table["age"][found & (table["method"] == method)]
+            for fault, found in faults.items()
+        }
         if said := [f"{fault} at {named('age', ages)}" for fault, ages in own.items() if len(ages)]:
             notes.append(f"The formula misleads for {method}, which {'; and '.join(said)}.")
     return notes or ["The simulation agrees with the formula at the ages that matter."]

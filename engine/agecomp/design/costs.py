@@ -17,7 +17,9 @@ class Costs:
 
     def __post_init__(self) -> None:
         for item in fields(self):
-            check_number(getattr(self, item.name), f"The cost per {item.name}", item.name, high=1e12)
+            check_number(
+                getattr(self, item.name), f"The cost per {item.name}", item.name, high=1e12
+            )
 
     def per_otolith(self, readers: int, reread: float) -> float:
         return self.otolith + self.read * (1 + (readers - 1) * reread)

@@ -1,7 +1,7 @@
 """A sampling design, and how it shares the otoliths among lengths."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -41,22 +41,33 @@ class Design:
         check_number(self.measured, "The fish measured (N)", "measured", **whole)  # type: ignore[arg-type]
         if self.aged > self.measured:
             raise InputError(
-                f"You cannot age {self.aged:,.0f} otoliths from {self.measured:,.0f} measured fish: "
-                "N includes the aged fish. Lower n or raise N.",
+                f"You cannot age {self.aged:,.0f} otoliths from {self.measured:,.0f} measured fish:"
+                " N includes the aged fish. Lower n or raise N.",
                 "aged",
             )
-        check_number(self.readers, "The number of readers", "readers", low=1, high=limits.DESIGN_READERS, whole=True)
+        check_number(
+            self.readers,
+            "The number of readers",
+            "readers",
+            low=1,
+            high=limits.DESIGN_READERS,
+            whole=True,
+        )
         check_number(self.reread, "The share that is re-read", "reread", high=1)
         check_number(self.likeness, "The likeness within a haul", "likeness", high=1)
         if self.hauls is not None:
-            check_number(self.hauls, "The number of hauls", "hauls", low=1, high=self.measured, whole=True)
+            check_number(
+                self.hauls, "The number of hauls", "hauls", low=1, high=self.measured, whole=True
+            )
         elif self.likeness:
             raise InputError("A likeness within hauls needs the number of hauls.", "hauls")
         if self.effective_measured is not None:
             what, setting = "The effective size of N", "effective_measured"
             check_number(self.effective_measured, what, setting, low=1, high=self.measured)
             if self.likeness:
-                raise InputError("Give the effective size of N or the likeness in hauls, not both.", setting)
+                raise InputError(
+                    "Give the effective size of N or the likeness in hauls, not both.", setting
+                )
         if self.bin_width is not None:
             check_number(self.bin_width, "The bin width", "bin_width", above=True)
         for name in ("aged", "measured", "readers"):
@@ -66,7 +77,9 @@ class Design:
     @property
     def effective(self) -> float:
         """The number of independent fish that the lengths are worth."""
-        return self.effective_measured or clustered_size(self.measured, self.hauls or self.measured, self.likeness)
+        return self.effective_measured or clustered_size(
+            self.measured, self.hauls or self.measured, self.likeness
+        )
 
 
 def clustered_size(fish: float, hauls: float, likeness: float) -> float:
@@ -79,13 +92,16 @@ def parse_weights(weights: Mapping[float, float] | str) -> dict[float, float] | 
         if weights.strip() == PER_BIN:
             return PER_BIN
         try:
-            pairs = [item.split(":") for item in weights.replace(";", ",").split(",") if item.strip()]
+            pairs = [
+                item.split(":") for item in weights.replace(";", ",").split(",") if item.strip()
+            ]
             weights = {float(length): float(weight) for length, weight in pairs}
         except ValueError:
             weights, pairs = {}, [[]]
         if len(weights) < len(pairs):
             raise InputError(
-                "Write the weights as length:weight, each length once, as in 120:5,130:10.", "weights"
+                "Write the weights as length:weight, each length once, as in 120:5,130:10.",
+                "weights",
             )
     if len(weights) > 100:
         raise InputError("There can be at most 100 weights.", "weights")
@@ -123,10 +139,25 @@ def class_breaks(stock: Stock, design: Design) -> tuple[float, ...]:
 
 def sampling_rates(weights: Mapping[float, float] | str, fish: Floats, aged: float) -> Floats:
     """The share aged in each class of `fish`. What a class cannot supply goes to the others."""
-    wanted = ratio(1.0, fish.clip(1e-200)) if isinstance(weights, str) else np.array([1.0, *weights.values()])
+    wanted = (
+        ratio(1.0, fish.clip(1e-200))
+        if isinstance(weights, str)
+        else np.array([1.0, *weights.values()])
+    )
     # With the k keenest classes fully aged, the rest share what is left by their weights.
     order = np.argsort(-wanted, kind="stable")
     taken = np.cumsum(fish[order]) - fish[order]
     scale = ratio(aged - taken, np.cumsum((fish * wanted)[order][::-1])[::-1], np.inf)
     enough = scale * wanted[order] <= 1
     return np.minimum(scale[enough.argmax()] * wanted, 1.0) if enough.any() else np.ones(len(fish))
+
+
+def without_idle_breaks(design: Design) -> Design:
+    """Drop the breaks at which the weight does not change."""
+    if isinstance(design.weights, str):
+        return design
+    before = [1.0, *design.weights.values()]
+    changes = {
+        at: w for (at, w), last in zip(design.weights.items(), before, strict=False) if w != last
+    }
+    return replace(design, weights=changes)

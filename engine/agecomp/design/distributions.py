@@ -10,14 +10,15 @@ from agecomp.ageing_error import AgeingError, log_chances
 from agecomp.arrays import Floats, crosstab, distinct_rows, shares
 from agecomp.bins import bin_lengths, nearest_aged
 from agecomp.composition.corrected import bin_keys
-from agecomp.design.design import Design, bin_width
+from agecomp.design.design import Design, bin_width, class_breaks, sampling_rates
 from agecomp.design.precision import shown_ages
 from agecomp.design.reading_sets import reading_sets
 from agecomp.design.simulate import simulate_fish
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.likelihood.terms import tally
+from agecomp.normal import interval_chances
 from agecomp.results import Result
-from agecomp.stock import Stock
+from agecomp.stock import Stock, caught_ages, length_shares, length_span
 
 
 def age_distributions(
@@ -39,11 +40,15 @@ def age_distributions(
     else:
         as_read, corrected = _sampled(stock, design, ageing_error, seed)
     columns = {"true": np.array(stock.proportions), "as_read": as_read, "corrected": corrected}
-    return Result(table=pd.DataFrame({"age": shown.labels, **{k: pooling @ v for k, v in columns.items()}}))
+    return Result(
+        table=pd.DataFrame({"age": shown.labels, **{k: pooling @ v for k, v in columns.items()}})
+    )
 
 
 @lru_cache(maxsize=8)
-def _expected(stock: Stock, error: AgeingError | None, readers: int, reread: float) -> tuple[Floats, Floats]:
+def _expected(
+    stock: Stock, error: AgeingError | None, readers: int, reread: float
+) -> tuple[Floats, Floats]:
     p = np.array(stock.proportions)
     if error is None:
         return p, p
@@ -53,7 +58,9 @@ def _expected(stock: Stock, error: AgeingError | None, readers: int, reread: flo
     return p @ error.matrix(stock.ages), p if separable else mixture_proportions(sets, sets @ p)
 
 
-def _sampled(stock: Stock, design: Design, error: AgeingError | None, seed: int) -> tuple[Floats, Floats]:
+def _sampled(
+    stock: Stock, design: Design, error: AgeingError | None, seed: int
+) -> tuple[Floats, Floats]:
     sample, ages = simulate_fish(stock, design, error, seed=seed), stock.age_range
     bins, edges = bin_lengths(sample["length"].to_numpy(), bin_width(stock, design))
     readings = sample.filter(regex="^(age|reader)").fillna(-1).to_numpy(int)
@@ -68,3 +75,13 @@ def _sampled(stock: Stock, design: Design, error: AgeingError | None, seed: int)
     kernel = np.exp(logs - logs.max(axis=1, keepdims=True))
     key = bin_keys(kernel, np.bincount(index) * 1.0, cells[:, 0], len(edges))
     return raising @ shares(counts), raising @ key
+
+
+def length_profile(stock: Stock, design: Design) -> tuple[Floats, Floats, Floats]:
+    """Lengths, the share of the catch near each at each age, and the share of those fish aged."""
+    edges = np.linspace(*length_span(stock, 3.2), 101)
+    lengths, breaks = (edges[:-1] + edges[1:]) / 2, class_breaks(stock, design)
+    proportions, means, sds = caught_ages(stock)
+    fish = design.measured * length_shares(stock, np.array([-np.inf, *breaks, np.inf]))
+    rates = sampling_rates(design.weights, fish, design.aged)[np.searchsorted(breaks, lengths)]
+    return lengths, interval_chances(edges[:-1], edges[1:], means, sds) * proportions, rates

@@ -22,7 +22,9 @@ RIDGE = 1e-12  # Turns "no information" into a huge variance, in place of a fail
 class Information:
     """For one stock, one way of reading, and one set of breaks between sampling classes."""
 
-    def __init__(self, stock: Stock, sets: ReadingSets, width: float, breaks: tuple[float, ...]) -> None:
+    def __init__(
+        self, stock: Stock, sets: ReadingSets, width: float, breaks: tuple[float, ...]
+    ) -> None:
         self.stock, self.width = stock, width
         self.p, self.means, self.sds = caught_ages(stock)
         caught = np.array(stock.proportions) > 0
@@ -41,7 +43,9 @@ class Information:
             return self._key_covariance(aged, effective)
         size = len(self.p)
         lengths, readings = self._known_growth if method == "known-growth" else self._parametric
-        matrix = effective * lengths + (aged @ readings.reshape(len(aged), -1)).reshape(lengths.shape)
+        matrix = effective * lengths + (aged @ readings.reshape(len(aged), -1)).reshape(
+            lengths.shape
+        )
         return self._spread @ _inverse(matrix)[:size, :size] @ self._spread
 
     def _products(self, q: Floats) -> Floats:
@@ -75,7 +79,10 @@ class Information:
         flat = scores.reshape(len(f), -1)
         size, whole = len(self.p), flat.shape[1]
         total = whole + (self.slopes is not None)
-        lengths, readings = np.zeros((total, total)), np.zeros((len(self.class_shares), total, total))
+        lengths, readings = (
+            np.zeros((total, total)),
+            np.zeros((len(self.class_shares), total, total)),
+        )
         lengths[:whole, :whole] = flat.T * f @ flat
         given_length = self._products(q) - 1
         starts = np.searchsorted(middles, self.ends)
@@ -84,10 +91,14 @@ class Information:
             for i in range(3):
                 left = (scores[own, i] * f[own, None])[:, :, None] * given_length[own]
                 block = np.matmul(scores[own].transpose(2, 1, 0), left.transpose(2, 0, 1))
-                piece[:whole, i * size : (i + 1) * size] = block.transpose(1, 0, 2).reshape(whole, size)
+                piece[:whole, i * size : (i + 1) * size] = block.transpose(1, 0, 2).reshape(
+                    whole, size
+                )
             if self.slopes is not None:
                 cross, alone = self._error_information(q[own])
-                piece[whole, :whole] = piece[:whole, whole] = f[own] @ (flat[own] * np.tile(cross, 3))
+                piece[whole, :whole] = piece[:whole, whole] = f[own] @ (
+                    flat[own] * np.tile(cross, 3)
+                )
                 piece[whole, whole] = f[own] @ alone
         return lengths, readings
 
@@ -146,7 +157,9 @@ def _inverse(matrix: Floats) -> Floats:
     return np.linalg.inv(scaled) * scale
 
 
-def information(stock: Stock, design: Design, error: AgeingError | None, estimated: bool) -> Information:
+def information(
+    stock: Stock, design: Design, error: AgeingError | None, estimated: bool
+) -> Information:
     readers = (design.readers, design.reread) if error else (1, 1.0)
     width, breaks = bin_width(stock, design), class_breaks(stock, design)
     return _information(stock, error, *readers, estimated, width, breaks)
@@ -162,4 +175,6 @@ def _information(
     width: float,
     breaks: tuple[float, ...],
 ) -> Information:
-    return Information(stock, reading_sets(error, tuple(stock.ages), readers, reread, estimated), width, breaks)
+    return Information(
+        stock, reading_sets(error, tuple(stock.ages), readers, reread, estimated), width, breaks
+    )

@@ -47,7 +47,9 @@ def shown_ages(stock: Stock, plus_group: int | None) -> AgeRange:
     if plus_group is None:
         return stock.age_range
     first = next(age for age, p in zip(stock.ages, stock.proportions, strict=True) if p > 0)
-    check_number(plus_group, "The plus group", "plus_group", low=first + 1, high=stock.ages[-1], whole=True)
+    check_number(
+        plus_group, "The plus group", "plus_group", low=first + 1, high=stock.ages[-1], whole=True
+    )
     return AgeRange(stock.ages[0], int(plus_group), stock.plus or plus_group < stock.ages[-1])
 
 
@@ -73,14 +75,19 @@ def precision(
     With `estimate_error`, the same readings must also estimate the size of the ageing error.
     `as_published` reproduces Tables 2 and 4 of Morton and Bravington (2003).
     """
-    ages, pieces = reported(stock, plus_group), information(stock, design, ageing_error, estimate_error)
+    ages, pieces = (
+        reported(stock, plus_group),
+        information(stock, design, ageing_error, estimate_error),
+    )
     rates = pieces.rates(design)
     if as_published and ageing_error is not None:
         raise InputError('"As published" needs exact ages.', "as_published")
     if as_published:
         covariances = published_covariances(stock, design)
     else:
-        covariances = {m: pieces.covariance(m, design.measured * rates, design.effective) for m in METHODS}
+        covariances = {
+            m: pieces.covariance(m, design.measured * rates, design.effective) for m in METHODS
+        }
     p = ages.proportions
     variances = np.array([ages.variances(covariances[method]) for method in METHODS])
     cvs, equivalent = np.sqrt(variances) / p, p * (1 - p) / variances
@@ -102,7 +109,10 @@ def precision(
         table=pd.DataFrame(table),
         notes=tuple(notes),
         parameters={"bin_width": bin_width(stock, design), "effective_measured": design.effective},
-        covariances={m: pd.DataFrame(ages.pooling @ c @ ages.pooling.T, labels, labels) for m, c in covariances.items()},
+        covariances={
+            m: pd.DataFrame(ages.pooling @ c @ ages.pooling.T, labels, labels)
+            for m, c in covariances.items()
+        },
     )
 
 
@@ -114,14 +124,21 @@ def cv_curves(
     plus_group: int | None,
 ) -> Floats:
     """CVs by (design, method, age), for designs that differ only in their numbers of fish."""
-    ages, pieces = reported(stock, plus_group), information(stock, designs[0], error, estimate_error)
+    ages, pieces = (
+        reported(stock, plus_group),
+        information(stock, designs[0], error, estimate_error),
+    )
     numbers = [(design.measured * pieces.rates(design), design.effective) for design in designs]
-    return np.array([[ages.cvs(pieces.covariance(m, *sizes)) for m in METHODS] for sizes in numbers])
+    return np.array(
+        [[ages.cvs(pieces.covariance(m, *sizes)) for m in METHODS] for sizes in numbers]
+    )
 
 
 def resized(design: Design, aged: int, measured: int) -> Design:
     """The same design with other numbers. The hauls stay; a typed effective size keeps its share."""
-    effective = design.effective_measured and max(design.effective_measured * measured / design.measured, 1)
+    effective = design.effective_measured and max(
+        design.effective_measured * measured / design.measured, 1
+    )
     hauls = design.hauls and min(design.hauls, measured)
     return replace(design, aged=aged, measured=measured, effective_measured=effective, hauls=hauls)
 
@@ -130,10 +147,15 @@ def _stock_notes(stock: Stock, ages: Reported, cvs: Floats) -> list[str]:
     notes = ["These are large-sample CVs: the best that can be expected, if the assumptions hold."]
     empty = [age for age, p in zip(stock.ages, stock.proportions, strict=True) if p == 0]
     if empty:
-        notes.append(f"With a proportion of 0 there is no CV, so {named('age', empty)} were left out.")
+        notes.append(
+            f"With a proportion of 0 there is no CV, so {named('age', empty)} were left out."
+        )
     hopeless = np.array(ages.labels, object)[cvs.max(axis=0) > 1]
     if len(hopeless):
-        notes.append(f"A CV over 100% means no useful information ({named('age', hopeless)}). A plus group helps.")
+        notes.append(
+            f"A CV over 100% means no useful information ({named('age', hopeless)}). A plus group"
+            " helps."
+        )
     return notes
 
 
@@ -143,15 +165,31 @@ def _design_notes(
     notes = []
     fish = design.measured * pieces.class_shares
     if isinstance(design.weights, str):
-        notes.append(f"That is up to {(fish * rates).max():.1f} otoliths in each bin of width {pieces.width:g}.")
+        notes.append(
+            f"That is up to {(fish * rates).max():.1f} otoliths in each bin of width"
+            f" {pieces.width:g}."
+        )
     elif design.aged < design.measured and (full := (rates >= 1) & (fish > 0.5)).any():
-        classes = [f"from {start:g}" if start > -np.inf else "in the smallest class" for start in pieces.ends[:-1][full]]
-        notes.append(f"The weights ask for more fish than are measured {listing(classes)}: the excess goes to other lengths.")
+        classes = [
+            f"from {start:g}" if start > -np.inf else "in the smallest class"
+            for start in pieces.ends[:-1][full]
+        ]
+        notes.append(
+            f"The weights ask for more fish than are measured {listing(classes)}: the excess goes"
+            " to other lengths."
+        )
     if not isinstance(design.weights, str):
         changes = np.diff(rates) != 0
-        inside = [b for b in pieces.ends[1:-1][changes] if abs(b / pieces.width - round(b / pieces.width)) > 1e-6]
+        inside = [
+            b
+            for b in pieces.ends[1:-1][changes]
+            if abs(b / pieces.width - round(b / pieces.width)) > 1e-6
+        ]
         if inside:
-            notes.append(f"The weight changes inside a bin, at {listing(inside)}. That biases the key: use a bin's edge.")
+            notes.append(
+                f"The weight changes inside a bin, at {listing(inside)}. That biases the key: use a"
+                " bin's edge."
+            )
     if error is None and design.readers > 1:
         notes.append("Ages are exact, so more readers add nothing. Give an ageing error.")
     if error is not None and estimated and (design.readers == 1 or design.reread == 0):

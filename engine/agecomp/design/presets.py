@@ -32,4 +32,6 @@ def stock(name: str) -> Stock:
     ages, *columns = zip(*list(csv.reader(text.splitlines()))[1:], strict=True)
     proportions, means, sds = ([float(cell) for cell in column] for column in columns)
     plus = ages[-1].endswith("+")
-    return Stock([int(age.rstrip("+")) for age in ages], proportions, means, sds, plus, STOCKS[name])
+    return Stock(
+        [int(age.rstrip("+")) for age in ages], proportions, means, sds, plus, STOCKS[name]
+    )

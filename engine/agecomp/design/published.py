@@ -23,10 +23,14 @@ def published_covariances(stock: Stock, design: Design) -> dict[str, Floats]:
     width = bin_width(stock, design)
     low, high = length_span(stock, 4)
     is_tuna = width == 5 and TUNA_RANGE[0] <= low and high <= TUNA_RANGE[1]
-    edges = np.arange(TUNA_RANGE[0], TUNA_RANGE[1] + 1, width) if is_tuna else bin_edges(stock, width)
+    edges = (
+        np.arange(TUNA_RANGE[0], TUNA_RANGE[1] + 1, width) if is_tuna else bin_edges(stock, width)
+    )
     steps = np.linspace(edges[0], edges[-1], 5 * (len(edges) - 1) + 1)
     middles = (steps[:-1] + steps[1:]) / 2
-    weights = np.array([1.0, *design.weights.values()])[np.searchsorted(list(design.weights), middles)]
+    weights = np.array([1.0, *design.weights.values()])[
+        np.searchsorted(list(design.weights), middles)
+    ]
     hessian = _information(stock, design, middles, weights)
     p = caught_ages(stock)[0]
     return {

@@ -36,13 +36,19 @@ def reading_sets(
     chances = np.hstack([reread * every.chances, (1 - reread) * one.chances])
     if every.slopes is None or one.slopes is None:
         return ReadingSets(chances, None, every.resolution)
-    return ReadingSets(chances, np.hstack([reread * every.slopes, (1 - reread) * one.slopes]), every.resolution)
+    return ReadingSets(
+        chances, np.hstack([reread * every.slopes, (1 - reread) * one.slopes]), every.resolution
+    )
 
 
 @lru_cache(maxsize=32)
-def _all_readers(error: AgeingError, ages: tuple[int, ...], readers: int, estimated: bool) -> ReadingSets:
+def _all_readers(
+    error: AgeingError, ages: tuple[int, ...], readers: int, estimated: bool
+) -> ReadingSets:
     if readers == 1:
-        return ReadingSets(error.matrix(ages), _size_slopes(error, ages) if estimated else None, 0.0)
+        return ReadingSets(
+            error.matrix(ages), _size_slopes(error, ages) if estimated else None, 0.0
+        )
     one = _all_readers(error, ages, 1, estimated)
     return _add_reader(_all_readers(error, ages, readers - 1, estimated), one)
 
@@ -64,10 +70,14 @@ def _add_reader(sets: ReadingSets, one: ReadingSets) -> ReadingSets:
     mass = sets.chances.T @ one.chances
     old, new = np.nonzero(mass > NEGLIGIBLE)
     years = np.arange(len(mass.T), dtype=float)[:, None]
-    mean, square = (((sets.chances * years**k).T @ one.chances)[old, new] / mass[old, new] for k in (1, 2))
+    mean, square = (
+        ((sets.chances * years**k).T @ one.chances)[old, new] / mass[old, new] for k in (1, 2)
+    )
     features = [mean, np.sqrt(np.maximum(square - mean**2, 0) + 1e-4)]
     if sets.slopes is not None and one.slopes is not None:
-        score = (sets.slopes.T @ one.chances + sets.chances.T @ one.slopes)[old, new] / mass[old, new]
+        score = (sets.slopes.T @ one.chances + sets.chances.T @ one.slopes)[old, new] / mass[
+            old, new
+        ]
         features.append(np.arcsinh(score) / 2)
     joined, resolution = _join(np.column_stack(features), mass[old, new], sets.resolution)
     total = csr_array((np.ones(len(old)), (joined, np.arange(len(old)))))
@@ -87,7 +97,9 @@ def _join(features: Floats, mass: Floats, finest: float) -> tuple[Ints, float]:
     rare = mass < 1e-5
     for resolution in (r for r in RESOLUTIONS if r >= finest):
         step = np.where(rare, max(resolution, 0.5), resolution)[:, None]
-        kinds, joined = distinct_rows(np.column_stack([rare, np.round(shifted / step).astype(np.int64)]))
+        kinds, joined = distinct_rows(
+            np.column_stack([rare, np.round(shifted / step).astype(np.int64)])
+        )
         if len(kinds) <= MOST_SETS:
             break
     return joined, resolution

@@ -12,8 +12,7 @@ from agecomp.ageing_error import AgeingError, extend
 from agecomp.design import settings
 from agecomp.design.costs import Costs
 from agecomp.design.design import Design
-from agecomp.design.plan import age_targets, parse_bound, parse_targets, plan
-from agecomp.design.plan import Plan
+from agecomp.design.plan import Plan, age_targets, parse_bound, parse_targets, plan
 from agecomp.design.precision import Precision, precision, reported
 from agecomp.design.presets import RECOVERED
 from agecomp.design.settings import Section
@@ -102,7 +101,10 @@ class Scenario(Setup):
 
     def plan_arguments(self) -> dict[str, Any]:
         (stock, design, error), goal = self.build(), self.goal
-        bounds = {name: getattr(goal, f"{name}_bound") for name in ("aged", "measured", "readers", "hauls")}
+        bounds = {
+            name: getattr(goal, f"{name}_bound")
+            for name in ("aged", "measured", "readers", "hauls")
+        }
         free_weights = goal.free_weights and not isinstance(design.weights, str)
         return {
             "stock": stock,
@@ -120,7 +122,11 @@ class Scenario(Setup):
             "bin_width": design.bin_width,
             "estimate_error": self.error.estimated,
             "plus_group": goal.plus_group,
-            **{name: parse_bound(text, f"{name}_bound") for name, text in bounds.items() if text.strip()},
+            **{
+                name: parse_bound(text, f"{name}_bound")
+                for name, text in bounds.items()
+                if text.strip()
+            },
         }
 
     @classmethod
@@ -163,7 +169,9 @@ def _readable(value: object, indent: str = "") -> str:
     """JSON with a line for each setting, and a list of numbers on one line."""
     inner = indent + "  "
     if isinstance(value, dict):
-        lines = [f"{inner}{json.dumps(key)}: {_readable(item, inner)}" for key, item in value.items()]
+        lines = [
+            f"{inner}{json.dumps(key)}: {_readable(item, inner)}" for key, item in value.items()
+        ]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, tuple) and value and isinstance(value[0], dict | tuple):
         return "[\n" + ",\n".join(inner + _readable(item, inner) for item in value) + f"\n{indent}]"

@@ -45,7 +45,11 @@ class Search:
 
     def strains(self, by_class: Floats, measured: float, hauls: float) -> Floats:
         """CV over target at the ages that matter. `by_class` is N × each class's share aged."""
-        effective = clustered_size(measured, hauls, self.template.likeness) if self.hauls else max(measured * self.worth, 1)
+        effective = (
+            clustered_size(measured, hauls, self.template.likeness)
+            if self.hauls
+            else max(measured * self.worth, 1)
+        )
         cvs = self.ages.cvs(self.pieces.covariance(self.method, by_class, effective))
         return (cvs / self.targets)[np.isfinite(self.targets)]
 
@@ -56,7 +60,9 @@ class Search:
 
     def cost(self, aged: float, measured: float, hauls: float) -> float:
         ageing = aged * self.costs.per_otolith(self.template.readers, self.template.reread)
-        return ageing + measured * self.costs.length + (hauls * self.costs.haul if self.hauls else 0)
+        return (
+            ageing + measured * self.costs.length + (hauls * self.costs.haul if self.hauls else 0)
+        )
 
     def design(self, numbers: Numbers) -> Design:
         aged, measured, hauls, weights = numbers
@@ -84,7 +90,9 @@ class Search:
         from scipy.optimize import minimize
 
         classes = len(self.pieces.class_shares) if self.free_weights else 1
-        per_class = (self.aged[0] * LEAST_RATE, self.measured[1]) if self.free_weights else self.aged
+        per_class = (
+            (self.aged[0] * LEAST_RATE, self.measured[1]) if self.free_weights else self.aged
+        )
         bounds = np.log([self.measured, self.hauls or (1, 1), *[per_class] * classes])
 
         def log_cost(x: Floats) -> float:
@@ -102,7 +110,14 @@ class Search:
         start = self._start(bounds, budget)
         found = minimize(
             (lambda x: x[-1]) if budget else log_cost,
-            np.append(start, -slack(np.append(start, 0))[: np.isfinite(self.targets).sum()].min() if budget else 0),
+            np.append(
+                start,
+                (
+                    -slack(np.append(start, 0))[: np.isfinite(self.targets).sum()].min()
+                    if budget
+                    else 0
+                ),
+            ),
             method="SLSQP",
             bounds=[*bounds, (None, None) if budget else (0, 0)],
             constraints={"type": "ineq", "fun": slack},
@@ -115,12 +130,20 @@ class Search:
         """A usual design, scaled to the budget, or to the target since CVs go as 1/√size."""
         x = np.log([1000, 100, *[200] * (len(bounds) - 2)]).clip(*bounds.T)
         by_class, aged, measured, hauls = self._unpack(x)
-        scale = budget / self.cost(aged, measured, hauls) if budget else self.strains(by_class, measured, hauls).max() ** 2
+        scale = (
+            budget / self.cost(aged, measured, hauls)
+            if budget
+            else self.strains(by_class, measured, hauls).max() ** 2
+        )
         return (x + np.log(scale)).clip(*bounds.T)
 
     def _weights(self, by_class: Floats) -> Weights:
         if not self.free_weights:
-            return self.template.weights if isinstance(self.template.weights, str) else dict(self.template.weights)
+            return (
+                self.template.weights
+                if isinstance(self.template.weights, str)
+                else dict(self.template.weights)
+            )
         rounded = [float(f"{weight:.2g}") for weight in by_class[1:] / by_class[0]]
         return dict(zip(self.pieces.ends[1:-1].tolist(), rounded, strict=True))
 
@@ -129,17 +152,29 @@ class Search:
         real = self.real_optimum(budget)
         hauls = _around(real.hauls, self.hauls) if self.hauls else [1]
         if budget:
-            options = [self._spend(n, h, real.weights, budget) for n, h in product(_around(real.aged, self.aged), hauls)]
+            options = [
+                self._spend(n, h, real.weights, budget)
+                for n, h in product(_around(real.aged, self.aged), hauls)
+            ]
             return min(filter(None, options), key=self.strain, default=None)
-        lengths = _around(real.measured, self.measured) | _around(real.measured * 1.02 + 1, self.measured)
-        options = [self._reach(real._replace(measured=n, hauls=h)) for n, h in product(lengths, hauls)]
+        lengths = _around(real.measured, self.measured) | _around(
+            real.measured * 1.02 + 1, self.measured
+        )
+        options = [
+            self._reach(real._replace(measured=n, hauls=h)) for n, h in product(lengths, hauls)
+        ]
         if not any(options):
             options = [self._reach(self.largest(real.weights))]
         return min(filter(None, options), key=lambda n: self.cost(*n[:3]), default=None)
 
     def largest(self, weights: Weights) -> Numbers:
         measured = self.measured[1]
-        return Numbers(min(self.aged[1], measured), measured, min(self.hauls[1], measured) if self.hauls else 1, weights)
+        return Numbers(
+            min(self.aged[1], measured),
+            measured,
+            min(self.hauls[1], measured) if self.hauls else 1,
+            weights,
+        )
 
     def _spend(self, aged: int, hauls: int, weights: Weights, budget: float) -> Numbers | None:
         left = budget - self.cost(aged, 0, hauls)
@@ -151,12 +186,18 @@ class Search:
     def _reach(self, numbers: Numbers) -> Numbers | None:
         """The fewest otoliths that meet the targets with these lengths, then the fewest lengths."""
         most = int(min(self.aged[1], numbers.measured))
-        if numbers.hauls > numbers.measured or most < self.aged[0] or self.strain(numbers._replace(aged=most)) > 1:
+        if (
+            numbers.hauls > numbers.measured
+            or most < self.aged[0]
+            or self.strain(numbers._replace(aged=most)) > 1
+        ):
             return None
         aged = _least(lambda n: self.strain(numbers._replace(aged=n)) <= 1, self.aged[0], most)
         numbers = numbers._replace(aged=aged)
         fewest = int(max(self.measured[0], aged, numbers.hauls))
-        measured = _least(lambda n: self.strain(numbers._replace(measured=n)) <= 1, fewest, int(numbers.measured))
+        measured = _least(
+            lambda n: self.strain(numbers._replace(measured=n)) <= 1, fewest, int(numbers.measured)
+        )
         return numbers._replace(measured=measured)
 
 

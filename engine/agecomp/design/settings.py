@@ -59,24 +59,45 @@ class StockSettings(Section):
         if self.source != "curves":
             return presets.stock(self.source)
         names = "first_age last_age plus linf k t0 length_cv mortality selected_age selection_width"
-        return replace(Stock.from_curves(**self.model_dump(include=set(names.split()))), name="Stock from curves")
+        return replace(
+            Stock.from_curves(**self.model_dump(include=set(names.split()))),
+            name="Stock from curves",
+        )
 
     def build(self) -> Stock:
         stock = self.base()
-        ages, p, means, sds = (np.array(v) for v in (stock.ages, stock.proportions, stock.means, stock.sds))
+        ages, p, means, sds = (
+            np.array(v) for v in (stock.ages, stock.proportions, stock.means, stock.sds)
+        )
         if self.source != "curves" and self.growth == "curve":
             means, sds = von_bertalanffy(ages, self.linf, self.k, self.t0, self.length_cv)
         elif self.source != "curves":
-            check_number(self.length_scale, "The scale on mean length", "length_scale", low=0.1, high=10)
-            check_number(self.spread_scale, "The scale on the SD of length", "spread_scale", low=0.05, high=10)
+            check_number(
+                self.length_scale, "The scale on mean length", "length_scale", low=0.1, high=10
+            )
+            check_number(
+                self.spread_scale,
+                "The scale on the SD of length",
+                "spread_scale",
+                low=0.05,
+                high=10,
+            )
             means, sds = means * self.length_scale, sds * self.spread_scale
         if self.source != "curves" and self.catch == "curve":
             longer = np.arange(ages[0], ages[-1] + (201 if stock.plus else 1))
-            curve = catch_curve(longer, self.mortality, self.selected_age, self.selection_width, None, 1)
+            curve = catch_curve(
+                longer, self.mortality, self.selected_age, self.selection_width, None, 1
+            )
             p = stock.age_range.pooling(longer) @ curve
         if self.strength != 1:
             check_number(self.strength, "The strength of the year class", "strength", high=1000)
-            check_number(self.strong_age, "The age of the strong year class", "strong_age", low=ages[0], high=ages[-1])
+            check_number(
+                self.strong_age,
+                "The age of the strong year class",
+                "strong_age",
+                low=ages[0],
+                high=ages[-1],
+            )
             p = p * np.where(ages == self.strong_age, self.strength, 1)
         return replace(stock, proportions=p.tolist(), means=means.tolist(), sds=sds.tolist())
 
@@ -131,14 +152,20 @@ class ErrorSettings(Section):
         if self.model == "rounded-normal":
             return errors.RoundedNormal(self.cv)
         if self.model == "normal":
-            check_number(self.sd_first, "The SD at the youngest age", "sd_first", above=True, high=100)
+            check_number(
+                self.sd_first, "The SD at the youngest age", "sd_first", above=True, high=100
+            )
             check_number(self.sd_last, "The SD at the oldest age", "sd_last", above=True, high=100)
             return errors.NormalError(self.sd_first, self.sd_last, self.alpha)
         if self.model == "exponential":
             return errors.ExponentialError(self.sigma_first, self.sigma_last, self.alpha, self.beta)
         if self.model == "matrix" and self.matrix is None:
             raise InputError("Load a matrix, or send one from the Ageing error tab.", "model")
-        return errors.ErrorMatrix(**self.matrix.model_dump()) if self.model == "matrix" and self.matrix else None
+        return (
+            errors.ErrorMatrix(**self.matrix.model_dump())
+            if self.model == "matrix" and self.matrix
+            else None
+        )
 
 
 class GoalSettings(Section):
@@ -148,7 +175,7 @@ class GoalSettings(Section):
     target_cv: float = 0.25
     targets: Text = ""
     min_share: float = 0.05
-    plus_group: int | None = None
+    plus_group: int | None = 11
     aim: Literal["target", "budget"] = "target"
     budget: float = 10000.0
     aged_bound: Text = ""

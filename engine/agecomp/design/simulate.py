@@ -32,7 +32,9 @@ def draw_sample(
         columns["haul"], source = _copies(design, rng)
         lengths, copied = lengths[source], source != np.arange(design.measured)
         logs = -0.5 * ((lengths[copied, None] - means) / sds) ** 2
-        true[copied] = draw_from_rows(np.exp(logs - logs.max(axis=1, keepdims=True)) / sds * stock.proportions, rng)
+        true[copied] = draw_from_rows(
+            np.exp(logs - logs.max(axis=1, keepdims=True)) / sds * stock.proportions, rng
+        )
     chosen = _choose(stock, design, lengths, rng)
     readers = design.readers if error else 1
     readings = np.full((design.measured, readers), np.nan)
@@ -41,13 +43,19 @@ def draw_sample(
         seen = true[read] if error is None else draw_from_rows(error.matrix(ages)[true[read]], rng)
         readings[read, reader] = ages[seen]
     names = ["age"] if readers == 1 else [f"reader{number + 1}" for number in range(readers)]
-    columns |= {"length": lengths, **dict(zip(names, readings.T, strict=True)), "true_age": ages[true]}
+    columns |= {
+        "length": lengths,
+        **dict(zip(names, readings.T, strict=True)),
+        "true_age": ages[true],
+    }
     return pd.DataFrame(columns)
 
 
 def _copies(design: Design, rng: np.random.Generator) -> tuple[Ints, Ints]:
     """Each fish's haul, and whose length it has. This Pólya urn is Candy's Dirichlet model."""
-    hauls = design.hauls if design.hauls and design.likeness else max(round(design.effective / 2), 1)
+    hauls = (
+        design.hauls if design.hauls and design.likeness else max(round(design.effective / 2), 1)
+    )
     size = design.measured / hauls
     likeness = min((design.measured / design.effective - 1) / (size - 1), 1.0)
     fish = np.arange(design.measured)
@@ -64,7 +72,9 @@ def _choose(stock: Stock, design: Design, lengths: Floats, rng: np.random.Genera
     """Exactly n fish, at random within each class, in random order."""
     breaks = class_breaks(stock, design)
     classes = np.searchsorted(breaks, lengths, "right")
-    rates = sampling_rates(design.weights, np.bincount(classes, minlength=len(breaks) + 1) * 1.0, design.aged)
+    rates = sampling_rates(
+        design.weights, np.bincount(classes, minlength=len(breaks) + 1) * 1.0, design.aged
+    )
     order = np.argsort(classes + rng.random(len(classes)))
     passed = np.floor(np.cumsum(rates[classes[order]]) + rng.uniform(1e-6, 1 - 1e-6))
     return rng.permutation(order[np.diff(passed, prepend=0) > 0])

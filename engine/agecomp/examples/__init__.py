@@ -23,7 +23,8 @@ POLLOCK_SIGMAS, POLLOCK_BETA = (0.028, 0.271), 0.864
 def fish(seed: int = 1) -> pd.DataFrame:
     """Lengths of 2,000 tuna and ages of 500, simulated from the Japanese longline stock."""
     sample = simulate_fish(stock("sbt-japan"), Design(500, 2000), seed=seed)
-    return pd.DataFrame({"length_cm": sample["length"].round().astype(int), "age": sample["age"].astype("Int64")})
+    ages = [None if np.isnan(age) else "17+" if age == 17 else int(age) for age in sample["age"]]
+    return pd.DataFrame({"length_cm": sample["length"].round().astype(int), "age": ages})
 
 
 def readings(fish: int = 400, readers: int = 6, error: float = 1.0, seed: int = 1) -> pd.DataFrame:
@@ -32,23 +33,37 @@ def readings(fish: int = 400, readers: int = 6, error: float = 1.0, seed: int = 
     check_number(readers, "The number of readers", "readers", low=2, high=6, whole=True)
     check_number(error, "The size of the error", "error", low=0.2, high=5)
     first, last = (sigma ** (error**-POLLOCK_BETA) for sigma in POLLOCK_SIGMAS)
-    errors = [ExponentialError(first, last, 0, POLLOCK_BETA, r, exact_to=2) for r in POLLOCK_OFFSETS]
-    return simulate_readings(np.array(POLLOCK_PERCENT), errors[: int(readers)], int(fish), generator(seed))
+    errors = [
+        ExponentialError(first, last, 0, POLLOCK_BETA, r, exact_to=2) for r in POLLOCK_OFFSETS
+    ]
+    return simulate_readings(
+        np.array(POLLOCK_PERCENT), errors[: int(readers)], int(fish), generator(seed)
+    )
 
 
 def simulate_readings(
-    numbers: np.ndarray, errors: list[AgeingError] | list[ExponentialError], size: int, rng: np.random.Generator
+    numbers: np.ndarray,
+    errors: list[AgeingError] | list[ExponentialError],
+    size: int,
+    rng: np.random.Generator,
 ) -> pd.DataFrame:
     ages = np.arange(2, 2 + len(numbers))
     true = rng.choice(len(ages), size, p=numbers / numbers.sum())
-    read = {f"reader_{chr(65 + j)}": ages[draw_from_rows(e.matrix(ages)[true], rng)] for j, e in enumerate(errors)}
+    read = {
+        f"reader_{chr(65 + j)}": ages[draw_from_rows(e.matrix(ages)[true], rng)]
+        for j, e in enumerate(errors)
+    }
     return pd.DataFrame({**read, "true_age": ages[true]})
 
 
 def hauls(seed: int = 1) -> pd.DataFrame:
     """Ten years of toothfish lengths by haul, simulated from model 3 of Candy (2008)."""
     table = simulate_hauls(3, seed=seed, years=10, hauls=60, fish_per_haul=120, peak_age_trend=0.3)
-    return table.assign(year=table["year"] + 2015).drop(columns="true_ess").rename(columns={"length": "length_mm"})
+    return (
+        table.assign(year=table["year"] + 2015)
+        .drop(columns="true_ess")
+        .rename(columns={"length": "length_mm"})
+    )
 
 
 def port_samples(seed: int = 1) -> tuple[pd.DataFrame, pd.DataFrame]:

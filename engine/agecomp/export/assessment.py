@@ -27,12 +27,17 @@ def _row(values: Iterable[float], form: str = ".8g") -> str:
 
 
 def _heading(data: Observations, notes: Iterable[str]) -> list[str]:
-    return [f"# {_one_line(line)}" for line in (f"Written by agecomp {__version__}.", data.pairing, *notes)]
+    return [
+        f"# {_one_line(line)}"
+        for line in (f"Written by agecomp {__version__}.", data.pairing, *notes)
+    ]
 
 
 def _check_sizes(data: Observations) -> None:
     if not (data.sizes > 0).all():
-        raise InputError("A year has no variance, so it has no effective sample size to write.", "output")
+        raise InputError(
+            "A year has no variance, so it has no effective sample size to write.", "output"
+        )
 
 
 def to_stock_synthesis(
@@ -54,7 +59,14 @@ def to_stock_synthesis(
     """
     data = observations(result, ageing_error, year, estimator)
     _check_sizes(data)
-    check_number(max_age, "The model's oldest age", "max_age", low=data.ages.last, high=limits.AGE, whole=True)
+    check_number(
+        max_age,
+        "The model's oldest age",
+        "max_age",
+        low=data.ages.last,
+        high=limits.AGE,
+        whole=True,
+    )
     check_number(fleets, "The number of fleets", "fleets", low=1, high=1000, whole=True)
     check_number(fleet, "The fleet", "fleet", low=1, high=fleets, whole=True)
     check_number(month, "The month", "month", low=1, high=12.99)
@@ -62,17 +74,23 @@ def to_stock_synthesis(
     error, notes = data.error_on(AgeRange(0, int(max_age)))
     means, sds, misfit = _normal_error(error, data.ages, int(max_age))
     if misfit:
-        notes.append(f"A Normal approximates the fitted error. No chance differs by more than {misfit:.3f}.")
+        notes.append(
+            f"A Normal approximates the fitted error. No chance differs by more than {misfit:.3f}."
+        )
     males = [0.0] * len(data.ages) * (int(sexes) - 1)
 
     def line(when: int, sign: int, bound: float, size: float, values: Floats) -> str:
-        return _row([when, month, sign * fleet, 0, 0, 1, bound, bound, round(size, 2), *values, *males])
+        return _row(
+            [when, month, sign * fleet, 0, 0, 1, bound, bound, round(size, 2), *values, *males]
+        )
 
     rows = [
         line(when, -1 if conditional else 1, -1, size, shares(values))
         for when, size, values in zip(data.years, data.sizes, data.values, strict=True)
     ]
-    rows += [line(when, 1, *cell) for when, *cell in _at_length(result, data)] if conditional else []
+    rows += (
+        [line(when, 1, *cell) for when, *cell in _at_length(result, data)] if conditional else []
+    )
     lines = [
         *_heading(data, notes),
         f"{len(data.ages)} #_N_age_bins",
@@ -91,8 +109,15 @@ def to_stock_synthesis(
 
 
 def _at_length(result: Exportable, data: Observations) -> list[tuple[int, float, float, Floats]]:
-    if not isinstance(result, Composition) or result.corrected or not result.lengths["width"].size > 1:
-        raise InputError("Ages at length are written as read, from an estimate with no correction.", "conditional")
+    if (
+        not isinstance(result, Composition)
+        or result.corrected
+        or not result.lengths["width"].size > 1
+    ):
+        raise InputError(
+            "Ages at length are written as read, from an estimate with no correction.",
+            "conditional",
+        )
     rows = []
     for label, counts in result.aged.iterrows():
         year, length = label if result.by else (data.years[0], label)
@@ -102,11 +127,17 @@ def _at_length(result: Exportable, data: Observations) -> list[tuple[int, float,
     return rows
 
 
-def _normal_error(error: AgeingError | None, bins: AgeRange, oldest: int) -> tuple[Floats, Floats, float]:
+def _normal_error(
+    error: AgeingError | None, bins: AgeRange, oldest: int
+) -> tuple[Floats, Floats, float]:
     """The mean and SD at each age from 0, and the largest gap from the error's own chances."""
     ages = np.arange(oldest + 1)
     if error is None or isinstance(error, RoundedNormal):
-        return ages * 1.0, np.maximum((error.cv if error else 0) * np.maximum(ages, 1), EXACT_SD), 0.0
+        return (
+            ages * 1.0,
+            np.maximum((error.cv if error else 0) * np.maximum(ages, 1), EXACT_SD),
+            0.0,
+        )
     from scipy.optimize import least_squares
 
     assert isinstance(error, ErrorMatrix)
@@ -121,7 +152,9 @@ def _normal_error(error: AgeingError | None, bins: AgeRange, oldest: int) -> tup
     bounds = [-0.49, 0.05], [2 * limits.AGE, 2 * limits.AGE]
     fits = [
         least_squares(gaps, start, bounds=bounds, args=(row, start))
-        for row, start in zip(rows @ bins.pooling(read).T, np.column_stack([ages, spreads]), strict=True)
+        for row, start in zip(
+            rows @ bins.pooling(read).T, np.column_stack([ages, spreads]), strict=True
+        )
     ]
     means, sds = np.array([fit.x for fit in fits]).T
     return means, sds, max(float(np.abs(fit.fun[:-2]).max()) for fit in fits)
@@ -141,14 +174,29 @@ def to_casal2(
     data = observations(result, ageing_error, year, estimator)
     _check_sizes(data)
     check_number(min_age, "The model's youngest age", "min_age", high=data.ages.first, whole=True)
-    check_number(max_age, "The model's oldest age", "max_age", low=data.ages.last, high=limits.AGE, whole=True)
-    ages, label = AgeRange(int(min_age), int(max_age)), re.sub(r"[^A-Za-z0-9_]", "_", label) or "ages"
+    check_number(
+        max_age,
+        "The model's oldest age",
+        "max_age",
+        low=data.ages.last,
+        high=limits.AGE,
+        whole=True,
+    )
+    ages, label = (
+        AgeRange(int(min_age), int(max_age)),
+        re.sub(r"[^A-Za-z0-9_]", "_", label) or "ages",
+    )
     error, notes = data.error_on(ages)
     lines = [*_heading(data, notes), f"@ageing_error {label}_error"]
     if error is None:
         lines.append("type none")
     else:
-        lines += ["type data", "table data", *(_row(row, ".10f") for row in error.matrix(ages.values)), "end_table"]
+        lines += [
+            "type data",
+            "table data",
+            *(_row(row, ".10f") for row in error.matrix(ages.values)),
+            "end_table",
+        ]
     lines += [
         "",
         "# Change the time step, categories and selectivities to those of your model.",
@@ -164,7 +212,10 @@ def to_casal2(
         f"ageing_error {label}_error",
         "likelihood multinomial",
         "table obs",
-        *(f"{when} {_row(shares(values), '.8f')}" for when, values in zip(data.years, data.values, strict=True)),
+        *(
+            f"{when} {_row(shares(values), '.8f')}"
+            for when, values in zip(data.years, data.values, strict=True)
+        ),
         "end_table",
         "table error_values",
         *(f"{when} {size:.2f}" for when, size in zip(data.years, data.sizes, strict=True)),

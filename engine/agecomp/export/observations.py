@@ -37,35 +37,68 @@ class Observations:
     def error_on(self, ages: AgeRange) -> tuple[AgeingError | None, list[str]]:
         """The error at every age of the assessment model, which may go beyond the data."""
         if self.error is None or isinstance(self.error, RoundedNormal):
-            beyond = self.error is not None and (ages.first < self.ages.first or ages.last > self.ages.last)
-            return self.error, [f"The CV is extrapolated beyond ages {self.ages.first} to {self.ages.last}."] * beyond
+            beyond = self.error is not None and (
+                ages.first < self.ages.first or ages.last > self.ages.last
+            )
+            return (
+                self.error,
+                [f"The CV is extrapolated beyond ages {self.ages.first} to {self.ages.last}."]
+                * beyond,
+            )
         # Richards' models are defined by the youngest and oldest ages, so fix them to the data's.
         own = self.ages.values
-        table = self.error if isinstance(self.error, ErrorMatrix) else square_matrix(own, self.error.matrix(own))
+        table = (
+            self.error
+            if isinstance(self.error, ErrorMatrix)
+            else square_matrix(own, self.error.matrix(own))
+        )
         return extend(table, ages)
 
 
-def observations(result: Exportable, error: AgeingError | None, year: int | None, estimator: str) -> Observations:
+def observations(
+    result: Exportable, error: AgeingError | None, year: int | None, estimator: str
+) -> Observations:
     """Correcting twice is refused here, for every writer."""
     if isinstance(result, ReaderFit):
         if error is not None:
-            raise InputError("A fit of the readers is written with its own error. Give no other.", "ageing_error")
+            raise InputError(
+                "A fit of the readers is written with its own error. Give no other.", "ageing_error"
+            )
         return _from_table(result.table, "observed", year, result.error, False, result.fish_counts)
     if result.corrected and error is not None:
         raise InputError(
-            "These ages are already true ages, so the assessment model must not correct them again. "
-            "Write them with no ageing error, or estimate without correction and give it here.",
+            "These ages are already true ages, so the assessment model must not correct them again."
+            " Write them with no ageing error, or estimate without correction and give it here.",
             "ageing_error",
         )
     if result.converged is False:
-        raise InputError("The fit did not converge, so it was not written for an assessment.", "output")
+        raise InputError(
+            "The fit did not converge, so it was not written for an assessment.", "output"
+        )
     if isinstance(result, Composition):
-        return _from_table(result.table, "proportion", year, error, result.corrected, result.effective_size.to_numpy())
+        return _from_table(
+            result.table,
+            "proportion",
+            year,
+            error,
+            result.corrected,
+            result.effective_size.to_numpy(),
+        )
     table = result.table if year is None else result.annual
     check_choice(estimator, list(table["estimator"].unique()), "The estimator", "estimator")
     table = table[table["estimator"] == estimator].drop(columns="estimator")
-    sizes = [_worth(result, period, estimator, own["number"].to_numpy()) for period, own in table.groupby("period", sort=False)]
-    return _from_table(table if year is None else table.drop(columns="period"), "number", year, error, result.corrected, np.array(sizes))
+    sizes = [
+        _worth(result, period, estimator, own["number"].to_numpy())
+        for period, own in table.groupby("period", sort=False)
+    ]
+    return _from_table(
+        table if year is None else table.drop(columns="period"),
+        "number",
+        year,
+        error,
+        result.corrected,
+        np.array(sizes),
+    )
 
 
 def _worth(result: Landings, period: object, estimator: str, numbers: Floats) -> float:
@@ -77,16 +110,27 @@ def _worth(result: Landings, period: object, estimator: str, numbers: Floats) ->
 
 
 def _from_table(
-    table: pd.DataFrame, column: str, year: int | None, error: AgeingError | None, corrected: bool, sizes: Floats
+    table: pd.DataFrame,
+    column: str,
+    year: int | None,
+    error: AgeingError | None,
+    corrected: bool,
+    sizes: Floats,
 ) -> Observations:
     groups = [year] if table.columns[0] == "age" else list(dict.fromkeys(table.iloc[:, 0]))
     if groups == [None]:
         raise InputError("An assessment file needs the year. Give it with --year.", "year")
     if not all(isinstance(group, int | np.integer) for group in groups):
-        raise InputError(f"An assessment file needs years, not {listing(groups, 4)}. Group by year, or give --year.", "year")
+        raise InputError(
+            f"An assessment file needs years, not {listing(groups, 4)}. Group by year, or give"
+            " --year.",
+            "year",
+        )
     years = [int(str(group)) for group in groups]
     for each in years:
         check_number(each, "The year", "year", low=1, high=9998)
     labels = table["age"].tolist()[: len(table) // len(years)]
     ages = AgeRange(age_of(labels[0]), age_of(labels[-1]), str(labels[-1]).endswith("+"))
-    return Observations(years, ages, table[column].to_numpy().reshape(len(years), -1), sizes, error, corrected)
+    return Observations(
+        years, ages, table[column].to_numpy().reshape(len(years), -1), sizes, error, corrected
+    )

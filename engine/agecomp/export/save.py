@@ -46,7 +46,9 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 def refuse_existing(path: Path, overwrite: bool) -> None:
     if os.path.lexists(path) and not overwrite:
-        raise InputError(f"{path} already exists. Choose another name, or give --overwrite.", "output")
+        raise InputError(
+            f"{path} already exists. Choose another name, or give --overwrite.", "output"
+        )
 
 
 def write_file(path: Path, data: bytes, overwrite: bool) -> None:

@@ -18,7 +18,9 @@ EXCEL_ROWS = 1_048_575
 
 def _as_text(cell: Any) -> Any:
     """A leading apostrophe keeps a spreadsheet from running the cell as a formula."""
-    risky = isinstance(cell, str) and (cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r"))
+    risky = isinstance(cell, str) and (
+        cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r")
+    )
     return f"'{cell}" if risky else cell
 
 
@@ -49,7 +51,11 @@ def to_json(result: Result, table: pd.DataFrame | None = None) -> str:
         "parameters": {name: _plain(value) for name, value in result.parameters.items()},
         "log_likelihood": _plain(result.log_likelihood),
         "converged": result.converged,
-        **{name: _plain(getattr(result, name)) for name in ("model", "aic", "gradient") if hasattr(result, name)},
+        **{
+            name: _plain(getattr(result, name))
+            for name in ("model", "aic", "gradient")
+            if hasattr(result, name)
+        },
         "notes": list(result.notes),
     }
     return json.dumps(content, indent=1) + "\n"
@@ -70,11 +76,19 @@ def tables_of(result: Result) -> dict[str, pd.DataFrame]:
 def to_excel(result: Result, settings: Mapping[str, object] | None = None) -> bytes:
     import xlsxwriter
 
-    about = {"log_likelihood": result.log_likelihood, "converged": result.converged, **result.parameters}
+    about = {
+        "log_likelihood": result.log_likelihood,
+        "converged": result.converged,
+        **result.parameters,
+    }
     sheets = tables_of(result) | {
-        "parameters": pd.DataFrame([i for i in about.items() if i[1] is not None], columns=["name", "value"]),
+        "parameters": pd.DataFrame(
+            [i for i in about.items() if i[1] is not None], columns=["name", "value"]
+        ),
         "notes": pd.DataFrame({"note": result.notes}),
-        "settings": pd.DataFrame({"agecomp": __version__, **(settings or {})}.items(), columns=["setting", "value"]),
+        "settings": pd.DataFrame(
+            {"agecomp": __version__, **(settings or {})}.items(), columns=["setting", "value"]
+        ),
     }
     stream = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -86,7 +100,9 @@ def to_excel(result: Result, settings: Mapping[str, object] | None = None) -> by
                 sheet = book.add_worksheet(f"{name} {part + 1}" if part else name)
                 for column, header in enumerate(table.columns):
                     sheet.write_string(0, column, str(header), bold)
-                    for row, cell in enumerate(map(_plain, table.iloc[first : first + EXCEL_ROWS, column]), start=1):
+                    for row, cell in enumerate(
+                        map(_plain, table.iloc[first : first + EXCEL_ROWS, column]), start=1
+                    ):
                         if cell is not None:
                             _write(sheet, row, column, cell)
                 sheet.freeze_panes(1, 0)

@@ -29,7 +29,10 @@ class Finding:
 
     def __str__(self) -> str:
         start = "Left out" if self.left_out else "Check"
-        return f"{start} {counted(len(self.rows), 'row')} {self.reason} ({named('row', self.rows, 5)})."
+        return (
+            f"{start} {counted(len(self.rows), 'row')} {self.reason}"
+            f" ({named('row', self.rows, 5)})."
+        )
 
 
 def findings(sheet: Sheet, flagged: Flags, reason: str, left_out: bool = True) -> list[Finding]:
@@ -73,7 +76,9 @@ class Fish:
         if len(ages) == 1:
             ages = {"age": next(iter(ages.values()))}
         lengths = {} if np.isnan(self.length).all() else {"length": self.length}
-        others = self.sheet.frame.drop(columns=[*self.columns.values(), *self.readers], errors="ignore")
+        others = self.sheet.frame.drop(
+            columns=[*self.columns.values(), *self.readers], errors="ignore"
+        )
         return pd.DataFrame({**others, **lengths, **ages, "count": self.count})
 
     def __repr__(self) -> str:
@@ -83,7 +88,9 @@ class Fish:
     def where(self, column: str, value: object) -> "Fish":
         """The fish that have this value in a column, such as one year."""
         labels = self.sheet.labels(self.sheet.column(column))
-        same = np.array([str(name).casefold() == str(value).casefold() for name in labels.categories])
+        same = np.array(
+            [str(name).casefold() == str(value).casefold() for name in labels.categories]
+        )
         if not same.any():
             raise InputError(
                 f'{self.sheet.name} has no "{value}" in column "{column}". It has '
@@ -180,6 +187,9 @@ class Fish:
             if plain_name(header) in outer and plain_name(column) not in outer:
                 nested = distinct_rows(np.column_stack([codes, fish.codes(header)[0]]))[1]
                 if nested.max() > codes.max():
-                    note = f'Hauls with the same number and a different "{header}" are different hauls.'
+                    note = (
+                        f'Hauls with the same number and a different "{header}" are different'
+                        " hauls."
+                    )
                     fish, codes = fish.noting(note), nested
         return fish, codes

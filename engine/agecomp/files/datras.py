@@ -81,7 +81,9 @@ def combine(sheets: list[Sheet]) -> Sheet:
     notes.append(_what_was_read(blocks))
     # A haul's number alone repeats between ships, so that name also gets the whole key.
     fish["HaulNo"] = fish["haul"]
-    chosen = {r: c for r, c in sheets[0].options.columns.items() if r not in ("length", "age", "count")}
+    chosen = {
+        r: c for r, c in sheets[0].options.columns.items() if r not in ("length", "age", "count")
+    }
     options = replace(sheets[0].options, columns=chosen, length_unit="cm", layout="rows")
     return Sheet(name, fish.drop(columns="row"), fish["row"].to_numpy(), options, tuple(notes))
 
@@ -129,7 +131,9 @@ def _hauls(sheets: list[Sheet]) -> pd.DataFrame:
         pd.DataFrame(
             {
                 "valid": _text(sheet, "HaulVal").isin(["V", ""]),
-                "hours": np.where(_text(sheet, "DataType") == "C", _numbers(sheet, "HaulDur") / 60, 1),
+                "hours": np.where(
+                    _text(sheet, "DataType") == "C", _numbers(sheet, "HaulDur") / 60, 1
+                ),
             }
         ).set_index(_key(sheet))
         for sheet in sheets
@@ -161,7 +165,9 @@ def _lengths(sheet: Sheet, hauls: pd.DataFrame, notes: list[str]) -> pd.DataFram
     hours = fish["haul"].map(hauls["hours"]).to_numpy(float)
     known = fish["haul"].isin(hauls.index).to_numpy()
     if len(hauls) and not known.all():
-        notes.append(f"{counted((~known).sum(), 'HL row')} match no haul, and count as raw numbers.")
+        notes.append(
+            f"{counted((~known).sum(), 'HL row')} match no haul, and count as raw numbers."
+        )
     number = _numbers(sheet, "HLNoAtLngt") * np.where(known, hours, 1.0)
     fish[RAISED] = number * np.nan_to_num(_numbers(sheet, "SubFactor", False), nan=1.0)
     # Numbers per hour are already raised; NoMeas says how many fish were really measured.
@@ -192,7 +198,9 @@ def _complete(
     return fish[usable]
 
 
-def _one_species(name: str, fish: pd.DataFrame, wanted: str | None, notes: list[str]) -> pd.DataFrame:
+def _one_species(
+    name: str, fish: pd.DataFrame, wanted: str | None, notes: list[str]
+) -> pd.DataFrame:
     aged = fish["count"].where(fish["age"] != "", fish["count"] * 1e-9)
     species = list(aged.groupby(fish["species"]).sum().sort_values(ascending=False).index)
     if wanted is not None and wanted not in species:

@@ -66,7 +66,10 @@ def read_readings(
     else:
         names = [] if readers else _reader_columns(sheet)
     if readers:
-        names = [sheet.column(n if n in sheet.headers or not n.isdigit() else f"reader {n}") for n in readers]
+        names = [
+            sheet.column(n if n in sheet.headers or not n.isdigit() else f"reader {n}")
+            for n in readers
+        ]
     if not names:
         raise InputError(
             f"{sheet.name} has no columns of age readings. Its columns are "
@@ -104,8 +107,12 @@ def _could_be_ages(sheet: Sheet, header: str) -> bool:
         return False
     # One bad cell must not hide a reader: that is an error to report, later.
     values = sheet.distinct(header)[1]
-    numbers = [float(v) for v in (str(v).strip(" +") for v in values) if v.replace(".", "", 1).isdecimal()]
-    return bool(numbers) and np.median(numbers) <= limits.AGE and 2 * len(numbers) >= len(values) - 3
+    numbers = [
+        float(v) for v in (str(v).strip(" +") for v in values) if v.replace(".", "", 1).isdecimal()
+    ]
+    return (
+        bool(numbers) and np.median(numbers) <= limits.AGE and 2 * len(numbers) >= len(values) - 3
+    )
 
 
 def _assemble(sheet: Sheet, readers: list[str], length: str | None, found: list[Finding]) -> Fish:
@@ -127,9 +134,13 @@ def _assemble(sheet: Sheet, readers: list[str], length: str | None, found: list[
         if plain_name(counter) != "count":
             notes.append(f'Column "{counter}" was read as the number of fish on each row.')
         if (count % 1 > 0).any():
-            notes.append("Some counts are not whole. If they were raised, the intervals are too narrow.")
+            notes.append(
+                "Some counts are not whole. If they were raised, the intervals are too narrow."
+            )
     if length and not counter and not readers and _looks_tallied(lengths.values, sheet):
-        notes.append("Each length appears once. If another column counts the fish, name it with --count.")
+        notes.append(
+            "Each length appears once. If another column counts the fish, name it with --count."
+        )
     roles = {"length": length, "count": counter, "age": readers[0] if len(readers) == 1 else None}
     fish = Fish(
         sheet=sheet,
@@ -162,8 +173,15 @@ def _counts(sheet: Sheet, header: str | None) -> Floats:
         return np.ones(len(sheet))
     count = sheet.amounts(header)
     sheet.refuse(count > limits.COUNT, header, f"a count cannot be above {limits.COUNT:,}.")
-    if len(count) > 20 and (count == np.arange(1, len(count) + 1)).all() and "count" not in sheet.options.columns:
-        cause = "these look like row numbers, not counts of fish. Rename the column, or confirm it with --count."
+    if (
+        len(count) > 20
+        and (count == np.arange(1, len(count) + 1)).all()
+        and "count" not in sheet.options.columns
+    ):
+        cause = (
+            "these look like row numbers, not counts of fish. Rename the column, or confirm it with"
+            " --count."
+        )
         sheet.fail(0, header, cause)
     return count
 

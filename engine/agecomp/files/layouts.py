@@ -111,8 +111,12 @@ def from_long(sheet: Sheet) -> tuple[Sheet, list[str], list[Finding]]:
     table = np.full((len(fish.categories), len(kinds)), "", object)
     table[fish.codes, column] = np.where(ages < 0, "", ages.astype(str) + np.where(plus, "+", ""))
     wide = sheet.take(np.unique(fish.codes, return_index=True)[1])
-    frame = pd.concat([wide.frame.drop(columns=[reader, age]), pd.DataFrame(table, columns=names)], axis=1)
-    chosen = {r: c for r, c in sheet.options.columns.items() if r not in ("reader", "reading", "age")}
+    frame = pd.concat(
+        [wide.frame.drop(columns=[reader, age]), pd.DataFrame(table, columns=names)], axis=1
+    )
+    chosen = {
+        r: c for r, c in sheet.options.columns.items() if r not in ("reader", "reading", "age")
+    }
     return replace(wide, frame=frame, options=replace(sheet.options, columns=chosen)), names, found
 
 
@@ -125,18 +129,25 @@ def _fish_labels(sheet: Sheet) -> pd.Categorical:
 
 def _approved(sheet: Sheet, found: list[Finding]) -> Sheet:
     """What the SmartDots report keeps: approved, readable, and one for each reader and fish."""
+
     def upper(name: str) -> pd.Index:
         return pd.Index(sheet.labels(sheet.column(name))).astype(str).str.upper()
 
     approved = upper("IsApproved").isin(["1", "TRUE"])
     has_score = "aqscore" in map(plain_name, sheet.headers)
-    doubtful = approved & upper("AQ_Score").str.startswith("AQ3") if has_score else np.zeros(len(sheet), bool)
+    doubtful = (
+        approved & upper("AQ_Score").str.startswith("AQ3")
+        if has_score
+        else np.zeros(len(sheet), bool)
+    )
     found += findings(sheet, ~approved, "not approved in SmartDots")
     found += findings(sheet, doubtful, "scored AQ3, unreadable")
     sheet = sheet.take(approved & ~doubtful)
     if not len(sheet):
         raise InputError(f"{sheet.name} has no approved readings.", "file")
-    pairs = pd.DataFrame({"fish": _fish_labels(sheet), "reader": sheet.labels(sheet.require("reader"))})
+    pairs = pd.DataFrame(
+        {"fish": _fish_labels(sheet), "reader": sheet.labels(sheet.require("reader"))}
+    )
     order = np.argsort(sheet.amounts(sheet.column("AnnotationID")), kind="stable")
     earlier = pairs.iloc[order].duplicated(keep="last").sort_index().to_numpy()
     found += findings(sheet, earlier, "that the same reader later annotated again")

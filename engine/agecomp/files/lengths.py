@@ -34,7 +34,9 @@ def read_lengths(sheet: Sheet, header: str) -> Lengths:
         high = factors = np.full(len(low), np.nan)
     notes: tuple[str, ...] = ()
     if column := sheet.find("unit"):
-        stated = sheet.convert(column, lambda c, _: CENTIMETRES.get(cells.text_of(c).lower(), np.nan))
+        stated = sheet.convert(
+            column, lambda c, _: CENTIMETRES.get(cells.text_of(c).lower(), np.nan)
+        )
         factors = np.where(np.isnan(factors), stated, factors)
     if not np.isnan(factors).all():
         factors, unit, notes = _one_unit(sheet, header, factors, ~np.isnan(low), unit)
@@ -100,7 +102,9 @@ def check_lengths(sheet: Sheet, header: str, lengths: Floats, ages: Ints) -> lis
     if sheet.options.length_unit is None and not sheet.find("unit"):
         split = _unit_gap(sample, sample_ages) or _tenfold_at_age(sample, sample_ages)
         if split:
-            other = lengths > split if (sample > split).mean() <= 0.5 else usable & (lengths < split)
+            other = (
+                lengths > split if (sample > split).mean() <= 0.5 else usable & (lengths < split)
+            )
             sheet.fail(
                 other.argmax(),
                 header,

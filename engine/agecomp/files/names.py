@@ -8,11 +8,15 @@ from functools import lru_cache
 NAMES = {
     role: names.split()
     for role, names in {
-        "length": "length len tl fl sl totallength forklength standardlength fishlength lengthclass"
-        " lengthbin lngtclass lngtclas lngt lgth size upperedge loweredge longueur taille talla"
-        " longitud lengde laenge lange l",
-        "age": "age ages fishage finalage otolithage agerings individualage readage ageclass"
-        " agegroup edad idade alder alter",
+        "length": (
+            "length len tl fl sl totallength forklength standardlength fishlength lengthclass"
+            " lengthbin lngtclass lngtclas lngt lgth size upperedge loweredge longueur taille talla"
+            " longitud lengde laenge lange l"
+        ),
+        "age": (
+            "age ages fishage finalage otolithage agerings individualage readage ageclass"
+            " agegroup edad idade alder alter"
+        ),
         "count": "count counts freq frequency number numbers nfish numberoffish nl n",
         "unit": "unit units lengthunit lengthunits",
         "fish": "fishid fish specimenid specimen otolithid otolith sampleid sample fishno id",

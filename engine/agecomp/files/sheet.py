@@ -179,7 +179,9 @@ class Sheet:
         texts = [spelling.setdefault(text.casefold(), text) for text in texts]
         names = sorted(spelling.values(), key=_natural)
         place = {name: number for number, name in enumerate(names)}
-        whole = all(n == BLANK or (n.isascii() and n.isdigit() and n == str(int(n[:18]))) for n in names)
+        whole = all(
+            n == BLANK or (n.isascii() and n.isdigit() and n == str(int(n[:18]))) for n in names
+        )
         shown = [int(name) if whole and name != BLANK else name for name in names]
         labels = pd.Categorical.from_codes(np.array([place[t] for t in texts])[codes], shown)
         return labels.remove_unused_categories()

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from agecomp.files.text import read_delimited, to_utf8
 from agecomp.files.workbook import OLD_EXCEL, ZIP, read_workbook
 from agecomp.results import listing
 
-Source = str | os.PathLike[str] | IO[Any] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.DataFrame
 
 
 def open_sheet(
@@ -77,7 +77,7 @@ def _sheets(source: Source, options: FileOptions) -> list[Sheet]:
 def read_bytes(source: Source, most: int = limits.FILE_BYTES) -> tuple[str, bytes]:
     """The name to use in messages, and the contents."""
     is_path = isinstance(source, str | os.PathLike)
-    name = Path(source if is_path else str(getattr(source, "name", "Pasted cells"))).name  # type: ignore[arg-type]
+    name = Path(source if is_path else str(getattr(source, "name", "Pasted cells"))).name
     try:
         if isinstance(source, str | os.PathLike):
             with open(source, "rb") as stream:

@@ -73,7 +73,9 @@ def read_error_matrix(source: Source, options: FileOptions | None = None) -> Err
     true_ages = _ages_in(sheet, [str(label) for label in sheet.labels(first)], "row")
     read_ages = _ages_in(sheet, columns, "column")
     if re.fullmatch(r"[\d.]+", first):
-        raise InputError(f"{sheet.name} needs the true ages in a first column of their own.", "file")
+        raise InputError(
+            f"{sheet.name} needs the true ages in a first column of their own.", "file"
+        )
     chances = np.nan_to_num(np.column_stack([sheet.amounts(header) for header in columns]))
     try:
         return ErrorMatrix(true_ages.tolist(), read_ages.tolist(), chances.tolist())

@@ -37,7 +37,12 @@ class Raising:
         return np.concatenate([by_cell, np.zeros((1, *by_cell.shape[1:]))])[self.cell]
 
     def _port_factors(self, times: Floats | float = 1.0) -> Floats:
-        return times * ratio(self.cluster_weight, np.bincount(self.cluster, times * self.weight))[self.cluster]
+        return (
+            times
+            * ratio(self.cluster_weight, np.bincount(self.cluster, times * self.weight))[
+                self.cluster
+            ]
+        )
 
     def factors(self, rng: np.random.Generator | None = None) -> Floats:
         """What multiplies each trip's numbers. With `rng`, in a bootstrap sample of the trips."""
@@ -59,28 +64,51 @@ class Raising:
         per_weight, lone = sums / landed[:, None], size == 1
         # A lone trip is set against its whole period, which overstates its variance.
         raised = per_weight * self.weight[:, None]
-        usual = ratio(sum_rows(self.period, raised, self.period.max() + 1), np.bincount(self.period, self.weight)[:, None])
+        usual = ratio(
+            sum_rows(self.period, raised, self.period.max() + 1),
+            np.bincount(self.period, self.weight)[:, None],
+        )
         rest = 1 - self.weight / np.bincount(self.period, self.weight)[self.period]
         centre = np.where(lone[:, None], usual[self.period], per_weight)
         ports = self.cluster_fraction[self.cluster]
-        scale = ports * (1 - self.fraction) * np.where(lone, ratio(1.0, rest), ratio(size, size - 1))
-        residuals = (z - self._on_trips(centre) * self.landed[:, None]) * (factors * np.sqrt(self._on_trips(scale)))[:, None]
+        scale = (
+            ports * (1 - self.fraction) * np.where(lone, ratio(1.0, rest), ratio(size, size - 1))
+        )
+        residuals = (z - self._on_trips(centre) * self.landed[:, None]) * (
+            factors * np.sqrt(self._on_trips(scale))
+        )[:, None]
         between, port_count = self._between_ports(raised)
         covariance = residuals.T @ residuals + between.T @ between
         covariance += within(factors**2 * self._on_trips(ports * self.fraction))
-        parts = sum_rows(self.cell + 1, residuals**2, len(size) + 1)[1:], sum_rows(self.cluster, between**2, len(port_count))
-        doubt = sum((part**2 / np.maximum(n - 1, 1)[:, None]).sum(axis=0) for part, n in zip(parts, (size, port_count), strict=True))
+        parts = (
+            sum_rows(self.cell + 1, residuals**2, len(size) + 1)[1:],
+            sum_rows(self.cluster, between**2, len(port_count)),
+        )
+        doubt = sum(
+            (part**2 / np.maximum(n - 1, 1)[:, None]).sum(axis=0)
+            for part, n in zip(parts, (size, port_count), strict=True)
+        )
         return covariance, np.maximum(ratio(np.diag(covariance) ** 2, doubt, np.inf), 1.0)
 
     def _between_ports(self, raised: Floats) -> tuple[Floats, Floats]:
         count = np.bincount(self.cluster) * 1.0
-        usual = sum_rows(self.cluster, raised, len(count)) / np.bincount(self.cluster, self.weight)[:, None]
+        usual = (
+            sum_rows(self.cluster, raised, len(count))
+            / np.bincount(self.cluster, self.weight)[:, None]
+        )
         scale = np.sqrt((1 - self.cluster_fraction) * ratio(count, count - 1))[self.cluster]
-        return (raised - usual[self.cluster] * self.weight[:, None]) * (self._port_factors() * scale)[:, None], count
+        return (raised - usual[self.cluster] * self.weight[:, None]) * (
+            self._port_factors() * scale
+        )[:, None], count
 
 
 def make_raising(
-    keys: list[Key], landed: Floats, usable: np.ndarray, totals: Totals, pool: Sequence[str], periods: list[str]
+    keys: list[Key],
+    landed: Floats,
+    usable: np.ndarray,
+    totals: Totals,
+    pool: Sequence[str],
+    periods: list[str],
 ) -> tuple[Raising, list[str]]:
     sampled = Counter(key for key, used in zip(keys, usable, strict=True) if used)
     pooler = _Pooler(totals, sampled)
@@ -88,14 +116,27 @@ def make_raising(
     cells, clusters = pooler.ports(cells, "port" in pool)
     for level in ("region", "category"):
         cells = pooler.thin(cells, level) if level in pool else cells
-    pooler.note([c for c in cells if not pooler.trips(c)], "No samples, so NOT in the totals (see --pool)")
-    pooler.note([c for c in cells if pooler.trips(c) == 1], "Only one trip, so the variance is rough or unknown (see --pool)")
+    pooler.note(
+        [c for c in cells if not pooler.trips(c)], "No samples, so NOT in the totals (see --pool)"
+    )
+    pooler.note(
+        [c for c in cells if pooler.trips(c) == 1],
+        "Only one trip, so the variance is rough or unknown (see --pool)",
+    )
     clusters += [[cell] for cell in cells if pooler.trips(cell)]
-    used = [(number, cell) for number, cluster in enumerate(clusters) for cell in cluster if pooler.trips(cell)]
+    used = [
+        (number, cell)
+        for number, cluster in enumerate(clusters)
+        for cell in cluster
+        if pooler.trips(cell)
+    ]
     place = {key: number for number, (_, cell) in enumerate(used) for key in cell}
     known = np.array([sum(totals.trips[key] for key in cell) for _, cell in used])
     trips = np.array([pooler.trips(cell) for _, cell in used])
-    pooler.note([c for (_, c), odd in zip(used, known < trips, strict=True) if odd], "More trips sampled than landed, so their number is ignored")
+    pooler.note(
+        [c for (_, c), odd in zip(used, known < trips, strict=True) if odd],
+        "More trips sampled than landed, so their number is ignored",
+    )
     cluster = np.array([number for number, _ in used], int)
     raising = Raising(
         landed,
@@ -150,8 +191,14 @@ class _Pooler:
                 regional.append([key for cell in family for key in cell])
             else:
                 clusters.append(family)
-        self.note([c for c in regional if self.trips(c)], "Regional model, as a port has one sampled trip or none")
-        self.note([c for f in clusters for c in f if not self.trips(c)], "No samples, so raised from the region's sampled ports")
+        self.note(
+            [c for c in regional if self.trips(c)],
+            "Regional model, as a port has one sampled trip or none",
+        )
+        self.note(
+            [c for f in clusters for c in f if not self.trips(c)],
+            "No samples, so raised from the region's sampled ports",
+        )
         if not regional:
             self.notes.append("Port model: each sampled port is raised by its own trips.")
         return alone + regional, clusters

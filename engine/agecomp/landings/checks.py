@@ -1,6 +1,5 @@
 """Checks that name whatever would otherwise vanish, or bias the numbers unseen."""
 
-import numpy as np
 from scipy.special import chdtrc
 
 from agecomp.arrays import Floats, ratio
@@ -18,23 +17,34 @@ def coverage(trips: Trips, sample: Sample, totals: Totals) -> list[str]:
     notes, whole = [], sum(totals.weights.values())
     unused = sample.raising.cell < 0
     if unused.any():
-        places = dict.fromkeys(describe(key) for key, left in zip(trips.keys, unused, strict=True) if left)
+        places = dict.fromkeys(
+            describe(key) for key, left in zip(trips.keys, unused, strict=True) if left
+        )
         notes.append(
-            f"Samples with no landings were left out: {listing(places)} ({counted(unused.sum(), 'trip')}, "
-            f"which landed {trips.landed[unused].sum() / whole:.1%} of the total weight)."
+            f"Samples with no landings were left out: {listing(places)}"
+            f" ({counted(unused.sum(), 'trip')}, which landed"
+            f" {trips.landed[unused].sum() / whole:.1%} of the total weight)."
         )
     if trips.landed[~unused].sum() > 1.2 * whole:
         raise InputError(
-            f"The sampled trips landed {trips.landed[~unused].sum() / whole:,.1f} times the total in "
-            f'{totals.name}. If the tables differ in unit, put each in its header, as in "landed_weight '
-            '(t)", or give the samples\' with --weight-unit.',
+            f"The sampled trips landed {trips.landed[~unused].sum() / whole:,.1f} times the"
+            " total in "
+            f"{totals.name}. If the tables differ in unit, put each in its header, as in"
+            ' "landed_weight '
+            "(t)\", or give the samples' with --weight-unit.",
             "file",
         )
     aged = sample.tally.aged
-    for thin, what in ((aged == 0, "no ages, and serve only the key estimator's lengths"), (aged == 1, "one aged fish, and borrow their variance")):
+    for thin, what in (
+        (aged == 0, "no ages, and serve only the key estimator's lengths"),
+        (aged == 1, "one aged fish, and borrow their variance"),
+    ):
         if (thin & ~unused).any() and aged.any():
             share = (sample.factors * trips.landed)[thin].sum() / whole
-            notes.append(f"{counted((thin & ~unused).sum(), 'trip')}, standing for {share:.1%} of the landed weight, have {what}.")
+            notes.append(
+                f"{counted((thin & ~unused).sum(), 'trip')}, standing for {share:.1%} of the landed"
+                f" weight, have {what}."
+            )
     return notes
 
 
@@ -44,8 +54,8 @@ def bare_bins(estimator: Estimator, periods: list[int], weights: Floats) -> list
         at_length, _, g = estimator.key([period])
         bare, total = bare + (at_length * weights)[g == 0].sum(), total + at_length @ weights
     note = (
-        f"Length bins with no ages hold {bare / total:.1%} of the landed weight. Each takes the key "
-        "of the nearest bin with ages, or the mean of two equally near."
+        f"Length bins with no ages hold {bare / total:.1%} of the landed weight. Each takes the key"
+        " of the nearest bin with ages, or the mean of two equally near."
     )
     return [note] * bool(bare)
 
@@ -54,14 +64,21 @@ def chosen_by_length(tally: Tally) -> list[str]:
     """Compare the aged fish with the measured fish of the same trips, bin by bin."""
     rate = ratio(tally.aged, tally.measured)
     share = ratio(tally.lengths, tally.measured[:, None])
-    spread = ratio(tally.aged * (tally.measured - tally.aged), tally.measured - 1).clip(0) @ (share * (1 - share))
+    spread = ratio(tally.aged * (tally.measured - tally.aged), tally.measured - 1).clip(0) @ (
+        share * (1 - share)
+    )
     gaps, kept = tally.aged_lengths.sum(axis=0) - rate @ tally.lengths, spread > 2
     if kept.sum() < 2 or chdtrc(kept.sum(), (gaps[kept] ** 2 / spread[kept]).sum()) > 0.001:
         return []
-    return ["The otoliths look chosen by length, which biases the basic estimator. Use the key estimator."]
+    return [
+        "The otoliths look chosen by length, which biases the basic estimator. Use the key"
+        " estimator."
+    ]
 
 
-def weight_check(trips: Trips, sample: Sample, unit: str, relation: Relation | None) -> tuple[float, list[str]]:
+def weight_check(
+    trips: Trips, sample: Sample, unit: str, relation: Relation | None
+) -> tuple[float, list[str]]:
     """Numbers × mean weights over the landed weight, where the weights come from lengths alone."""
     fish, tally = trips.fish, sample.tally
     raised = (sample.factors * tally.numbers / tally.measured)[trips.of_fish] * fish.count
@@ -70,14 +87,18 @@ def weight_check(trips: Trips, sample: Sample, unit: str, relation: Relation | N
         share = float(raised @ fish_weights(fish.length, relation, unit) / landed)
         fine = 0.8 < share < 1.25
     else:
-        scale = CENTIMETRES.get(fish.unit) or (0.1 if raised @ fish.length / raised.sum() > 200 else 1.0)
+        scale = CENTIMETRES.get(fish.unit) or (
+            0.1 if raised @ fish.length / raised.sum() > 200 else 1.0
+        )
         cubes = raised @ (fish.length * fish.length * fish.length) * scale**3
         share = float(USUAL_CONDITION * cubes / KILOGRAMS[unit or "kg"] / landed)
         # Shapes differ, and small fish in mm look like large ones in cm.
         fine = 0.05 < share < 20 or (not fish.unit and scale == 1 and 0.05 < share / 1000 < 20)
-    basis = "the length-weight relation" if relation else "the usual weight of fish of these lengths"
+    basis = (
+        "the length-weight relation" if relation else "the usual weight of fish of these lengths"
+    )
     note = (
-        f"CHECK THE UNITS: by {basis}, these numbers would weigh {share:.3g} times what was landed. "
-        "If grams were given as kilograms in only some columns, the numbers are wrong by as much."
+        f"CHECK THE UNITS: by {basis}, these numbers would weigh {share:.3g} times what was landed."
+        " If grams were given as kilograms in only some columns, the numbers are wrong by as much."
     )
     return share, [] if fine else [note]

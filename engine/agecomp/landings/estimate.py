@@ -24,7 +24,16 @@ from agecomp.landings.estimators import Estimator, Sample, make_tally
 from agecomp.landings.linear import Tally
 from agecomp.landings.report import ALL, Report
 from agecomp.landings.result import Landings
-from agecomp.landings.trips import LEVELS, Key, Relation, Totals, Trips, fish_weights, gather_trips, read_totals
+from agecomp.landings.trips import (
+    LEVELS,
+    Key,
+    Relation,
+    Totals,
+    Trips,
+    fish_weights,
+    gather_trips,
+    read_totals,
+)
 from agecomp.results import listing
 
 
@@ -53,7 +62,9 @@ def landings_at_age(
     for level in pool:
         check_choice(level, LEVELS, "The level to pool over", "pool")
     for value, name in zip(length_weight or (), "ab", strict=False):
-        check_number(value, f"In the length-weight relation, {name}", "length_weight", above=True, high=5)
+        check_number(
+            value, f"In the length-weight relation, {name}", "length_weight", above=True, high=5
+        )
     fish = as_fish(samples)
     if len(fish.readers) > 1:
         raise InputError("Landings take one age a fish. Name its column with --age.", "file")
@@ -76,7 +87,11 @@ def landings_at_age(
     by_length, found = _sample(trips, tally, tally.measured > 0, landed, pool, periods)
     if by_length is None:
         places = listing(dict.fromkeys(key[0] for key in trips.keys))
-        raise InputError(f"No sample matches a row of {landed.name}. Its periods are {listing(periods)}; the samples' are {places}.", "file")
+        raise InputError(
+            f"No sample matches a row of {landed.name}. Its periods are {listing(periods)}; the"
+            f" samples' are {places}.",
+            "file",
+        )
     notes += found + checks.coverage(trips, by_length, landed)
     by_age, for_basic = _sample(trips, tally, tally.aged > 0, landed, pool, periods)
     notes += [f"Basic estimator. {note}" for note in for_basic if note not in found and by_age]
@@ -87,14 +102,33 @@ def landings_at_age(
         notes += checks.chosen_by_length(tally)
     keyed = by_length
     if others is not None:
-        keyed, pool_key = _key_sample(others, make_tally(others, theirs, len(edges), fitted), periods, pool_key)
+        keyed, pool_key = _key_sample(
+            others, make_tally(others, theirs, len(edges), fitted), periods, pool_key
+        )
         notes += [f"In the key: {note}" for note in (*others.fish.notes, *others.notes)]
     estimators["key"] = Estimator(by_length, keyed, pool_key)
     sizes = _bin_sizes(trips, own, edges + bin_width / 2, landed.unit, length_weight)
     matrix = None if ageing_error is None else ageing_error.matrix(fitted.values)
-    report = Report(estimators, by_length, by_age, [_label(p) for p in periods], edges, sizes, fitted, shown, matrix)
+    report = Report(
+        estimators,
+        by_length,
+        by_age,
+        [_label(p) for p in periods],
+        edges,
+        sizes,
+        fitted,
+        shown,
+        matrix,
+    )
     share, about_units = checks.weight_check(trips, by_length, landed.unit, length_weight)
-    notes = [*about_units, *trips.fish.notes, *landed.notes, *trips.notes, *notes, *_key_notes(report, landed, periods)]
+    notes = [
+        *about_units,
+        *trips.fish.notes,
+        *landed.notes,
+        *trips.notes,
+        *notes,
+        *_key_notes(report, landed, periods),
+    ]
     table, covariance = report.tables(None if bootstrap is None else (bootstrap, seed, workers))
     annual = (table["period"] == ALL).to_numpy()
     return Landings(
@@ -105,7 +139,10 @@ def landings_at_age(
         covariance=covariance,
         effort=_effort(trips, tally, landed),
         corrected=ageing_error is not None,
-        _later={name: getattr(report, name) for name in ("at_length", "at_age_and_length", "variance_parts")},
+        _later={
+            name: getattr(report, name)
+            for name in ("at_length", "at_age_and_length", "variance_parts")
+        },
     )
 
 
@@ -116,7 +153,10 @@ def _label(period: str) -> Any:
 
 
 def _ages_seen(trips: Trips, others: Trips | None) -> AgeRange:
-    ranges = [(others or trips).fish.age_range, *([trips.fish.age_range] if trips.fish.aged.any() else [])]
+    ranges = [
+        (others or trips).fish.age_range,
+        *([trips.fish.age_range] if trips.fish.aged.any() else []),
+    ]
     return AgeRange.covering(ranges)
 
 
@@ -132,16 +172,25 @@ def _one_period(totals: Totals, trips: Trips) -> tuple[Totals, Trips]:
 
 
 def _sample(
-    trips: Trips, tally: Tally, usable: np.ndarray, totals: Totals, pool: Sequence[str], periods: list[str]
+    trips: Trips,
+    tally: Tally,
+    usable: np.ndarray,
+    totals: Totals,
+    pool: Sequence[str],
+    periods: list[str],
 ) -> tuple[Sample | None, list[str]]:
-    if not any(totals.weights.get(key) for key, used in zip(trips.keys, usable, strict=True) if used):
+    if not any(
+        totals.weights.get(key) for key, used in zip(trips.keys, usable, strict=True) if used
+    ):
         return None, []
     raising, notes = make_raising(trips.keys, trips.landed, usable, totals, pool, periods)
     place = {period: number for number, period in enumerate(periods)}
     return Sample(tally, raising, np.array([place.get(key[0], -1) for key in trips.keys])), notes
 
 
-def _key_sample(trips: Trips, tally: Tally, periods: list[str], pooled: bool) -> tuple[Sample, bool]:
+def _key_sample(
+    trips: Trips, tally: Tally, periods: list[str], pooled: bool
+) -> tuple[Sample, bool]:
     """Other trips have no totals of their own, so each counts by its own landing."""
     pooled = pooled or not {key[0] for key in trips.keys} & set(periods)
     keys: list[Key] = [(periods[0] if pooled else key[0], "", "", "") for key in trips.keys]
@@ -153,11 +202,17 @@ def _key_sample(trips: Trips, tally: Tally, periods: list[str], pooled: bool) ->
     return sample, pooled
 
 
-def _bin_sizes(trips: Trips, bins: Ints, middles: Floats, unit: str, relation: Relation | None) -> Floats:
+def _bin_sizes(
+    trips: Trips, bins: Ints, middles: Floats, unit: str, relation: Relation | None
+) -> Floats:
     """Mean length and weight by bin. With no relation, weight is length³ scaled to the samples."""
     fish = trips.fish
     counts = np.bincount(bins, fish.count, len(middles))
-    lengths = np.where(counts > 0, ratio(np.bincount(bins, fish.count * fish.length, len(middles)), counts), middles)
+    lengths = np.where(
+        counts > 0,
+        ratio(np.bincount(bins, fish.count * fish.length, len(middles)), counts),
+        middles,
+    )
     if relation is None:
         return np.array([lengths, lengths**3 * trips.sampled.sum() / (counts @ lengths**3)])
     return np.array([lengths, fish_weights(lengths, relation, unit)])
@@ -168,20 +223,34 @@ def _key_notes(report: Report, totals: Totals, periods: list[str]) -> list[str]:
     if not covered:
         raise InputError("No period has both landings and aged fish.", "file")
     notes = checks.bare_bins(estimator, covered, report.sizes[1])
-    bare = [p for n, p in enumerate(periods) if n not in covered and estimator.lengths.during([n]).any()]
+    bare = [
+        p for n, p in enumerate(periods) if n not in covered and estimator.lengths.during([n]).any()
+    ]
     if bare:
-        share = sum(w for key, w in totals.weights.items() if key[0] in bare) / sum(totals.weights.values())
-        notes.append(f"No ages, so NOT in the totals (see --pool-key): {listing(bare)}, with {share:.1%} of the landed weight.")
+        share = sum(w for key, w in totals.weights.items() if key[0] in bare) / sum(
+            totals.weights.values()
+        )
+        notes.append(
+            f"No ages, so NOT in the totals (see --pool-key): {listing(bare)}, with {share:.1%} of"
+            " the landed weight."
+        )
     if estimator.pooled:
-        notes.append("One key serves every period, which assumes the same ages at each length throughout.")
+        notes.append(
+            "One key serves every period, which assumes the same ages at each length throughout."
+        )
     if report.matrix is not None:
-        notes.append("Ages are corrected for ageing error, which is taken as known. Where a number is near 0 its SE is too large: compare the bootstrap.")
+        notes.append(
+            "Ages are corrected for ageing error, which is taken as known. Where a number is near 0"
+            " its SE is too large: compare the bootstrap."
+        )
     return notes
 
 
 def _effort(trips: Trips, tally: Tally, totals: Totals) -> pd.DataFrame:
     rows = {key: [weight, 0, 0.0, 0.0] for key, weight in totals.weights.items()}
-    for key, measured, aged in zip(trips.keys, tally.measured.tolist(), tally.aged.tolist(), strict=True):
+    for key, measured, aged in zip(
+        trips.keys, tally.measured.tolist(), tally.aged.tolist(), strict=True
+    ):
         row = rows.setdefault(key, [0.0, 0, 0.0, 0.0])
         row[1:] = row[1] + 1, row[2] + measured, row[3] + aged
     columns = [*LEVELS, "landed_weight", "trips", "measured", "aged"]

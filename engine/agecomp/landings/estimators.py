@@ -32,7 +32,10 @@ def make_tally(trips: Trips, bins: Ints, size: int, ages: AgeRange) -> Tally:
     fish, rows = trips.fish, np.flatnonzero(trips.fish.aged)
     category = np.unique([key[1] for key in trips.keys], return_inverse=True)[1]
     lengths = crosstab(trips.of_fish, bins, fish.count, (len(trips.keys), size))
-    age = np.minimum(fish.readings[rows].max(axis=1, initial=0), ages.last).astype(np.int64) - ages.first
+    age = (
+        np.minimum(fish.readings[rows].max(axis=1, initial=0), ages.last).astype(np.int64)
+        - ages.first
+    )
     listed = trips.of_fish[rows], bins[rows], age, fish.count[rows]
     return Tally(trips.numbers, trips.number_variance, category, lengths, *listed, len(ages))
 
@@ -52,13 +55,20 @@ class Sample:
 
     def unbinned(self) -> "Sample":
         """With all lengths in one bin, and the aged fish as the only sample."""
-        return replace(self, tally=replace(self.tally, lengths=self.tally.aged[:, None], bin=0 * self.tally.bin))
+        return replace(
+            self,
+            tally=replace(self.tally, lengths=self.tally.aged[:, None], bin=0 * self.tally.bin),
+        )
 
     def by_class(self, counts: Floats, periods: Sequence[int]) -> Total:
         """Numbers in any classes, from each trip's counts in them."""
         tally, chosen = replace(self.tally, lengths=counts), self.during(periods)
-        pull = Influence(tally, np.eye(counts.shape[1]), np.zeros(counts.shape[1]), chosen, chosen & False)
-        return Total(tally.at_length(self.factors * chosen), *self.raising.covariance(pull.z, pull.within))
+        pull = Influence(
+            tally, np.eye(counts.shape[1]), np.zeros(counts.shape[1]), chosen, chosen & False
+        )
+        return Total(
+            tally.at_length(self.factors * chosen), *self.raising.covariance(pull.z, pull.within)
+        )
 
 
 @dataclass(frozen=True)
@@ -77,18 +87,24 @@ class Estimator:
         by_length, by_age = self._chosen([period])
         return bool(by_length.any() and self.ages.tally.aged[by_age].any())
 
-    def key(self, periods: Sequence[int], factors: tuple[Floats, Floats] | None = None) -> tuple[Floats, Floats, Floats]:
+    def key(
+        self, periods: Sequence[int], factors: tuple[Floats, Floats] | None = None
+    ) -> tuple[Floats, Floats, Floats]:
         """Numbers at length, the key, and g. `factors` are those of a bootstrap sample."""
         by_length, by_age = self._chosen(periods)
         for_lengths, for_ages = factors or (self.lengths.factors, self.ages.factors)
         at_length = self.lengths.tally.at_length(for_lengths * by_length)
-        return at_length, *apply_key(at_length, self.ages.tally.at_length_and_age(for_ages * by_age))
+        return at_length, *apply_key(
+            at_length, self.ages.tally.at_length_and_age(for_ages * by_age)
+        )
 
     def redraw(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
         factors = self.lengths.raising.factors(rng)
         return factors, factors if self.ages is self.lengths else self.ages.raising.factors(rng)
 
-    def pulls(self, periods: Sequence[int], key: Floats, g: Floats) -> list[tuple[Sample, Influence]]:
+    def pulls(
+        self, periods: Sequence[int], key: Floats, g: Floats
+    ) -> list[tuple[Sample, Influence]]:
         by_length, by_age = self._chosen(periods)
         if self.ages is self.lengths:
             return [(self.lengths, Influence(self.lengths.tally, key, g, by_length, by_age))]
@@ -107,7 +123,10 @@ class Estimator:
         total = add(parts)._replace(numbers=at_length @ key)
         by_length, by_age = self._chosen(periods)
         fraction = self.lengths.raising.fraction[self.lengths.raising.cell[by_length]]
-        if min(by_length.sum(), (self.ages.tally.aged[by_age] > 0).sum()) < 2 and fraction.min() < 1:
+        if (
+            min(by_length.sum(), (self.ages.tally.aged[by_age] > 0).sum()) < 2
+            and fraction.min() < 1
+        ):
             return total._replace(covariance=total.covariance * np.nan)
         return total
 

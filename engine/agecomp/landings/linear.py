@@ -47,7 +47,9 @@ class Tally:
 
     def table(self, weights: Floats) -> Floats:
         """The aged fish by bin and age, under a weight for each trip."""
-        return crosstab(self.bin, self.age, weights[self.trip] * self.count, (self.lengths.shape[1], self.ages))
+        return crosstab(
+            self.bin, self.age, weights[self.trip] * self.count, (self.lengths.shape[1], self.ages)
+        )
 
 
 def apply_key(at_length: Floats, at_length_and_age: Floats) -> tuple[Floats, Floats]:
@@ -60,14 +62,19 @@ def apply_key(at_length: Floats, at_length_and_age: Floats) -> tuple[Floats, Flo
 class Influence:
     """Each trip's pull on an estimate. `by_length` and `by_age` say which trips give u and d."""
 
-    def __init__(self, tally: Tally, key: Floats, g: Floats, by_length: np.ndarray, by_age: np.ndarray) -> None:
+    def __init__(
+        self, tally: Tally, key: Floats, g: Floats, by_length: np.ndarray, by_age: np.ndarray
+    ) -> None:
         self.tally, self.key, self.g = tally, key, g
         self.by_length, self.by_age = by_length & (tally.measured > 0), by_age & (tally.aged > 0)
         self.u = ratio(self.by_length, tally.measured)[:, None] * (tally.lengths @ key)
         self.d = np.zeros_like(self.u)
         if self.by_age.any():
             shape = len(tally.numbers), tally.ages
-            sums = crosstab(tally.trip, tally.age, g[tally.bin] * tally.count, shape) - (tally.aged_lengths * g) @ key
+            sums = (
+                crosstab(tally.trip, tally.age, g[tally.bin] * tally.count, shape)
+                - (tally.aged_lengths * g) @ key
+            )
             self.d = ratio(self.by_age, tally.aged)[:, None] * sums
 
     @property
@@ -100,7 +107,9 @@ class Influence:
         tally, key = self.tally, self.key
         scale = self._scale(weights, tally.measured)
         each = self._per_fish(scale, tally.measured, self.by_length)
-        covariance = (key.T * (each @ tally.lengths)) @ key - (self.u.T * (each * tally.measured)) @ self.u
+        covariance = (key.T * (each @ tally.lengths)) @ key - (
+            self.u.T * (each * tally.measured)
+        ) @ self.u
         each = ratio(scale, np.maximum(tally.aged - 1, 0)) * self.by_length * self.by_age
         if not each.any():
             return covariance
@@ -116,5 +125,10 @@ class Influence:
             return np.zeros((key.shape[1],) * 2)
         each = self._per_fish(self._scale(weights, tally.aged), tally.aged, self.by_age)
         table = tally.table(each) * self.g[:, None] ** 2
-        squares = np.diag(table.sum(axis=0)) - table.T @ key - key.T @ table + (key.T * table.sum(axis=1)) @ key
+        squares = (
+            np.diag(table.sum(axis=0))
+            - table.T @ key
+            - key.T @ table
+            + (key.T * table.sum(axis=1)) @ key
+        )
         return squares - (self.d.T * (each * tally.aged)) @ self.d

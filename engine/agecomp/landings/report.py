@@ -36,7 +36,9 @@ class Report:
     def _finish(self, numbers: Floats) -> Floats:
         """Correct for ageing error, keeping numbers at 0 or more, then pool."""
         if self.matrix is not None:
-            numbers = mixture_proportions(self.matrix.T, numbers) * numbers.sum(axis=-1, keepdims=True)
+            numbers = mixture_proportions(self.matrix.T, numbers) * numbers.sum(
+                axis=-1, keepdims=True
+            )
         return numbers @ self.shown.pooling(self.fitted.values).T
 
     def _finished(self, total: Total) -> Total:
@@ -50,13 +52,19 @@ class Report:
     def _sizes(self, name: str, periods: list[int]) -> Floats:
         """Numbers, and their total length and weight, at each age."""
         if name == "basic" and self.by_age is not None:
-            table = self.by_age.tally.at_length_and_age(self.by_age.factors * self.by_age.during(periods))
+            table = self.by_age.tally.at_length_and_age(
+                self.by_age.factors * self.by_age.during(periods)
+            )
         else:
             at_length, key, _ = self.estimators[name].key(periods)
             table = at_length[:, None] * key
         if self.matrix is not None:
             table = mixture_proportions(self.matrix.T, table) * table.sum(axis=1, keepdims=True)
-        return np.vstack([np.ones(len(table)), self.sizes]) @ table @ self.shown.pooling(self.fitted.values).T
+        return (
+            np.vstack([np.ones(len(table)), self.sizes])
+            @ table
+            @ self.shown.pooling(self.fitted.values).T
+        )
 
     def tables(self, bootstrap: tuple[int, int, int] | None) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Every period and then "all", by both estimators; and their covariances."""
@@ -66,22 +74,48 @@ class Report:
             periods = self.covered(name)
             totals = [self._finished(estimator.total([p])) for p in periods]
             year = add(totals)
-            if estimator.pooled:  # One key ties the periods together, so their variances do not add.
+            if (
+                estimator.pooled
+            ):  # One key ties the periods together, so their variances do not add.
                 year = self._finished(estimator.total(periods))._replace(numbers=year.numbers)
             sizes = [self._sizes(name, [p]) for p in periods]
             spread = self._bootstrap(estimator, periods, *bootstrap) if bootstrap else None
-            for row, (period, total, size) in enumerate(zip([*periods, len(self.periods)], [*totals, year], [*sizes, np.sum(sizes, axis=0)], strict=True)):
-                means = {"mean_length": ratio(size[1], size[0], np.nan), "mean_weight": ratio(size[2], size[0], np.nan)}
-                blocks[period, name] = columns_of(total) | means | ({} if spread is None else {"bootstrap_se": spread[row]})
+            for row, (period, total, size) in enumerate(
+                zip(
+                    [*periods, len(self.periods)],
+                    [*totals, year],
+                    [*sizes, np.sum(sizes, axis=0)],
+                    strict=True,
+                )
+            ):
+                means = {
+                    "mean_length": ratio(size[1], size[0], np.nan),
+                    "mean_weight": ratio(size[2], size[0], np.nan),
+                }
+                blocks[period, name] = (
+                    columns_of(total)
+                    | means
+                    | ({} if spread is None else {"bootstrap_se": spread[row]})
+                )
                 covariances[period, name] = total.covariance
         order, names, labels = sorted(blocks), [*self.periods, ALL], self.shown.labels
-        index = pd.DataFrame([(names[p], name, age) for p, name in order for age in labels], columns=["period", "estimator", "age"])
-        values = {column: np.concatenate([blocks[key][column] for key in order]) for column in blocks[order[0]]}
+        index = pd.DataFrame(
+            [(names[p], name, age) for p, name in order for age in labels],
+            columns=["period", "estimator", "age"],
+        )
+        values = {
+            column: np.concatenate([blocks[key][column] for key in order])
+            for column in blocks[order[0]]
+        }
         matrix = np.vstack([covariances[key] for key in order])
         return index.assign(**values), pd.DataFrame(matrix, pd.MultiIndex.from_frame(index), labels)
 
-    def _bootstrap(self, estimator: Estimator, periods: list[int], replicates: int, seed: int, workers: int) -> Floats:
-        draws = np.array(list(replicate(partial(_redrawn, estimator, periods), replicates, seed, workers)))
+    def _bootstrap(
+        self, estimator: Estimator, periods: list[int], replicates: int, seed: int, workers: int
+    ) -> Floats:
+        draws = np.array(
+            list(replicate(partial(_redrawn, estimator, periods), replicates, seed, workers))
+        )
         draws = self._finish(draws)
         return np.concatenate([draws, draws.sum(axis=1, keepdims=True)], axis=1).std(axis=0, ddof=1)
 
@@ -89,7 +123,10 @@ class Report:
         periods = np.unique(sample.period[sample.raising.cell >= 0]).tolist()
         totals = {self.periods[p]: sample.by_class(counts, [p]) for p in periods}
         totals[ALL] = add(list(totals.values()))
-        tables = [pd.DataFrame({"period": name, **labels, **columns_of(total)}) for name, total in totals.items()]
+        tables = [
+            pd.DataFrame({"period": name, **labels, **columns_of(total)})
+            for name, total in totals.items()
+        ]
         return pd.concat(tables, ignore_index=True)
 
     def at_length(self) -> pd.DataFrame:
@@ -102,7 +139,10 @@ class Report:
         ages = np.clip(tally.age + self.fitted.first - self.shown.first, 0, len(self.shown) - 1)
         kinds, index = distinct_rows(np.column_stack([ages, tally.bin]))
         counts = crosstab(tally.trip, index, tally.count, (len(tally.numbers), len(kinds)))
-        labels = {"age": [self.shown.labels[a] for a in kinds[:, 0]], "length": self.edges[kinds[:, 1]]}
+        labels = {
+            "age": [self.shown.labels[a] for a in kinds[:, 0]],
+            "length": self.edges[kinds[:, 1]],
+        }
         return self._by_period(self.by_age, counts, labels)
 
     def variance_parts(self) -> pd.DataFrame:
@@ -112,9 +152,21 @@ class Report:
             total = add([estimator.total([p]) for p in periods])
             whole = np.diag(pooling @ total.covariance @ pooling.T)
             lengths, ages = np.sum([estimator.within_trips(p, pooling) for p in periods], axis=0)
-            parts = shares(np.column_stack([np.maximum(whole - lengths - ages, 0), lengths, ages])) * whole[:, None]
+            parts = (
+                shares(np.column_stack([np.maximum(whole - lengths - ages, 0), lengths, ages]))
+                * whole[:, None]
+            )
             columns = dict(zip(("trips", "lengths", "ages"), parts.T, strict=True))
-            tables.append(pd.DataFrame({"estimator": name, "age": self.shown.labels, "number": pooling @ total.numbers, **columns}))
+            tables.append(
+                pd.DataFrame(
+                    {
+                        "estimator": name,
+                        "age": self.shown.labels,
+                        "number": pooling @ total.numbers,
+                        **columns,
+                    }
+                )
+            )
         return pd.concat(tables, ignore_index=True)
 
 

@@ -45,7 +45,9 @@ class Landings(Result):
     def correlation(self, estimator: str = "key", period: object = "all") -> pd.DataFrame:
         covariance = self.covariance.xs(period).xs(estimator)
         se = standard_errors(covariance.to_numpy())
-        return pd.DataFrame(ratio(covariance, np.outer(se, se), np.nan), covariance.index, covariance.columns)
+        return pd.DataFrame(
+            ratio(covariance, np.outer(se, se), np.nan), covariance.index, covariance.columns
+        )
 
     def what_if(self, trips: float = 1.0, lengths: float = 1.0, ages: float = 1.0) -> pd.DataFrame:
         """The year's CVs with this many times the trips, and the lengths and ages of each trip.
@@ -55,8 +57,16 @@ class Landings(Result):
         for name, value in {"trips": trips, "lengths": lengths, "ages": ages}.items():
             check_number(value, f"The multiple of {name}", name, above=True)
         table = self.variance_parts
-        table = table.assign(trips=table["trips"] / trips, lengths=table["lengths"] / lengths / trips, ages=table["ages"] / ages / trips)
-        return table.assign(cv=ratio(np.sqrt(table[["trips", "lengths", "ages"]].sum(axis=1)), table["number"], np.nan))
+        table = table.assign(
+            trips=table["trips"] / trips,
+            lengths=table["lengths"] / lengths / trips,
+            ages=table["ages"] / ages / trips,
+        )
+        return table.assign(
+            cv=ratio(
+                np.sqrt(table[["trips", "lengths", "ages"]].sum(axis=1)), table["number"], np.nan
+            )
+        )
 
 
 def columns_of(total: Total) -> dict[str, Floats]:

@@ -10,7 +10,15 @@ from agecomp.stock import Stock
 
 LENGTH_WEIGHT = (1e-5, 3.0)
 COD = Stock.from_curves(
-    first_age=2, last_age=10, linf=120, k=0.17, t0=0.1, length_cv=0.09, mortality=0.6, selected_age=3.2, plus=False
+    first_age=2,
+    last_age=10,
+    linf=120,
+    k=0.17,
+    t0=0.1,
+    length_cv=0.09,
+    mortality=0.6,
+    selected_age=3.2,
+    plus=False,
 )
 
 
@@ -29,23 +37,40 @@ class Fishery:
 
 
 def make_fishery(
-    rng: np.random.Generator, periods: int = 4, ports: int = 2, trips: int = 60, fish: int = 600, stock: Stock = COD
+    rng: np.random.Generator,
+    periods: int = 4,
+    ports: int = 2,
+    trips: int = 60,
+    fish: int = 600,
+    stock: Stock = COD,
 ) -> Fishery:
     """Two market categories at each port. Ports and trips differ in how old their fish run."""
     rows, numbers, lengths, ages = [], [], [], []
     years = (np.array(stock.ages) - np.mean(stock.ages)) / len(stock.ages) * 9
     port_tilts = rng.normal(0, 0.05, ports)
-    for period, port, (category, tilt) in ((q, p, c) for q in range(periods) for p in range(ports) for c in (("market", -0.3), ("large", 0.4))):
+    for period, port, (category, tilt) in (
+        (q, p, c)
+        for q in range(periods)
+        for p in range(ports)
+        for c in (("market", -0.3), ("large", 0.4))
+    ):
         for _ in range(trips):
-            p = shares(np.array(stock.proportions) * np.exp((tilt + port_tilts[port] + rng.normal(0, 0.2)) * years))
+            p = shares(
+                np.array(stock.proportions)
+                * np.exp((tilt + port_tilts[port] + rng.normal(0, 0.2)) * years)
+            )
             age = rng.choice(len(p), int(fish * rng.lognormal(0, 0.5)) + 120, p=p)
             length = np.round(rng.normal(np.array(stock.means)[age], np.array(stock.sds)[age]))
             weight = round(float(weigh(length).sum()), 1)
-            rows.append((f"Q{period + 1}", "north", f"port {port + 1}", category, len(rows) + 1, weight))
+            rows.append(
+                (f"Q{period + 1}", "north", f"port {port + 1}", category, len(rows) + 1, weight)
+            )
             numbers.append(np.bincount(age, minlength=len(p)))
             lengths.append(length)
             ages.append(age + stock.ages[0])
-    table = pd.DataFrame(rows, columns=["period", "region", "port", "category", "trip", "landed_weight"])
+    table = pd.DataFrame(
+        rows, columns=["period", "region", "port", "category", "trip", "landed_weight"]
+    )
     return Fishery(table, np.array(numbers, float), lengths, ages)
 
 
@@ -58,8 +83,12 @@ def sample_trips(
 ) -> pd.DataFrame:
     """Measure fish at random from each chosen trip, and age some of those."""
     picks = [rng.choice(len(fishery.lengths[trip]), measured, replace=False) for trip in chosen]
-    lengths = np.array([fishery.lengths[trip][pick] for trip, pick in zip(chosen, picks, strict=True)])
-    ages = np.array([fishery.ages[trip][pick] for trip, pick in zip(chosen, picks, strict=True)], float)
+    lengths = np.array(
+        [fishery.lengths[trip][pick] for trip, pick in zip(chosen, picks, strict=True)]
+    )
+    ages = np.array(
+        [fishery.ages[trip][pick] for trip, pick in zip(chosen, picks, strict=True)], float
+    )
     ages[np.arange(measured) >= np.broadcast_to(aged, len(chosen))[:, None]] = np.nan
     table = fishery.trips.iloc[np.repeat(chosen, measured)].reset_index(drop=True)
     weights = np.repeat(weigh(lengths).sum(axis=1).round(2), measured)

@@ -53,7 +53,9 @@ def _keys(sheet: Sheet, levels: tuple[str, ...]) -> tuple[Ints, list[Key]]:
     kinds, index = distinct_rows(np.column_stack(columns))
     names = {level: [str(name) for name in label.categories] for level, label in labels.items()}
     rows = [dict(zip(levels, kind[1:], strict=True)) for kind in kinds.tolist()]
-    return index, [tuple(names[level][row[level]] if level in row else "" for level in LEVELS) for row in rows]
+    return index, [
+        tuple(names[level][row[level]] if level in row else "" for level in LEVELS) for row in rows
+    ]
 
 
 def _unit(sheet: Sheet, header: str) -> str:
@@ -66,7 +68,9 @@ def read_totals(source: Source, options: FileOptions | None, samples: Sheet) -> 
     sheet = open_sheet(source, options, lambda s: s.find("landed_weight") and not s.find("length"))
     header = sheet.find("landed_weight") or sheet.find("weight") or sheet.require("landed_weight")
     weights, notes = sheet.amounts(header), list(sheet.notes)
-    sheet.refuse(np.isnan(weights), header, "the landed weight is missing. Write 0 if nothing was landed.")
+    sheet.refuse(
+        np.isnan(weights), header, "the landed weight is missing. Write 0 if nothing was landed."
+    )
     if samples.find("period"):
         sheet.require("period")
     levels = tuple(level for level in LEVELS if sheet.find(level) and samples.find(level))
@@ -76,7 +80,10 @@ def read_totals(source: Source, options: FileOptions | None, samples: Sheet) -> 
     index, keys = _keys(sheet, levels)
     counter = sheet.find("trips")
     trips = np.bincount(index, sheet.amounts(counter)) if counter else np.full(len(keys), np.nan)
-    by_key = (dict(zip(keys, values.tolist(), strict=True)) for values in (np.bincount(index, weights), trips))
+    by_key = (
+        dict(zip(keys, values.tolist(), strict=True))
+        for values in (np.bincount(index, weights), trips)
+    )
     return Totals(sheet.name, next(by_key), next(by_key), levels, _unit(sheet, header), notes)
 
 
@@ -99,23 +106,38 @@ def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -
     faults = {
         "no landed weight": ~(landed > 0),
         "no sample weight (see --length-weight)": (landed > 0) & ~(numbers > 0),
-        "two different weights (give each sample its own trip or category)": two_landed | (two_sampled & by_weight),
+        "two different weights (give each sample its own trip or category)": (
+            two_landed | (two_sampled & by_weight)
+        ),
         "no lengths": np.bincount(of_fish, ~np.isnan(fish.length)) == 0,
     }
     for fault, found in faults.items():
         if found.any():
             share = np.nansum(landed[found]) / max(np.nansum(landed), 1e-300)
             notes.append(
-                f"Left out for {fault}: {named('trip', names[found])}, with "
-                f"{counted(size[found].sum(), 'fish')} and {share:.1%} of the sampled trips' known weight."
+                f"Left out for {fault}: {named('trip', names[found])}, with"
+                f" {counted(size[found].sum(), 'fish')} and {share:.1%} of the sampled trips' known"
+                " weight."
             )
     bad = np.any(list(faults.values()), axis=0)
     if bad.all():
         raise InputError(f"{sheet.name} has no usable trip. {notes[-1]}", "file")
-    notes += _heavy_samples(sheet.name, names, (sampled > landed * (1 + 1e-9)) & ~bad, int((~bad).sum()))
+    notes += _heavy_samples(
+        sheet.name, names, (sampled > landed * (1 + 1e-9)) & ~bad, int((~bad).sum())
+    )
     if totals is not None:
         keys = _in_terms_of(keys, totals)
-    everything = Trips(fish, of_fish, [keys[k] for k in kinds[:, 0]], names.tolist(), landed, numbers, variance, sampled, notes)
+    everything = Trips(
+        fish,
+        of_fish,
+        [keys[k] for k in kinds[:, 0]],
+        names.tolist(),
+        landed,
+        numbers,
+        variance,
+        sampled,
+        notes,
+    )
     trips = select(everything, ~bad)
     lacking = np.isnan(trips.fish.length)
     return replace(trips, fish=trips.fish.with_lengths(), of_fish=trips.of_fish[~lacking])
@@ -125,16 +147,29 @@ def select(trips: Trips, kept: Flags) -> Trips:
     if kept.all():
         return trips
     rows, chosen = kept[trips.of_fish], np.flatnonzero(kept)
-    arrays = (values[kept] for values in (trips.landed, trips.numbers, trips.number_variance, trips.sampled))
+    arrays = (
+        values[kept]
+        for values in (trips.landed, trips.numbers, trips.number_variance, trips.sampled)
+    )
     keys, names = [trips.keys[t] for t in chosen], [trips.names[t] for t in chosen]
-    return Trips(trips.fish.take(rows), (np.cumsum(kept) - 1)[trips.of_fish[rows]], keys, names, *arrays, notes=trips.notes)  # type: ignore[misc]
+    return Trips(
+        trips.fish.take(rows),
+        (np.cumsum(kept) - 1)[trips.of_fish[rows]],
+        keys,
+        names,
+        *arrays,
+        notes=trips.notes,
+    )  # type: ignore[misc]
 
 
 def _in_terms_of(keys: list[Key], totals: Totals) -> list[Key]:
     """Keep the levels that the totals have, spelt as they spell them."""
     spelling = [{key[i].casefold(): key[i] for key in totals.weights} for i in range(len(LEVELS))]
     return [
-        tuple(known.get(label.casefold(), label) if level in totals.levels else "" for level, label, known in zip(LEVELS, key, spelling, strict=True))
+        tuple(
+            known.get(label.casefold(), label) if level in totals.levels else ""
+            for level, label, known in zip(LEVELS, key, spelling, strict=True)
+        )
         for key in keys
     ]
 
@@ -181,10 +216,15 @@ def _sample_weights(
     lacking = ~(sampled > 0)
     if relation is not None and lacking.any():
         known = ~np.isnan(fish.length)
-        total = np.bincount(of_fish, np.nan_to_num(fish_weights(fish.length, relation, unit)) * fish.count)
+        total = np.bincount(
+            of_fish, np.nan_to_num(fish_weights(fish.length, relation, unit)) * fish.count
+        )
         mean = ratio(total, np.bincount(of_fish, known * fish.count), np.nan)
         sampled = np.where(lacking, mean * np.bincount(of_fish, fish.count), sampled)
-        notes.append(f"The sample weight of {counted(lacking.sum(), 'trip')} comes from the length-weight relation.")
+        notes.append(
+            f"The sample weight of {counted(lacking.sum(), 'trip')} comes from the length-weight"
+            " relation."
+        )
     return sampled, conflict
 
 
@@ -198,7 +238,9 @@ def _from_boxes(fish: Fish, of_fish: Ints, notes: list[str]) -> tuple[Floats, Fl
     sheet, size = fish.sheet, of_fish.max() + 1
     boxes, header = _boxes(fish, of_fish), sheet.find("boxes")
     if boxes is None or header is None:
-        notes += ['Boxes are used only with both a "box" and a "boxes" column.'] * bool(boxes or header)
+        notes += ['Boxes are used only with both a "box" and a "boxes" column.'] * bool(
+            boxes or header
+        )
         return np.full(size, np.nan), np.zeros(size)
     counts = np.bincount(boxes[0], fish.count)
     if counter := sheet.find("box_count"):
@@ -209,7 +251,10 @@ def _from_boxes(fish: Fish, of_fish: Ints, notes: list[str]) -> tuple[Floats, Fl
     mean = np.bincount(boxes[1], counts) / counted_boxes
     spread = ratio(np.bincount(boxes[1], (counts - mean[boxes[1]]) ** 2), counted_boxes - 1)
     if (lone := (counted_boxes == 1) & (landed > 1)).any():
-        notes.append(f"In {counted(lone.sum(), 'trip')} only one box was counted, so the variance of the count is left out.")
+        notes.append(
+            f"In {counted(lone.sum(), 'trip')} only one box was counted, so the variance of the"
+            " count is left out."
+        )
     return landed * mean, np.nan_to_num(landed * (landed - counted_boxes) * spread / counted_boxes)
 
 
@@ -220,4 +265,6 @@ def _heavy_samples(source: str, names: np.ndarray, heavy: Flags, trips: int) -> 
             'kilograms. Use one unit, or put it in each header, as in "sample_weight (g)".',
             "file",
         )
-    return [f"The sample weighs more than the landing in {named('trip', names[heavy])}; kept."] * bool(heavy.any())
+    return [
+        f"The sample weighs more than the landing in {named('trip', names[heavy])}; kept."
+    ] * bool(heavy.any())

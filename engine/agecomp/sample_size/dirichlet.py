@@ -54,7 +54,9 @@ class Likelihood:
         omega = np.exp(log_omega)
         own = omega * self._shares
         cells = self.times @ (own * (digamma(own + self.counts) - digamma(own)))
-        return float(cells - omega * self.size_times @ (digamma(omega + self.sizes) - digamma(omega)))
+        return float(
+            cells - omega * self.size_times @ (digamma(omega + self.sizes) - digamma(omega))
+        )
 
     def derivatives(self, logs: Floats) -> Derivatives:
         """By the logs of α = ωp."""
@@ -99,7 +101,9 @@ def profile_fit(counts: Floats) -> Concentration:
 
     lower = np.exp(brentq(room, LOWEST, centre, xtol=1e-4)) if room(LOWEST) < 0 else 0.0
     upper = np.exp(brentq(room, centre, HIGHEST, xtol=1e-4)) if room(HIGHEST) < 0 else np.inf
-    return Concentration(float(np.exp(best)), lower, upper, likelihood.widen(likelihood.pooled), peak)
+    return Concentration(
+        float(np.exp(best)), lower, upper, likelihood.widen(likelihood.pooled), peak
+    )
 
 
 def full_fit(counts: Floats) -> Concentration:
@@ -110,7 +114,9 @@ def full_fit(counts: Floats) -> Concentration:
         return profile_fit(counts)  # At either extreme there is no inner optimum to refine.
     logs = start + np.log(likelihood.pooled)
     bounds = np.full(len(logs), 3 * LOWEST), np.full(len(logs), HIGHEST)
-    best = maximise(likelihood.derivatives, lambda x: likelihood.value(np.exp(x)), logs, *bounds, 1e-4)
+    best = maximise(
+        likelihood.derivatives, lambda x: likelihood.value(np.exp(x)), logs, *bounds, 1e-4
+    )
     omega, p = float(np.exp(best.x).sum()), shares(np.exp(best.x))
     reach = np.exp(min(Z * np.sqrt(p @ invert(-best.hessian)[0] @ p), 50))
     return Concentration(omega, omega / reach, omega * reach, likelihood.widen(p), best.value)

@@ -84,18 +84,36 @@ def effective_size(
         draw = cache(partial(sizes.redraws, own.units, own.strata, replicates, seed, workers))
         found: dict[str, float] = {}
         answers, notes[name] = _answers(methods, own, draw, series, year, found)
-        parameters |= {(f"{name}: {k}" if by and k != "francis_weight" else k): v for k, v in found.items()}
-        common = {**({by: name} if by else {}), "hauls": len(own.counts), "fish": _whole(totals[year])}
-        rows += [common | {"method": m, "ess": a[0], "lower": a[1], "upper": a[2]} for m, a in answers.items()]
+        parameters |= {
+            (f"{name}: {k}" if by and k != "francis_weight" else k): v for k, v in found.items()
+        }
+        common = {
+            **({by: name} if by else {}),
+            "hauls": len(own.counts),
+            "fish": _whole(totals[year]),
+        }
+        rows += [
+            common | {"method": m, "ess": a[0], "lower": a[1], "upper": a[2]}
+            for m, a in answers.items()
+        ]
         effect = totals[year] / answers.get("profile", Size(np.nan)).value
         likeness[name] = min((effect - 1) / max(totals[year] / len(own.counts) - 1, 1e-9), 1.0)
-    labelled = partial(pd.DataFrame, index=pd.Index(list(hauls), name=by), columns=pd.Index(bins.edges, name=classes))
+    labelled = partial(
+        pd.DataFrame,
+        index=pd.Index(list(hauls), name=by),
+        columns=pd.Index(bins.edges, name=classes),
+    )
     return EffectiveSize(
-        table=pd.DataFrame(rows)[[*filter(None, [by]), "method", "hauls", "fish", "ess", "lower", "upper"]],
+        table=pd.DataFrame(rows)[
+            [*filter(None, [by]), "method", "hauls", "fish", "ess", "lower", "upper"]
+        ],
         notes=(*fish.notes, *notes_by_group(by or "", notes)),
         parameters=parameters,
         by=by,
-        counts=pd.concat({n: pd.DataFrame(own.counts, columns=bins.edges) for n, own in hauls.items()}, names=[by, "haul number"]),
+        counts=pd.concat(
+            {n: pd.DataFrame(own.counts, columns=bins.edges) for n, own in hauls.items()},
+            names=[by, "haul number"],
+        ),
         observed=labelled(observed),
         predicted=None if predicted is None else labelled(predicted),
         likeness=pd.Series(likeness),
@@ -124,12 +142,21 @@ class _Series:
 
 
 def _answers(
-    methods: Sequence[str], own: Hauls, draw: Callable[[], Floats], series: _Series, year: int, parameters: dict[str, float]
+    methods: Sequence[str],
+    own: Hauls,
+    draw: Callable[[], Floats],
+    series: _Series,
+    year: int,
+    parameters: dict[str, float],
 ) -> tuple[dict[str, Size], list[str]]:
     answers, notes, fish = {}, list(own.notes), own.counts.sum()
     for method in methods:
         try:
-            size = series.size(method, year, parameters) if method in BY_YEAR else _from_hauls(method, own, draw, parameters)
+            size = (
+                series.size(method, year, parameters)
+                if method in BY_YEAR
+                else _from_hauls(method, own, draw, parameters)
+            )
         except NoAnswer as reason:
             size = Size(np.nan)
             notes.append(f"{method} has no answer: {reason}.")
@@ -141,7 +168,9 @@ def _answers(
     return answers, notes
 
 
-def _from_hauls(method: str, own: Hauls, draw: Callable[[], Floats], parameters: dict[str, float]) -> Size:
+def _from_hauls(
+    method: str, own: Hauls, draw: Callable[[], Floats], parameters: dict[str, float]
+) -> Size:
     counts = own.counts
     if len(counts) < 2:
         raise NoAnswer("one haul says nothing of how hauls differ")

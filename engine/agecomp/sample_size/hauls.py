@@ -40,12 +40,16 @@ def classify(fish: Fish, kind: str, width: float | None) -> tuple[Fish, Classes]
         ages = fish.age_range.values.astype(float)
         fish = fish.without(~fish.aged, "with no age")
         first = fish.first_reading
-        return replace(fish, length=first * 1.0, measured=fish.count, raised=None), Classes(kind, ages, 1.0)
+        return replace(fish, length=first * 1.0, measured=fish.count, raised=None), Classes(
+            kind, ages, 1.0
+        )
     fish = fish.with_lengths()
     fish = fish if fish.measured.all() else fish.take(fish.measured > 0)
     if width is None:
         width = max(round_width(float(np.ptp(fish.length)), 20), resolution(fish.length))
-        fish = fish.noting(f"Length bins are {width:g} wide, chosen from the data (see --bin-width).")
+        fish = fish.noting(
+            f"Length bins are {width:g} wide, chosen from the data (see --bin-width)."
+        )
     return fish, Classes(kind, bin_lengths(fish.length, width)[1], width)
 
 
@@ -59,20 +63,30 @@ def with_catches(fish: Fish, haul: str, catch: str | None, catches: Source | Non
         sheet = open_sheet(catches)
         names = pd.Index(sheet.labels(sheet.column(haul))).astype(str)
         sheet.refuse(names.duplicated(), haul, "this haul is listed twice.")
-        listed = pd.Series(sheet.amounts(sheet.column(catch) if catch else sheet.require("catch")), names)
+        listed = pd.Series(
+            sheet.amounts(sheet.column(catch) if catch else sheet.require("catch")), names
+        )
         codes, own = fish.codes(haul)
         numbers = listed.reindex([str(name) for name in own]).to_numpy()[codes]
     hauls = fish.hauls(haul)[1]
     by_haul = pd.Series(numbers).groupby(hauls)
-    fish.sheet.refuse((by_haul.nunique() > 1).to_numpy()[hauls], catch, "this haul has two different catches.")
+    fish.sheet.refuse(
+        (by_haul.nunique() > 1).to_numpy()[hauls], catch, "this haul has two different catches."
+    )
     caught, sampled = by_haul.max().to_numpy(), np.bincount(hauls, fish.measured)
     lacking = ~(caught > 0)
     if lacking.any():
-        fish = fish.noting(f"{counted(lacking.sum(), 'haul')} had no catch given, and were not raised.")
-    return replace(fish, raised=fish.measured * np.where(lacking, 1.0, ratio(caught, sampled))[hauls])
+        fish = fish.noting(
+            f"{counted(lacking.sum(), 'haul')} had no catch given, and were not raised."
+        )
+    return replace(
+        fish, raised=fish.measured * np.where(lacking, 1.0, ratio(caught, sampled))[hauls]
+    )
 
 
-def tally_hauls(fish: Fish, classes: Classes, haul: str, stratum: str | None, vessel: str | None) -> Hauls:
+def tally_hauls(
+    fish: Fish, classes: Classes, haul: str, stratum: str | None, vessel: str | None
+) -> Hauls:
     hauls = fish.hauls(",".join(filter(None, [stratum, vessel, haul])))[1]
     shape = int(hauls.max()) + 1, len(classes.edges)
     if shape[0] * shape[1] > limits.TABLE_CELLS:
@@ -110,14 +124,18 @@ def read_predictions(source: Source, classes: Classes, by: str | None, groups: l
     """An assessment's proportions, from a row for each group and class."""
     sheet = open_sheet(source)
     header = sheet.find(classes.kind) or sheet.require("class")
-    values = sheet.amounts(header, True) if classes.kind == "length" else sheet.ages(header)[0] * 1.0
+    values = (
+        sheet.amounts(header, True) if classes.kind == "length" else sheet.ages(header)[0] * 1.0
+    )
     predicted = sheet.amounts(sheet.require("predicted"), True)
     rows = np.zeros(len(sheet), int)
     if by:
         labels = pd.Index(sheet.labels(sheet.column(by))).astype(str)
         rows = pd.Index([str(group) for group in groups]).get_indexer(labels)
     used = rows >= 0
-    table = crosstab(rows[used], classes.of(values[used]), predicted[used], (len(groups), len(classes.edges)))
+    table = crosstab(
+        rows[used], classes.of(values[used]), predicted[used], (len(groups), len(classes.edges))
+    )
     for group, row in zip(groups, table, strict=True):
         if not row.any():
             raise InputError(f"{sheet.name} has no prediction for {by} {group}.", "predictions")

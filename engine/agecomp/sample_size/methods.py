@@ -17,9 +17,15 @@ MEASURES = {
     "gamma-glm": "How much each class's share varies between hauls. Candy's second choice.",
     "dunn": "The same on a log scale, which runs a few per cent high.",
     "bootstrap": "How much the catch's composition moves when hauls are redrawn.",
-    "pennington": "The precision of the mean alone. Often far smaller, as neighbouring classes go together.",
-    "mcallister-ianelli": "How far a year lies from its prediction: sampling and real change together. Noisy.",
-    "francis": "How far the yearly means lie from their predictions (TA1.8): one weight for all years.",
+    "pennington": (
+        "The precision of the mean alone. Often far smaller, as neighbouring classes go together."
+    ),
+    "mcallister-ianelli": (
+        "How far a year lies from its prediction: sampling and real change together. Noisy."
+    ),
+    "francis": (
+        "How far the yearly means lie from their predictions (TA1.8): one weight for all years."
+    ),
 }
 MOST_SCATTER = 15  # Candy leaves out classes whose hauls × CV² is above this.
 
@@ -36,7 +42,9 @@ class Size(NamedTuple):
 
 def from_concentration(counts: Floats, omega: Concentration) -> Size:
     sizes = counts.sum(axis=1)
-    return Size(*(sizes.sum() / design_effect(sizes, w) for w in (omega.value, omega.lower, omega.upper)))
+    return Size(
+        *(sizes.sum() / design_effect(sizes, w) for w in (omega.value, omega.lower, omega.upper))
+    )
 
 
 def _inverse_sizes(counts: Floats) -> Floats:
@@ -58,7 +66,9 @@ def dunn(counts: Floats) -> Size:
 def gamma_glm(counts: Floats) -> Size:
     """Method 4, in closed form: the arithmetic mean."""
     inverse = _inverse_sizes(counts)
-    return _with_limits(1 / inverse.mean(), inverse / inverse.mean()) if len(inverse) else Size(np.inf)
+    return (
+        _with_limits(1 / inverse.mean(), inverse / inverse.mean()) if len(inverse) else Size(np.inf)
+    )
 
 
 def _with_limits(size: float, relative: Floats) -> Size:
@@ -94,7 +104,9 @@ def redraws(units: Ints, strata: Ints, replicates: int, seed: int, workers: int)
         raise NoAnswer("there is only one vessel")
     unit_strata = np.zeros(units.max() + 1, int)
     unit_strata[units] = strata
-    return np.array(list(replicate(partial(redraw_within, unit_strata), replicates, seed, workers)))[:, units]
+    return np.array(
+        list(replicate(partial(redraw_within, unit_strata), replicates, seed, workers))
+    )[:, units]
 
 
 def bootstrap(raised: Floats, weights: Floats) -> Size:

@@ -43,7 +43,9 @@ def process_error(sizes: EffectiveSize, method: str = "profile") -> ProcessError
     table = sizes.table[sizes.table["method"] == method].reset_index(drop=True)
     kept = table["ess"].notna().to_numpy()
     if sizes.by is None or sizes.predicted is None or kept.sum() < 2:
-        raise InputError("Process error needs an effective size for two or more years (--by).", "by")
+        raise InputError(
+            "Process error needs an effective size for two or more years (--by).", "by"
+        )
     observed, predicted = sizes.observed[kept], sizes.predicted[kept]
     used = observed.any(axis=0).to_numpy()
     observed, predicted = observed.loc[:, used], predicted.loc[:, used]
@@ -52,7 +54,13 @@ def process_error(sizes: EffectiveSize, method: str = "profile") -> ProcessError
         raise InputError(f"Fish were seen where none is predicted: class {classes}.", "predictions")
     years = pd.to_numeric(pd.Series(observed.index), errors="coerce").to_numpy(float)
     years = np.arange(len(years), dtype=float) if np.isnan(years).any() else years
-    data = observed.to_numpy(), predicted.to_numpy(), table["ess"][kept].to_numpy(), years, observed.columns.to_numpy(float)
+    data = (
+        observed.to_numpy(),
+        predicted.to_numpy(),
+        table["ess"][kept].to_numpy(),
+        years,
+        observed.columns.to_numpy(float),
+    )
     fit, parameters, notes = _choose(data)
     parameters["scale"] = max(fit.dispersion, 1.0)
     notes.append(
@@ -60,28 +68,44 @@ def process_error(sizes: EffectiveSize, method: str = "profile") -> ProcessError
         if fit.dispersion > 1
         else "The dispersion is not above 1, so the sizes stand."
     )
-    values = {"observed": data[0], "predicted": data[1], "trend": fit.trend, "residual": fit.residuals}
+    values = {
+        "observed": data[0],
+        "predicted": data[1],
+        "trend": fit.trend,
+        "residual": fit.residuals,
+    }
     index = pd.MultiIndex.from_product([observed.index, observed.columns])
     return ProcessError(
-        table=table.drop(columns=["lower", "upper"]).assign(adjusted_ess=table["ess"] / parameters["scale"]),
+        table=table.drop(columns=["lower", "upper"]).assign(
+            adjusted_ess=table["ess"] / parameters["scale"]
+        ),
         notes=tuple(notes),
         parameters=parameters,
         cells=pd.DataFrame({k: v.ravel() for k, v in values.items()}, index).reset_index(),
     )
 
 
-def _choose(data: tuple[Floats, Floats, Floats, Floats, Floats]) -> tuple[LackOfFit, dict[str, float], list[str]]:
+def _choose(
+    data: tuple[Floats, Floats, Floats, Floats, Floats],
+) -> tuple[LackOfFit, dict[str, float], list[str]]:
     minimal = lack_of_fit(*data, full=False)
     if minimal.free < 1:
         raise InputError("Process error needs two or more classes.", "bin_width")
     p = float(chdtrc(minimal.free, minimal.deviance))
     parameters = {"minimal_dispersion": minimal.dispersion, "minimal_p": p}
     if p >= 0.05:
-        return minimal, parameters, ["The years scatter no more than their hauls explain, so no trend was fitted."]
+        return (
+            minimal,
+            parameters,
+            ["The years scatter no more than their hauls explain, so no trend was fitted."],
+        )
     full = lack_of_fit(*data, full=True)
     if full.free < 1:
         return minimal, parameters, ["There are too few years and classes to fit a trend."]
-    note = f"A smooth trend takes the dispersion from {minimal.dispersion:.2f} to {full.dispersion:.2f}."
+    note = (
+        f"A smooth trend takes the dispersion from {minimal.dispersion:.2f} to"
+        f" {full.dispersion:.2f}."
+    )
     return full, parameters | {"full_dispersion": full.dispersion}, [note]
 
 
@@ -95,7 +119,10 @@ def lack_of_fit(
     y, a = ((v - v.mean()) / (v.std() or 1) for v in (years, classes))
     smooth = [y[year] ** i * a[column] ** j for i in (1, 2) for j in (1, 2)] if full else []
     design = np.column_stack([np.eye(len(y))[year], np.eye(len(a))[column][:, 1:], *smooth])
-    counts, offset = (observed * sizes[:, None])[year, column], np.log((predicted * sizes[:, None])[year, column])
+    counts, offset = (
+        (observed * sizes[:, None])[year, column],
+        np.log((predicted * sizes[:, None])[year, column]),
+    )
 
     def value(beta: Floats) -> float:
         logs = np.minimum(offset + design @ beta, 50)
@@ -108,7 +135,9 @@ def lack_of_fit(
     reach = np.full(design.shape[1], 40.0)
     beta = maximise(derivatives, value, 0 * reach, -reach, reach, 1e-4).x
     fitted = np.exp(offset + design @ beta)
-    deviances = 2 * np.maximum(xlogy(counts, counts) - counts * np.log(fitted + 1e-300) - counts + fitted, 0)
+    deviances = 2 * np.maximum(
+        xlogy(counts, counts) - counts * np.log(fitted + 1e-300) - counts + fitted, 0
+    )
     trend, residuals = np.zeros(observed.shape), np.zeros(observed.shape)
     trend[year, column] = design[:, -4:] @ beta[-4:] if full else 0.0
     residuals[year, column] = np.sign(counts - fitted) * np.sqrt(deviances)

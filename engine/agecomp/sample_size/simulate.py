@@ -52,7 +52,14 @@ class HaulModel:
             if name.endswith("_trend"):
                 check_number(value, name, name, low=-0.999, high=0.999)
             elif name != "t0":
-                check_number(value, name, name, above=not name.endswith("_cv"), high=1e6, whole=item.type is int)
+                check_number(
+                    value,
+                    name,
+                    name,
+                    above=not name.endswith("_cv"),
+                    high=1e6,
+                    whole=item.type is int,
+                )
         check_number(self.oldest_age, "oldest_age", "oldest_age", low=2, high=limits.AGE)
         check_number(self.fish_per_haul, "fish_per_haul", "fish_per_haul", low=3)
         bins = (self.last_edge - self.first_edge) / self.bin_width
@@ -75,7 +82,9 @@ MODELS = {
 }
 
 
-def simulate_hauls(model: int = 1, classes: str = "length", *, seed: int = 0, **parameters: float) -> pd.DataFrame:
+def simulate_hauls(
+    model: int = 1, classes: str = "length", *, seed: int = 0, **parameters: float
+) -> pd.DataFrame:
     """Counts by year, haul and class, with each year's true effective size.
 
     Model 1 is steady; 2 and 3 give selectivity noise or a trend; 4 and 5 do so for recruitment
@@ -86,18 +95,27 @@ def simulate_hauls(model: int = 1, classes: str = "length", *, seed: int = 0, **
     whole = {item.name: item.type is int for item in fields(HaulModel)}
     for name in parameters:
         check_choice(name, whole, "The parameter", "parameters")
-    given = {name: int(v) if whole[name] and float(v).is_integer() else v for name, v in parameters.items()}
+    given = {
+        name: int(v) if whole[name] and float(v).is_integer() else v
+        for name, v in parameters.items()
+    }
     chosen = replace(MODELS[model], **given)  # type: ignore[arg-type]
     values = chosen.edges if classes == "length" else np.arange(1, chosen.oldest_age + 1)
     tables = []
     for year, (counts, size) in enumerate(draw_years(chosen, classes, generator(seed)), start=1):
         haul, column = np.nonzero(counts)
-        cells = {"haul": haul + 1, classes: values[column], "count": counts[haul, column].astype(int)}
+        cells = {
+            "haul": haul + 1,
+            classes: values[column],
+            "count": counts[haul, column].astype(int),
+        }
         tables.append(pd.DataFrame({"year": year, **cells, "true_ess": size}))
     return pd.concat(tables, ignore_index=True)
 
 
-def draw_years(model: HaulModel, classes: str, rng: np.random.Generator) -> Iterator[tuple[Floats, float]]:
+def draw_years(
+    model: HaulModel, classes: str, rng: np.random.Generator
+) -> Iterator[tuple[Floats, float]]:
     """Each year's counts by haul and class, and their true effective size."""
     proportions = _catch_at_age(model, rng)
     if classes == "length":
@@ -111,7 +129,9 @@ def draw_years(model: HaulModel, classes: str, rng: np.random.Generator) -> Iter
         yield counts.astype(float), sizes.sum() / design_effect(sizes * 1.0, omega)
 
 
-def _series(model: HaulModel, mean: float, cv: float, trend: float, rng: np.random.Generator) -> Floats:
+def _series(
+    model: HaulModel, mean: float, cv: float, trend: float, rng: np.random.Generator
+) -> Floats:
     """A value for each year, after as many years of warming up as there are ages."""
     sd = np.sqrt(np.log1p(cv**2))
     slope = np.append(np.zeros(model.oldest_age), np.linspace(-trend, trend, model.years))
@@ -127,14 +147,18 @@ def _catch_at_age(model: HaulModel, rng: np.random.Generator) -> Floats:
     numbers, catches = np.zeros(model.oldest_age), []
     for born, rate, peak in zip(recruits, mortality, peaks, strict=True):
         numbers = np.append(born, numbers[:-1])
-        selected = 2 ** -(((ages - peak) / np.where(ages <= peak, model.lower_width, model.upper_width)) ** 2)
+        selected = 2 ** -(
+            ((ages - peak) / np.where(ages <= peak, model.lower_width, model.upper_width)) ** 2
+        )
         catches.append(numbers * (selected @ np.exp(-rate * within)))
         numbers = numbers * np.exp(-rate)
     return shares(catches[model.oldest_age :])
 
 
 def _length_at_age(model: HaulModel) -> Floats:
-    means = von_bertalanffy(np.arange(1, model.oldest_age + 1), model.linf, model.k, model.t0, model.length_cv)[0]
+    means = von_bertalanffy(
+        np.arange(1, model.oldest_age + 1), model.linf, model.k, model.t0, model.length_cv
+    )[0]
     sd = np.full(len(means), np.sqrt(np.log1p(model.length_cv**2)))
     cuts = np.concatenate([[-np.inf], np.log(model.edges[1:]), [np.inf]])
     return interval_chances(cuts[:-1], cuts[1:], np.log(means) - sd**2 / 2, sd).T

@@ -1,0 +1,1 @@
+"""Controls. They hold no state of their own, and no statistics."""

@@ -1,0 +1,48 @@
+"""What belongs to the whole page: its styles, its address, and whether the kernel still answers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+import ipywidgets
+import traitlets
+
+from agecomp_widgets.assets import static
+
+
+class Page(anywidget.AnyWidget):
+    """`query` is kept in the address bar under Voilà, so that a reload restores it."""
+
+    _esm = static("page.js")
+    _css = static("style.css")
+    query = traitlets.Unicode().tag(sync=True)
+    opened = traitlets.Bool(False).tag(sync=True)
+
+    def __init__(self, on_open: Callable[[str], None] | None = None) -> None:
+        super().__init__(opened=on_open is None)
+        self._on_open = on_open
+        self.on_msg(self._received)
+
+    def _received(self, _: Any, message: Any, buffers: list[memoryview]) -> None:
+        if isinstance(message, dict) and "query" in message and self._on_open and not self.opened:
+            self._on_open(str(message["query"]))
+            self.opened = True
+        self.send({"alive": True})
+
+
+_LAYOUT: list[ipywidgets.Layout] = []
+
+
+def _layout() -> ipywidgets.Layout:
+    """All layout is in the stylesheet, so every widget can share one empty model."""
+    if not _LAYOUT:
+        _LAYOUT.append(ipywidgets.Layout())
+    return _LAYOUT[0]
+
+
+def box(style: str, *children: ipywidgets.Widget) -> ipywidgets.Box:
+    return ipywidgets.Box(children, layout=_layout(), _dom_classes=style.split())
+
+
+def html(style: str, value: str = "") -> ipywidgets.HTML:
+    return ipywidgets.HTML(value, layout=_layout(), _dom_classes=style.split())

@@ -1,0 +1,1 @@
+"""The tabs. Each calls the engine and draws what it returns."""

@@ -1,0 +1,99 @@
+"""Controls that write a tab's result for an assessment model."""
+
+from typing import Any
+
+import agecomp
+from agecomp.errors import InputError
+from agecomp_widgets.controls.fields import Field, button, fold, number, select
+from agecomp_widgets.panels.panel import Settings
+
+FORMATS = {
+    "ss3": "Stock Synthesis 3.30",
+    "ss3-conditional": "Stock Synthesis, ages at length",
+    "casal2": "Casal2",
+    "lowestoft": "Lowestoft cn.dat (SAM, FLR)",
+}
+DEFAULTS = {
+    "export.to": "ss3",
+    "export.fleet": 1,
+    "export.fleets": 1,
+    "export.sexes": 1,
+    "export.month": 7,
+    "export.pairing": "read",
+}
+
+
+def export_fields(settings: Settings, formats: list[str], has_error: bool) -> list[Field]:
+    kind = settings["export.to"]
+    fields = [
+        select(
+            "export.to",
+            "Format",
+            "The effective size is written as the sample size.",
+            {f: FORMATS[f] for f in formats},
+        ),
+        number(
+            "export.year", "Year", "Not needed if the groups are years.", whole=True, optional=True
+        ),
+    ]
+    if kind != "lowestoft":
+        fields.append(
+            number(
+                "export.max_age",
+                "Model's oldest age",
+                "Of the assessment, not the data.",
+                whole=True,
+                optional=True,
+            )
+        )
+    if kind == "casal2":
+        fields.append(
+            number("export.min_age", "Model's youngest age", "Likewise.", whole=True, optional=True)
+        )
+    if kind.startswith("ss3"):
+        labels = {
+            "fleet": "Fleet number",
+            "fleets": "Fleets in the model",
+            "sexes": "Sexes in the model",
+            "month": "Month of the sample",
+        }
+        fields += [
+            number(f"export.{name}", label, "", whole=True) for name, label in labels.items()
+        ]
+    if has_error and kind != "lowestoft":
+        pairings = {
+            "read": "Ages as read, with the error",
+            "true": "Corrected ages, declared exact",
+        }
+        fields.append(
+            select(
+                "export.pairing", "Ageing error", "Either way it is corrected only once.", pairings
+            )
+        )
+    return fold("Assessment file", *fields, button("save.assessment", "Download assessment file"))
+
+
+def wants_as_read(settings: Settings) -> bool:
+    return bool(settings["export.pairing"] == "read" and settings["export.to"] != "lowestoft")
+
+
+def assessment_file(result: Any, error: Any, settings: Settings) -> tuple[str, bytes]:
+    kind, year = settings["export.to"], settings.get("export.year")
+    if kind == "lowestoft":
+        return "cn.dat", agecomp.to_lowestoft(result, year=year).encode()
+    needed = {
+        name: settings.get(f"export.{name}")
+        for name in ["max_age", *["min_age"] * (kind == "casal2")]
+    }
+    if None in needed.values():
+        raise InputError("Fill in the assessment model's ages above.")
+    if kind == "casal2":
+        return (
+            "ages.csl2",
+            agecomp.to_casal2(result, ageing_error=error, year=year, **needed).encode(),
+        )
+    model = {name: settings[f"export.{name}"] for name in ("fleet", "fleets", "sexes", "month")}
+    text = agecomp.to_stock_synthesis(
+        result, ageing_error=error, year=year, conditional=kind != "ss3", **needed, **model
+    )
+    return "ages.ss", text.encode()

@@ -1,0 +1,1 @@
+"""Serving the dashboard and the lessons with Voilà."""

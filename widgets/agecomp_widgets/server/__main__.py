@@ -1,0 +1,3 @@
+from agecomp_widgets.server.launch import main
+
+main()

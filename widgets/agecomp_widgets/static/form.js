@@ -1,0 +1,248 @@
+// Draws a list of controls. Text only ever goes in through textContent.
+const PIECE_BYTES = 4_000_000;
+
+function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+const tidy = (number) => Number(number.toPrecision(10));
+
+function parseNumber(text, field) {
+  const plain = text.trim().replace(/%$/, "").replace(/(\d)[, ](?=\d{3}(\D|$))/g, field.whole ? "$1" : "$&");
+  const number = Number(plain.replace(",", "."));
+  if (plain === "" || !Number.isFinite(number)) return plain;
+  return field.percent ? tidy(number / 100) : number;
+}
+
+function numberBox(field, id, edit) {
+  const box = make("input", { id, type: "text", inputMode: "decimal", className: "ac-number", autocomplete: "off" });
+  box.onchange = () => edit(parseNumber(box.value, field));
+  const show = (value) => (typeof value === "number" ? String(tidy(value * (field.percent ? 100 : 1))) : (value ?? ""));
+  return { box, show, unit: field.percent ? [make("span", { className: "ac-unit", textContent: "%" })] : [] };
+}
+
+const caption = (field, id) => make("label", { htmlFor: id, textContent: field.label });
+const line = (...children) => make("div", { className: "ac-line" }, ...children);
+
+// Each kind gives its elements, and a function that shows a value from Python.
+const KINDS = {
+  number(field, id, { edit }) {
+    const { box, show, unit } = numberBox(field, id, edit);
+    return [[line(caption(field, id), box, ...unit)], (value) => (box.value = show(value))];
+  },
+  slider(field, id, { edit }) {
+    const { box, show, unit } = numberBox(field, id, edit);
+    const range = make("input", { type: "range", min: 0, max: field.stops.length - 1, step: 1 });
+    range.setAttribute("aria-label", `${field.label}, slider`);
+    const set = (value) => {
+      box.value = show(value);
+      range.setAttribute("aria-valuetext", box.value);
+      const gaps = field.stops.map((stop) => Math.abs(stop - value));
+      if (typeof value === "number") range.value = gaps.indexOf(Math.min(...gaps));
+    };
+    range.oninput = () => {
+      set(field.stops[range.value]);
+      edit(field.stops[range.value]);
+    };
+    return [[line(caption(field, id), box, ...unit), range], set];
+  },
+  select(field, id, { edit }) {
+    const list = make("select", { id }, ...field.options.map(([value, textContent]) => make("option", { value, textContent })));
+    list.onchange = () => edit(list.value);
+    return [[caption(field, id), list], (value) => (list.value = value ?? "")];
+  },
+  text(field, id, { edit }) {
+    const box = make("input", { id, type: "text", autocomplete: "off", maxLength: 2000 });
+    box.onchange = () => edit(box.value);
+    return [[caption(field, id), box], (value) => (box.value = value ?? "")];
+  },
+  check(field, id, { edit }) {
+    const box = make("input", { id, type: "checkbox" });
+    box.onchange = () => edit(box.checked);
+    return [[line(box, caption(field, id))], (value) => (box.checked = Boolean(value))];
+  },
+  tabs(field, id, { edit }) {
+    const buttons = field.options.map(([value, textContent]) => make("button", { value, textContent, onclick: () => edit(value) }));
+    const bar = make("div", { id }, ...buttons);
+    bar.setAttribute("role", "tablist");
+    bar.setAttribute("aria-label", field.label);
+    buttons.forEach((tab, at) => {
+      tab.setAttribute("role", "tab");
+      tab.onkeydown = ({ key }) => {
+        const step = { ArrowRight: 1, ArrowLeft: buttons.length - 1 }[key];
+        if (!step) return;
+        const next = buttons[(at + step) % buttons.length];
+        next.focus();
+        next.click();
+      };
+    });
+    return [[bar], (value) => buttons.forEach((tab) => tab.setAttribute("aria-selected", tab.value === value))];
+  },
+  button(field, id, { press }) {
+    return [[make("button", { id, textContent: field.label, onclick: () => press() })]];
+  },
+  upload(field, id, { sendFiles }) {
+    const input = make("input", { id, type: "file", multiple: true });
+    const name = make("span", { className: "ac-file" });
+    const zone = make("label", { className: "ac-drop", htmlFor: id }, make("b", { textContent: field.label }), name, input);
+    input.onchange = async () => {
+      await sendFiles([...input.files]);
+      input.value = "";
+    };
+    zone.ondragover = (event) => event.preventDefault();
+    zone.ondrop = (event) => {
+      event.preventDefault();
+      sendFiles([...event.dataTransfer.files]);
+    };
+    return [[zone], (value) => (name.textContent = value || "Choose a file, or drop it here")];
+  },
+  paste(field, id, { sendFiles }) {
+    const area = make("textarea", { id, rows: 2 });
+    const send = (text) => text.trim() && sendFiles([new File([text], "Pasted cells")]);
+    area.onpaste = (event) => {
+      event.preventDefault();
+      send(event.clipboardData.getData("text/plain"));
+    };
+    area.onchange = () => send(area.value);
+    return [[caption(field, id), area]];
+  },
+  link(field, id) {
+    const box = make("input", { id, type: "text", readOnly: true, onfocus: () => box.select() });
+    const copy = make("button", { textContent: "Copy link" });
+    copy.onclick = () => {
+      box.select();
+      // The clipboard API needs HTTPS, which a workshop's laptop does not have.
+      copy.textContent = document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
+      setTimeout(() => (copy.textContent = "Copy link"), 2000);
+    };
+    const base = document.body.dataset.voila ? location.origin + location.pathname : "";
+    return [[caption(field, id), line(box, copy)], (value) => (box.value = value ? `${base}?${value}` : "")];
+  },
+};
+
+function saveFile(name, buffer) {
+  const link = make("a", { href: URL.createObjectURL(new Blob([buffer])), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+// Moves only what is out of place, so that focus and a drag in progress survive.
+function arrange(parent, children, keep = 0) {
+  for (const child of [...parent.children].slice(keep)) if (!children.includes(child)) child.remove();
+  children.forEach((child, at) => {
+    if (parent.children[at + keep] !== child) parent.insertBefore(child, parent.children[at + keep] ?? null);
+  });
+}
+
+function render({ model, el }) {
+  const view = Math.random().toString(36).slice(2);
+  const controls = new Map();
+  const holders = new Map();
+  let serial = 0;
+  el.classList.add("ac-form", `ac-form-${model.get("arrangement")}`);
+
+  function edit(key, value) {
+    serial = Math.max(Date.now(), serial + 1, model.get("seen") + 1);
+    Object.assign(controls.get(key), { serial, typing: false });
+    model.set("edits", { ...model.get("edits"), [key]: [value, serial] });
+    model.save_changes();
+  }
+
+  async function sendFiles(key, files) {
+    if (!files.length) return;
+    const megabytes = (bytes) => `${Math.ceil(bytes / 1e6)} MB`;
+    const size = files.reduce((total, file) => total + file.size, 0);
+    const { error } = controls.get(key);
+    if (size > model.get("limit")) {
+      error.textContent = `${files[0].name} is ${megabytes(size)}, and the page takes ${megabytes(model.get("limit"))}. Remove columns that are not needed, or use the agecomp command.`;
+      return;
+    }
+    error.textContent = "";
+    try {
+      const contents = await Promise.all(files.map((file) => file.arrayBuffer()));
+      contents.forEach((content, number) => {
+        for (let at = 0; at === 0 || at < content.byteLength; at += PIECE_BYTES) {
+          const message = { key, name: files[number].name, start: at === 0, first: at === 0 && number === 0 };
+          model.send(message, undefined, [content.slice(at, at + PIECE_BYTES)]);
+        }
+      });
+      model.send({ key, view });
+    } catch {
+      error.textContent = "That could not be read. If it is open in Excel, close it and try again.";
+    }
+  }
+
+  function build(field) {
+    const id = `ac-${view}-${field.key}`.replace(/[^\w-]/g, "-");
+    const actions = {
+      edit: (value) => edit(field.key, value),
+      press: () => model.send({ key: field.key, view, first: true }),
+      sendFiles: (files) => sendFiles(field.key, files),
+    };
+    const [parts, set] = KINDS[field.kind](field, id, actions);
+    const help = make("p", { id: `${id}-help`, className: "ac-help", textContent: field.help });
+    const error = make("p", { className: "ac-error" });
+    error.setAttribute("role", "alert");
+    const element = make("div", { className: `ac-field ac-${field.kind}-field` }, ...parts, help, error);
+    element.dataset.key = field.key;
+    for (const input of element.querySelectorAll("input, select, textarea")) input.setAttribute("aria-describedby", help.id);
+    const control = { element, set, error, serial: 0, description: JSON.stringify(field) };
+    element.addEventListener("input", ({ target }) => (control.typing = target.type === "text"));
+    element.addEventListener("focusout", () => (control.typing = false));
+    return control;
+  }
+
+  function holder(kind, name) {
+    const key = `${kind}:${name}`;
+    const create = () => (kind === "group" ? make("details", {}, make("summary", { textContent: name })) : make("div", { className: "ac-row" }));
+    if (!holders.has(key)) holders.set(key, create());
+    return holders.get(key);
+  }
+
+  function layOut() {
+    const focused = el.contains(document.activeElement) && document.activeElement.id;
+    const contents = new Map([[el, []]]);
+    const put = (parent, child) => {
+      if (!contents.has(parent)) contents.set(parent, []);
+      if (!contents.get(parent).includes(child)) contents.get(parent).push(child);
+      return child;
+    };
+    for (const field of model.get("fields")) {
+      if (controls.get(field.key)?.description !== JSON.stringify(field)) controls.set(field.key, build(field));
+      let parent = el;
+      if (field.group) parent = put(parent, holder("group", field.group));
+      if (field.row) parent = put(parent, holder("row", field.row));
+      put(parent, controls.get(field.key).element);
+    }
+    for (const [parent, children] of contents) arrange(parent, children, parent.tagName === "DETAILS" ? 1 : 0);
+    if (focused && !el.contains(document.activeElement)) document.getElementById(focused)?.focus();
+    showValues();
+    showErrors();
+  }
+
+  function showValues() {
+    for (const [key, control] of controls) {
+      // An answer to an older edit must not pull a slider back from under the mouse.
+      if (control.serial <= model.get("seen") && !control.typing) control.set?.(model.get("values")[key]);
+    }
+  }
+
+  function showErrors() {
+    for (const [key, { element, error }] of controls) {
+      const message = model.get("errors")[key] ?? "";
+      if (message && message !== error.textContent) element.closest("details")?.setAttribute("open", "");
+      error.textContent = message;
+    }
+  }
+
+  model.on("change:fields", layOut);
+  model.on("change:values", showValues);
+  model.on("change:seen", showValues);
+  model.on("change:errors", showErrors);
+  model.on("msg:custom", (message, buffers) => message.view === view && saveFile(message.name, buffers[0]));
+  layOut();
+}
+
+export default { render };
