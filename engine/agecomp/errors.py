@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from numbers import Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -20,8 +21,13 @@ class Cancelled(Exception):
     """Raise this from a `watch` callback to stop the work."""
 
 
+def is_finite(value: Any) -> bool:
+    """Unlike math.isfinite, this takes anything, even a whole number too big for a float."""
+    return isinstance(value, Real) and not (value <= -1e300) and value < 1e300
+
+
 def check_number(
-    value: object,
+    value: Any,
     what: str,
     setting: str = "",
     *,
@@ -31,7 +37,7 @@ def check_number(
     whole: bool = False,
 ) -> None:
     """Refuse anything but a finite number from `low` (or above it) to `high`."""
-    number = float(value) if isinstance(value, Real) and abs(value) < 1e300 else math.nan
+    number = float(value) if is_finite(value) else math.nan
     fits = (low < number if above else low <= number) and number <= high
     if fits and (not whole or number.is_integer()):
         return

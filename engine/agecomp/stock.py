@@ -86,7 +86,7 @@ class Stock:
         means, sds = von_bertalanffy(ages, linf, k, t0, length_cv)
         last = int(last_age - first_age)
         mix = shares(numbers[last:] + 1e-300)
-        mean = mix @ means[last:]
+        mean = float(mix @ means[last:])
         sd = np.sqrt(mix @ (sds[last:] ** 2 + (means[last:] - mean) ** 2))
         return cls(
             ages[: last + 1].tolist(),

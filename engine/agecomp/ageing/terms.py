@@ -65,7 +65,8 @@ def reader_terms(
 ) -> ReaderTerms:
     """Readers who share all their parameters share a term, which saves most of the work."""
     builder = _Builder(model, panel, parameters, rounding)
-    terms, of = [], {}
+    terms: list[Term] = []
+    of: dict[tuple[int, int], Term] = {}
     for condition, name in enumerate(panel.condition_names):
         inside = np.ones(len(panel.counts), bool)
         inside = inside if panel.conditions is None else panel.conditions == condition

@@ -196,7 +196,7 @@ def plan(
     from agecomp.design.plan import parse_bound, parse_targets
 
     found, scenario, notes = _open(stock)
-    arguments = scenario.plan_arguments() if scenario else {"stock": found}
+    arguments: dict[str, Any] = scenario.plan_arguments() if scenario else {"stock": found}
     costs = {name.removeprefix("cost_"): value for name, value in _given(**vars(prices)).items()}
     if scenario is None and not {"otolith", "read", "length"} <= set(costs):
         raise InputError("Give --cost-otolith, --cost-read and --cost-length.")

@@ -186,12 +186,14 @@ class Random:
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Spread out the option groups, show progress, and turn bad input into a plain message."""
-    groups, parameters = {}, []
+    groups: dict[str, Any] = {}
+    parameters = []
     for name, parameter in inspect.signature(function).parameters.items():
         if not is_dataclass(parameter.annotation):
             parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
             continue
-        groups[name] = kind = parameter.annotation
+        kind: Any = parameter.annotation
+        groups[name] = kind
         hints = get_type_hints(kind, include_extras=True)
         parameters += [
             inspect.Parameter(
@@ -208,7 +210,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             built = {
                 name: kind(**{f.name: given.pop(f.name) for f in fields(kind)})
                 for name, kind in groups.items()
-            }  # type: ignore[operator]
+            }
             with progress_bar():
                 function(**given, **built)
         except (InputError, MemoryError) as error:

@@ -115,12 +115,9 @@ def _blocks(fish: Floats, needed: float) -> np.ndarray:
 def prior_curves(guess: Guess, cv: float, parameters: Parameters) -> list[Curve]:
     """Section 2.1.4: each mean and SD has a Normal prior, with an SD of `cv` × the mean."""
     curves = []
-    for name, values, bounds in (
-        ("mean", guess.means, (0, 3 * guess.longest)),
-        ("sd", guess.sds, None),
-    ):
+    for name, values, reach in (("mean", guess.means, 10), ("sd", guess.sds, 3)):
         places = [
-            parameters.add(f"{name}[{age}]", value, *(bounds or (value / 3, value * 3)), cv * mean)
+            parameters.add(f"{name}[{age}]", value, value / reach, value * reach, cv * mean)
             for age, value, mean in zip(guess.ages.values, values, guess.means, strict=True)
         ]
         curves.append(linear(places, np.eye(len(places))))
@@ -132,7 +129,7 @@ def season_curve(guess: Guess, known: bool, parameters: Parameters) -> Curve:
     yearly = np.gradient(guess.means).clip(0) if len(guess.means) > 1 else np.zeros(1)
     if known:
         return fixed(yearly)
-    ages, block = guess.ages.values, _blocks(guess.fish, FISH_FOR_AN_SD * guess.fish.any())
+    ages, block = guess.ages.values, _blocks(guess.fish, FISH_FOR_AN_SD * bool(guess.fish.any()))
     places = [
         parameters.add(
             f"growth_in_season[{ages[own][0]}]", yearly[own].mean() + 1e-3, 0, guess.longest * 2

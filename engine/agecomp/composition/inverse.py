@@ -49,7 +49,7 @@ def iterated_key(fish: Fish, ages: AgeRange, options: Options) -> Solution:
         draws = mixture_proportions(*(np.array(part) for part in zip(*samples, strict=True)))
         covariance = np.atleast_2d(np.cov(draws.T))
     measured = bins.total(length_weights(fish))
-    borrow, notes = _merged(bins, measured, inverse.any(axis=1))
+    borrow, notes = _merged(bins, measured, inverse.sum(axis=1) > 0)
     seen = inverse[lengths > 0][:, p > 0]
     if np.linalg.matrix_rank(seen) < seen.shape[1]:
         notes.append(
@@ -80,7 +80,7 @@ def _inverse_key(
 ) -> tuple[Floats, Floats]:
     """P(bin | age) by eq. 5, and the lengths. Bins without ages join the nearest with some."""
     counts, frequency = aged_counts(key, key_bins, ages), key_bins.total(length_weights(key))
-    borrow = nearest_aged(bins.middles, counts.any(axis=1))
+    borrow = nearest_aged(bins.middles, counts.sum(axis=1) > 0)
     numbers = shares(counts) * np.maximum(frequency @ borrow, 1e-3)[:, None]
     return shares(numbers.T).T, bins.total(length_weights(fish)) @ borrow
 

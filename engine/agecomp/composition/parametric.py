@@ -70,7 +70,8 @@ def parametric(kind: str, fish: Fish, ages: AgeRange, options: Options) -> Solut
 def build(
     kind: str, fish: Fish, rows: Rows, guess: Guess, options: Options
 ) -> tuple[Mixture, list[str]]:
-    parameters, notes = Parameters(), []
+    parameters = Parameters()
+    notes: list[str] = []
     curves: list[Curve] = [fixed(guess.means), fixed(guess.sds)]
     if kind == "prior":
         curves = growth.prior_curves(guess, options.prior_cv, parameters)

@@ -25,7 +25,8 @@ class Composition(Result):
     `key` is P(age | length bin). `lengths` has the fish observed and fitted in each bin.
     `aged` counts the aged fish by bin and age as read. `effective_size` is the number of random
     aged fish that would be as precise over all ages, and `aged_worth` the share of
-    an independent fish that each aged fish is worth for age at length. `corrected` says that these are true ages,
+    an independent fish that each aged fish is worth for age at length.
+    `corrected` says that these are true ages,
     with no reading error left in them.
     """
 

@@ -8,7 +8,7 @@ from agecomp.errors import check_number
 
 @dataclass(frozen=True)
 class Costs:
-    """Of collecting one otolith, of one reading, of measuring one fish, and of sampling one haul."""
+    """Of collecting one otolith, of one reading, of measuring one fish, and of one haul."""
 
     otolith: float
     read: float

@@ -67,7 +67,7 @@ def _sampled(
     aged = readings[:, 0] >= 0
     readings = positions(readings[aged], ages)
     counts = crosstab(bins[aged], readings[:, 0], np.ones(len(readings)), (len(edges), len(ages)))
-    raising = shares(np.bincount(bins)) @ nearest_aged(edges, counts.any(axis=1))
+    raising = shares(np.bincount(bins)) @ nearest_aged(edges, counts.sum(axis=1) > 0)
     if error is None:
         return raising @ shares(counts), raising @ shares(counts)
     cells, index = distinct_rows(np.column_stack([bins[aged], np.sort(readings, axis=1)]))

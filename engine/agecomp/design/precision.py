@@ -135,7 +135,7 @@ def cv_curves(
 
 
 def resized(design: Design, aged: int, measured: int) -> Design:
-    """The same design with other numbers. The hauls stay; a typed effective size keeps its share."""
+    """The same design with other numbers. Hauls stay, and an effective size keeps its share."""
     effective = design.effective_measured and max(
         design.effective_measured * measured / design.measured, 1
     )

@@ -1,4 +1,4 @@
-"""Input for Stock Synthesis, Casal2, and SAM or FLR. Notes are written into the files as comments."""
+"""Input for Stock Synthesis, Casal2, and SAM or FLR. Notes go into the files as comments."""
 
 import re
 from collections.abc import Iterable
@@ -89,7 +89,7 @@ def to_stock_synthesis(
         for when, size, values in zip(data.years, data.sizes, data.values, strict=True)
     ]
     rows += (
-        [line(when, 1, *cell) for when, *cell in _at_length(result, data)] if conditional else []
+        [line(cell[0], 1, *cell[1:]) for cell in _at_length(result, data)] if conditional else []
     )
     lines = [
         *_heading(data, notes),

@@ -4,12 +4,12 @@ import datetime
 import math
 import re
 from collections.abc import Iterable
-from numbers import Real
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
 from agecomp import limits
+from agecomp.errors import is_finite
 from agecomp.files.names import CENTIMETRES
 
 MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "-", "--", "–", "—", ".", "?"}
@@ -56,9 +56,9 @@ def decimal_mark(texts: Iterable[str]) -> Mark:
     return "." if marks == {"."} else "," if marks == {","} else "?"
 
 
-def to_number(cell: object, mark: Mark) -> float:
+def to_number(cell: Any, mark: Mark) -> float:
     """The number in a cell, or NaN if it is missing."""
-    if isinstance(cell, Real) and not isinstance(cell, bool) and abs(cell) < 1e300:
+    if is_finite(cell) and not isinstance(cell, bool):
         return float(cell)
     if is_missing(cell):
         return math.nan

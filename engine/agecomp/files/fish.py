@@ -111,7 +111,9 @@ def _could_be_ages(sheet: Sheet, header: str) -> bool:
         float(v) for v in (str(v).strip(" +") for v in values) if v.replace(".", "", 1).isdecimal()
     ]
     return (
-        bool(numbers) and np.median(numbers) <= limits.AGE and 2 * len(numbers) >= len(values) - 3
+        bool(numbers)
+        and float(np.median(numbers)) <= limits.AGE
+        and 2 * len(numbers) >= len(values) - 3
     )
 
 

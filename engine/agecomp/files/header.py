@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -80,7 +81,7 @@ def tidy(sheet: Sheet) -> Sheet:
         raise InputError(f"{sheet.name} has more than {limits.ROWS:,} rows, the limit.", "file")
     present = {header: _present(sheet, header) for header in sheet.headers}
     kept = [h for h in sheet.headers if not is_unnamed(h) or present[h].any()]
-    filled = np.sum([present[header] for header in kept], axis=0, dtype=np.int16)
+    filled: Any = np.sum([present[header] for header in kept], axis=0, dtype=np.int16)
     if not kept or not filled.any():
         raise InputError(f"{sheet.name} has column names but no data under them.", "file")
     sheet = replace(sheet, frame=sheet.frame[kept])

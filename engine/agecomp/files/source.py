@@ -77,7 +77,7 @@ def _sheets(source: Source, options: FileOptions) -> list[Sheet]:
 def read_bytes(source: Source, most: int = limits.FILE_BYTES) -> tuple[str, bytes]:
     """The name to use in messages, and the contents."""
     is_path = isinstance(source, str | os.PathLike)
-    name = Path(source if is_path else str(getattr(source, "name", "Pasted cells"))).name
+    name = Path(str(source if is_path else getattr(source, "name", "Pasted cells"))).name
     try:
         if isinstance(source, str | os.PathLike):
             with open(source, "rb") as stream:

@@ -204,7 +204,7 @@ class _Pooler:
         return alone + regional, clusters
 
     def thin(self, cells: list[Cell], level: str) -> list[Cell]:
-        """Join cells of under two trips, and if that is not enough, to their best-sampled sibling."""
+        """Join cells of under two trips, and if need be to their best-sampled sibling."""
         result, pooled = [], []
         for family in self._siblings(cells, level):
             family.sort(key=self.trips)

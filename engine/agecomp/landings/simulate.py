@@ -24,7 +24,7 @@ COD = Stock.from_curves(
 
 @dataclass(frozen=True)
 class Fishery:
-    """`trips` has a row for each landing, and the rest give its fish, counted by age and one by one."""
+    """`trips` has a row for each landing, and the rest give its fish."""
 
     trips: pd.DataFrame
     numbers: Floats
@@ -45,7 +45,8 @@ def make_fishery(
     stock: Stock = COD,
 ) -> Fishery:
     """Two market categories at each port. Ports and trips differ in how old their fish run."""
-    rows, numbers, lengths, ages = [], [], [], []
+    rows: list[tuple] = []
+    numbers, lengths, ages = [], [], []
     years = (np.array(stock.ages) - np.mean(stock.ages)) / len(stock.ages) * 9
     port_tilts = rng.normal(0, 0.05, ports)
     for period, port, (category, tilt) in (

@@ -95,7 +95,8 @@ def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -
     sheet.refuse(np.asarray(labels == "(blank)"), sheet.require("trip"), "this fish has no trip.")
     kinds, of_fish = distinct_rows(np.column_stack([places, labels.codes]))
     names = np.array(labels.categories, object)[kinds[:, 1]]
-    unit, notes = (totals.unit if totals else "") or "kg", []
+    unit = (totals.unit if totals else "") or "kg"
+    notes: list[str] = []
     landed, two_landed = _per_group(_weights(sheet, sheet.require("landed_weight"), unit), of_fish)
     sampled, two_sampled = _sample_weights(fish, of_fish, unit, relation, notes)
     size = np.bincount(of_fish, fish.count)
@@ -147,19 +148,17 @@ def select(trips: Trips, kept: Flags) -> Trips:
     if kept.all():
         return trips
     rows, chosen = kept[trips.of_fish], np.flatnonzero(kept)
-    arrays = (
-        values[kept]
-        for values in (trips.landed, trips.numbers, trips.number_variance, trips.sampled)
+    return replace(
+        trips,
+        fish=trips.fish.take(rows),
+        of_fish=(np.cumsum(kept) - 1)[trips.of_fish[rows]],
+        keys=[trips.keys[trip] for trip in chosen],
+        names=[trips.names[trip] for trip in chosen],
+        landed=trips.landed[kept],
+        numbers=trips.numbers[kept],
+        number_variance=trips.number_variance[kept],
+        sampled=trips.sampled[kept],
     )
-    keys, names = [trips.keys[t] for t in chosen], [trips.names[t] for t in chosen]
-    return Trips(
-        trips.fish.take(rows),
-        (np.cumsum(kept) - 1)[trips.of_fish[rows]],
-        keys,
-        names,
-        *arrays,
-        notes=trips.notes,
-    )  # type: ignore[misc]
 
 
 def _in_terms_of(keys: list[Key], totals: Totals) -> list[Key]:

@@ -33,7 +33,7 @@ class Likelihood:
     """Hauls enter only through how often each count occurs, which is a short list."""
 
     def __init__(self, counts: Floats) -> None:
-        self.kept = counts.any(axis=0)
+        self.kept = counts.sum(axis=0) > 0
         counts = counts[:, self.kept]
         self.pooled = shares(counts.sum(axis=0))
         hauls, classes = np.nonzero(counts)

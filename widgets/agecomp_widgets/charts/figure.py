@@ -33,9 +33,9 @@ def columns(plot: Plot, series: Series) -> Columns:
         plot.y.span
     ):  # A curve that runs far off the chart must still leave it in the right direction.
         data["y"] = np.minimum(y, plot.y.span[1] * 50)
-    return {name: np.where(np.isfinite(v), v, None).tolist() for name, v in data.items()} | {
-        "tip": tips
-    }
+    return {
+        name: np.where(np.isfinite(v), v, np.array(None)).tolist() for name, v in data.items()
+    } | {"tip": tips}
 
 
 def _tips(plot: Plot, series: Series, data: dict[str, np.ndarray]) -> list[str]:

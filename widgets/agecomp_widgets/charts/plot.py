@@ -131,7 +131,7 @@ def dodge(ages: np.ndarray, number: int, total: int) -> np.ndarray:
 def heat(
     x: ArrayLike, y: ArrayLike, values: np.ndarray, tip: str, width: ArrayLike = 1.0
 ) -> Series:
-    """Cells for a matrix with a row for each x and a column for each y. `tip` formats (x, y, value)."""
+    """Cells for a matrix whose rows are x and columns y. `tip` formats (x, y, value)."""
     rows, columns = np.nonzero(values > 0.002 * values.max(initial=0))
     xs, ys, shades = np.asarray(x)[rows], np.asarray(y)[columns], values[rows, columns]
     tips = [tip.format(*cell) for cell in zip(xs, ys, shades, strict=True)]

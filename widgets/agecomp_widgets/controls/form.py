@@ -28,7 +28,7 @@ class Upload:
 
 class Form(anywidget.AnyWidget):
     _esm = static("form.js")
-    fields = traitlets.List().tag(sync=True)
+    fields: Any = traitlets.List().tag(sync=True)
     values = traitlets.Dict().tag(sync=True)
     errors = traitlets.Dict().tag(sync=True)
     limit = traitlets.Int(limits.UPLOAD_BYTES).tag(sync=True)

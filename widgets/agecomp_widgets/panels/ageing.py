@@ -64,7 +64,7 @@ DEFAULTS = {
 
 
 class AgeingPanel(DataPanel):
-    """How far do the readers disagree, and what are the true ages? `readings` is a file or table."""
+    """How far do the readers disagree, and what are the true ages? Takes a file or table."""
 
     _title = "Ageing error"
     _methods = (
@@ -315,10 +315,5 @@ class AgeingPanel(DataPanel):
             **self._readings.flags(settings),
         )
         values = [f"{key.removeprefix('sample.')}={value:g}" for key, value in self._sample.items()]
-        return (
-            line
-            if self._readings.given is not None
-            else (
-                f"{command_line('example', 'readings', parameter=values, output='readings.csv')}\n{line}"
-            )
-        )
+        example = command_line("example", "readings", parameter=values, output="readings.csv")
+        return line if self._readings.given is not None else f"{example}\n{line}"

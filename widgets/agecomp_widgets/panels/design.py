@@ -291,7 +291,7 @@ class DesignPanel(Panel):
             if job is not None:
                 job.later(self._show, (now, check), check_view(now, check))
 
-        options = now.scenario.check.model_dump() | {
+        options: dict[str, Any] = now.scenario.check.model_dump() | {
             "estimate_error": now.scenario.error.estimated,
             "plus_group": now.goal.plus_group,
         }

@@ -81,9 +81,8 @@ def table_html(table: Table, most: int = PAGE_ROWS) -> str:
             else ""
         )
         words = name.replace("_", " ")
-        heads.append(
-            f'<th scope="col"{style}>{escape(HEADINGS.get(name, words[:1].upper() + words[1:]))}</th>'
-        )
+        heading = escape(HEADINGS.get(name, words[:1].upper() + words[1:]))
+        heads.append(f'<th scope="col"{style}>{heading}</th>')
         columns.append(
             [f"<td{style}>{_cell(value, name in table.percent)}</td>" for value in values]
         )
@@ -122,13 +121,11 @@ def first_warning(notes: Sequence[str]) -> str:
     return next((note for mark in grave for note in notes if mark in note), "")
 
 
+_FILE = 'the controls under "How the file is read"'
 _CONTROLS = {
-    r"--(length|age|column \w+=)( ?COLUMN)?(?!-)|--(columns|count)\b": (
-        'the controls under "How the file is read"'
-    ),
-    r"--(sheet|encoding|species|length-unit|weight-unit)\b|--decimal \S+ or --decimal \S+(?=\.)|--(dates|layout) \S+ or --\w+ [\w-]+": (
-        'the controls under "How the file is read"'
-    ),
+    r"--(length|age) COLUMN|--column \w+=COLUMN|--(age|columns|count)\b": _FILE,
+    r"--(sheet|encoding|species|length-unit|weight-unit)\b": _FILE,
+    r'--decimal "," or --decimal "."|--(dates|layout) \S+ or --\w+ [\w-]+': _FILE,
     r"--ages\b": '"Ages to report"',
     r"--bin-width\b": '"Length bin width"',
     r"--pool-key\b": '"One key for all periods"',
