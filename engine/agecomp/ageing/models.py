@@ -44,6 +44,9 @@ class ReaderModel:
     def __post_init__(self) -> None:
         check_choice(self.name, SHAPE, "The model", "model")
         for name, value in self.fixed.items():
+            if self.name == "rounded-normal":  # Its names depend on the readers.
+                check_number(value, name, "model", low=-1 if "curvature" in name else 1e-3)
+                continue
             check_choice(
                 name, SHAPE[self.name], f"In the {self.name} model, the parameter", "model"
             )
@@ -76,7 +79,7 @@ class ReaderModel:
         """Whether `other` is this model with more constraints."""
         families = (self.name, other.name)
         same = self.name == other.name or families == ("reader-effects", "exponential")
-        fixed = {name: value for name, value in self.fixed.items() if name in SHAPE[other.name]}
+        fixed = {k: v for k, v in self.fixed.items() if k != "gamma" or self.name == other.name}
         return (
             same
             and self.exact_to == other.exact_to

@@ -153,7 +153,10 @@ def fit_model(
     guess = problem.observed() if simpler is None else simpler.fit.proportions
     start = {} if simpler is None else simpler.fit.parameters
     if not (isinstance(model, ReaderModel) and model.name == "reader-effects"):
-        return ModelFit(model, fit_mixture(mixture, guess, start), readers)
+        fits = [fit_mixture(mixture, guess, start)]
+        if steep := _steep_start(fits[0], len(problem.panel.ages)):
+            fits.append(fit_mixture(mixture, guess, steep, most_steps=60))
+        return ModelFit(model, best_fit(fits), readers)
     # The cusps make local peaks. A blunted likelihood has few, and leads to a good one.
     blunt = fit_mixture(build(problem, model, 0.1)[0], guess, start, most_steps=60)
     starts: list[Mapping[str, float]] = [blunt.parameters]
@@ -163,6 +166,13 @@ def fit_model(
         starts.append(start)
     fits = [fit_mixture(mixture, blunt.proportions, s, 0.01, 80) for s in starts]
     return ModelFit(model, best_fit(fits), readers)
+
+
+def _steep_start(fit: MixtureFit, ages: int) -> dict[str, float]:
+    """A curved SD can have a second peak, in which it is flat and then soars at the oldest ages."""
+    bends = {name: -6 / ages for name in fit.parameters if name.startswith("sd_curvature")}
+    ends = {name: 5 * value for name, value in fit.parameters.items() if name.startswith("sd_last")}
+    return fit.parameters | bends | ends if bends else {}
 
 
 def _offsets_seen(problem: Problem) -> dict[str, float]:

@@ -11,7 +11,7 @@ from agecomp.ageing import forms, tables
 from agecomp.ageing.models import RANGES, SHAPE, ReaderModel, sigma_range
 from agecomp.ageing_error import bent_line, reading_edges
 from agecomp.arrays import Floats, Ints
-from agecomp.errors import InputError
+from agecomp.errors import InputError, check_choice
 from agecomp.likelihood.curves import Curve, Parameters, fixed, formula
 from agecomp.likelihood.terms import Table, Term, free_term, normal_table, normalised, tally
 
@@ -65,6 +65,7 @@ def reader_terms(
 ) -> ReaderTerms:
     """Readers who share all their parameters share a term, which saves most of the work."""
     builder = _Builder(model, panel, parameters, rounding)
+    parameters.held = model.fixed if model.name == "rounded-normal" else {}
     terms: list[Term] = []
     of: dict[tuple[int, int], Term] = {}
     for condition, name in enumerate(panel.condition_names):
@@ -77,6 +78,8 @@ def reader_terms(
             seen = tally(np.where(inside[:, None], panel.readings[:, readers], -1), len(panel.ages))
             terms.append(builder.term(readers[0], seen, "" if name == "" else f"[{name}]"))
             of |= {(reader, condition): terms[-1] for reader in readers}
+    for held in parameters.held:
+        check_choice(held, [item.name for item in parameters.items], "The parameter", "model")
     return ReaderTerms(terms, of)
 
 

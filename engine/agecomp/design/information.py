@@ -69,11 +69,10 @@ class Information:
         """Information on (log p, μ, σ, error's size): from a length, and from readings by class."""
         low, high = (self.means - 6 * self.sds).min(), (self.means + 6 * self.sds).max()
         step = max(min(self.sds.min() / 2, np.median(self.sds) / 6), (high - low) / MOST_STEPS)
-        inner = self.ends[(self.ends > low) & (self.ends < high)]
-        edges = np.union1d(np.arange(low, high + step, step), inner)
+        edges = np.arange(low, high + step, step)
         middles = (edges[:-1] + edges[1:]) / 2
         z = (middles[:, None] - self.means) / self.sds
-        joint = shares((np.exp(-0.5 * z**2) * np.diff(edges)[:, None]).T).T * self.p
+        joint = shares(np.exp(-0.5 * z**2).T).T * self.p
         f, q = joint.sum(axis=1), np.maximum(shares(joint), 1e-30)
         scores = np.stack([np.ones_like(z), z, z**2 - 1], axis=1) * q[:, None, :]
         flat = scores.reshape(len(f), -1)
@@ -85,21 +84,23 @@ class Information:
         )
         lengths[:whole, :whole] = flat.T * f @ flat
         given_length = self._products(q) - 1
-        starts = np.searchsorted(middles, self.ends)
-        for piece, first, last in zip(readings, starts[:-1], starts[1:], strict=True):
-            own = slice(first, last)
+        # A step that straddles a break is shared, so that a break with no change changes nothing.
+        overlaps = np.diff(np.clip(self.ends[:, None], edges[:-1], edges[1:]), axis=0) / step
+        for piece, overlap in zip(readings, overlaps, strict=True):
+            own = np.flatnonzero(overlap)
+            share = f[own] * overlap[own]
             for i in range(3):
-                left = (scores[own, i] * f[own, None])[:, :, None] * given_length[own]
+                left = (scores[own, i] * share[:, None])[:, :, None] * given_length[own]
                 block = np.matmul(scores[own].transpose(2, 1, 0), left.transpose(2, 0, 1))
                 piece[:whole, i * size : (i + 1) * size] = block.transpose(1, 0, 2).reshape(
                     whole, size
                 )
             if self.slopes is not None:
                 cross, alone = self._error_information(q[own])
-                piece[whole, :whole] = piece[:whole, whole] = f[own] @ (
+                piece[whole, :whole] = piece[:whole, whole] = share @ (
                     flat[own] * np.tile(cross, 3)
                 )
-                piece[whole, whole] = f[own] @ alone
+                piece[whole, whole] = share @ alone
         return lengths, readings
 
     @cached_property

@@ -4,6 +4,7 @@ import base64
 import binascii
 import json
 import zlib
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError
@@ -142,10 +143,9 @@ class Scenario(Setup):
             cause = f"is from a newer agecomp (format {version}; this one reads {VERSION})"
             raise InputError(f"{name} {cause}. Update agecomp.", "scenario")
         try:
-            missing = sorted(set(cls.model_fields) - set(content))
-            if missing:
-                raise InputError(f'it has no section "{missing[0]}".')
             scenario = cls.model_validate(content)
+            if missing := next(_missing(scenario), None):
+                raise InputError(f"it is damaged, and lacks {missing}.")
             scenario._verify()
         except ValidationError as error:
             fault = error.errors()[0]
@@ -163,6 +163,18 @@ class Scenario(Setup):
         self.precision()
         for pin in self.pins:
             precision(*pin.build())
+
+
+def _missing(section: object, place: str = "") -> Iterator[str]:
+    """A saved scenario states every setting, so that no later default can change its meaning."""
+    if isinstance(section, tuple):
+        for item in section:
+            yield from _missing(item, place)
+    elif isinstance(section, Section):
+        for name, value in section:
+            if name not in section.model_fields_set:
+                yield place + name
+            yield from _missing(value, f"{place}{name}.")
 
 
 def _readable(value: object, indent: str = "") -> str:

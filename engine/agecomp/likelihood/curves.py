@@ -1,6 +1,6 @@
 """Named parameters, and curves that turn them into one value for each true age."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,11 +22,16 @@ class Parameters:
     """The parameters of a model under construction. Asking twice for one name shares it."""
 
     items: list[Parameter] = field(default_factory=list)
+    held: Mapping[str, float] = field(default_factory=dict)  # Values to keep, by name.
     _places: dict[str, int] = field(default_factory=dict)
 
     def add(
         self, name: str, start: float, lower: float, upper: float, prior_sd: float = np.inf
     ) -> int:
+        if name in self.held:
+            # A prior this sharp holds the value without changing the shape of any curve.
+            start, prior_sd = self.held[name], 1e-7
+            lower, upper = min(lower, start / 2), max(upper, start * 2)
         if name not in self._places:
             self._places[name] = len(self.items)
             self.items.append(Parameter(name, float(start), float(lower), float(upper), prior_sd))

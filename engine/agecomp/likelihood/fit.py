@@ -37,7 +37,7 @@ class MixtureFit:
 
     @property
     def parameter_count(self) -> int:
-        return self.model.size - self.model.group_count
+        return self.model.size - self.model.group_count - len(self.model.parameters.held)
 
     @cached_property
     def log_likelihood(self) -> float:

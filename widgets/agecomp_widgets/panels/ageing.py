@@ -49,7 +49,7 @@ CONSTRAINTS = {
     "gamma": ("Same bias at all ages (γ = 1)", 1.0),
 }
 COLUMNS = ("known_age", "data_set", "error_by", "years_marked")
-DEFAULTS = {
+DEFAULTS: dict[str, Any] = {
     "model": "main",
     "sd": "cv",
     "bias": "none",

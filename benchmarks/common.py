@@ -1,0 +1,56 @@
+"""What the benchmarks share. Import this first: it sets one thread for NumPy."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+ROOT = Path(__file__).resolve().parents[1]
+PUBLISHED = ROOT / "tests" / "published"
+WORKERS = os.cpu_count() or 1
+
+
+def reference(path: str) -> Path:
+    folder = os.environ.get("AGECOMP_REFERENCE_DATA")
+    if not folder:
+        sys.exit("Set AGECOMP_REFERENCE_DATA to the folder of reference data.")
+    return Path(folder) / path
+
+
+def seconds(work: Callable[[], object], runs: int = 5) -> float:
+    """The median processor time."""
+    times = []
+    for _ in range(runs):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return sorted(times)[runs // 2]
+
+
+def peak_megabytes(*arguments: object) -> float:
+    """The most memory that an agecomp command takes, in a process of its own."""
+    import psutil
+
+    command = [sys.executable, "-m", "agecomp.cli", *map(str, arguments)]
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    peak = 0
+    while process.poll() is None:
+        try:
+            peak = max(peak, process.memory_info().rss)
+        except psutil.NoSuchProcess:
+            break
+        time.sleep(0.005)
+    if process.wait():
+        sys.exit(f"This failed: {' '.join(command)}")
+    return peak / 1e6
+
+
+def run_parts(*parts: Callable[[], None]) -> None:
+    """Run them all, or those named on the command line."""
+    for part in parts:
+        if len(sys.argv) == 1 or part.__name__ in sys.argv:
+            print(f"\n== {part.__name__}: {(part.__doc__ or '').strip()}", flush=True)
+            part()

@@ -1,0 +1,76 @@
+"""Mutate valid files at random. The only outcomes allowed are a result or an InputError.
+
+python benchmarks/fuzz.py [SECONDS]
+"""
+
+import io
+import random
+import sys
+import time
+import traceback
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+from common import ROOT
+
+import agecomp
+from agecomp.export.tables import to_excel
+
+sys.path.append(str(ROOT / "tests"))
+from samples import DAT, DATRAS, SMARTDOTS  # noqa: E402
+
+PIECES = [b",", b";", b"\t", b"\n", b"\r", b'"', b" ", b"+", b"-", b"-9", b".", b"0", b"NA", b"inf", b"1e999", b"99999999999999999999", b"\x00", b"\xff", "é²".encode(), b"<", b"#", b"age", b"length"]
+TOTALS = b"period,landed_weight,trips\nQ1,9000,20\n"
+SAMPLES = b"period,trip,landed_weight,sample_weight,length,age\nQ1,1,90,3,50,3\nQ1,1,90,3,55,4\nQ1,2,70,4,52,3\nQ1,2,70,4,60,\n"
+CASES: list[tuple[bytes, Callable[[io.BytesIO], object]]] = [
+    (b"Survey\nlength,age,count\n21.5,2,1\n30,,4\n44.5,5+,2\n38,4,1\n", agecomp.estimate),
+    (b"length;freq;1;2\n30-34;10;3;1\n35-39;5;;4\n40+;2;0;1\n", agecomp.estimate),
+    (b"haul,date,length\n1,25/03/2024,20\n1,3 Apr 2024,31\n2,2024-05-01,25\n", lambda f: agecomp.read_fish(f).sheet.months("date")),
+    (b"year,haul,length\n1,1,20\n1,1,31\n1,2,25\n2,1,22\n2,2,30\n", lambda f: agecomp.effective_size(f, "haul", by="year", replicates=5)),
+    (DATRAS.encode(), agecomp.estimate),
+    (DAT.encode(), agecomp.agreement),
+    (SMARTDOTS.encode(), agecomp.agreement),
+    (b"a,b,c\n3,3,\n4,5,4\n0,0,1\n", agecomp.agreement),
+    (b"true,1,2\n1,0.9,0.1\n2,0.2,0.8\n", agecomp.read_error_matrix),
+    (b"age,proportion,mean,sd\n1,0.6,20,2\n2+,0.4,30,3\n", agecomp.read_stock),
+    (SAMPLES, lambda f: agecomp.landings_at_age(f, io.BytesIO(TOTALS))),
+    (TOTALS, lambda f: agecomp.landings_at_age(io.BytesIO(SAMPLES), f)),
+    (to_excel(agecomp.Result(table=agecomp.examples.fish().head(8))), agecomp.read_fish),
+    ((ROOT / "tests" / "fixtures" / "scenario-version-1.json").read_bytes(), agecomp.Scenario.load),
+    (agecomp.Scenario().to_link().encode(), lambda f: agecomp.Scenario.from_link(f.read().decode("latin-1"))),
+]
+
+
+def mutate(data: bytes, rng: random.Random) -> bytes:
+    for _ in range(rng.randint(1, 4)):
+        at, other = rng.randint(0, len(data)), rng.randint(0, len(data))
+        piece = rng.choice([rng.choice(PIECES), b"", data[other : other + rng.randint(1, 20)], bytes([rng.randrange(48, 58)])])
+        data = data[:at] + piece + data[at + rng.choice([0, 0, 1, 1, 2, 5, 40]) :]
+    return data
+
+
+def main(duration: float) -> int:
+    warnings.simplefilter("error", RuntimeWarning)
+    rng, end, outcomes, places = random.Random(0), time.monotonic() + duration, Counter[str](), set()
+    while time.monotonic() < end:
+        valid, read = rng.choice(CASES)
+        data = mutate(valid, rng)
+        try:
+            read(io.BytesIO(data))
+            outcomes["result"] += 1
+        except agecomp.InputError:
+            outcomes["refused"] += 1
+        except Exception as error:
+            outcomes["crashed"] += 1
+            frame = [f for f in traceback.extract_tb(error.__traceback__) if "agecomp" in f.filename][-1]
+            if (place := f"{Path(frame.filename).name}:{frame.lineno}") not in places:
+                places.add(place)
+                print(f"{place}: {error!r:.100}\n    {data[:400]!r}")
+    print(dict(outcomes))
+    return bool(places)
+
+
+if __name__ == "__main__":
+    sys.exit(main(float(sys.argv[1]) if len(sys.argv) > 1 else 120))

@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import said
+
+import agecomp
+from agecomp import Costs, Design, RoundedNormal
+from agecomp.examples import stock
+
+JAPAN, COSTS = stock("sbt-japan"), Costs(10, 8, 0.5, 100)
+
+
+def cvs(of, design, method="alk", error=None, **options):
+    table = agecomp.precision(of, design, error, **options).table
+    return table[(table["method"] == method) & (table["proportion"] >= 0.05)].set_index("age")["cv"]
+
+
+@settings(max_examples=15)
+@given(
+    st.sampled_from(["sbt-gab", "sbt-japan", "turbot"]),
+    st.sampled_from(["alk", "known-growth", "unknown-growth"]),
+    st.floats(0.1, 0.4),
+    st.sampled_from([None, RoundedNormal(0.04)]),
+    st.sampled_from([0, 0.05]),
+)
+def test_every_plan_meets_its_target_and_a_budget_buys_it_back(name, method, target, error, likeness):
+    options = {"method": method, "likeness": likeness, "readers": (1, 3)}
+    plan = agecomp.plan(stock(name), COSTS, error, target_cv=target, **options)
+    assert plan.table["cost"].is_monotonic_increasing
+    for design, row in zip(plan.designs, plan.table.itertuples(), strict=True):
+        assert cvs(stock(name), design, method, error).max() == pytest.approx(row.worst_cv, rel=1e-6)
+        assert cvs(stock(name), design, method, error).max() <= target
+    bought = agecomp.plan(stock(name), COSTS, error, budget=plan.table["cost"][0], **options).table
+    assert bought["cost"][0] <= plan.table["cost"][0]
+    assert bought["worst_cv"][0] == pytest.approx(plan.table["worst_cv"][0], rel=0.02)
+
+
+def test_no_design_on_a_grid_is_cheaper():
+    plan = agecomp.plan(JAPAN, COSTS, target_cv=0.25, weights={})
+    grid = [Design(n, size) for n in range(180, 260, 4) for size in range(400, 1200, 100)]
+    assert plan.table["cost"][0] <= min(COSTS.of(d) for d in grid if cvs(JAPAN, d).max() <= 0.25)
+
+
+def test_parts_can_be_fixed_or_bounded_and_targets_differ_by_age():
+    error = RoundedNormal(0.05)
+    plan = agecomp.plan(JAPAN, COSTS, error, target_cv=0.3, targets={3: 0.08}, measured=3000, readers=(2, 3), aged=(100, 900), reread=None, weights="per-bin", estimate_error=True)
+    design = plan.designs[0]
+    assert design.measured == 3000 and design.readers in (2, 3) and design.weights == "per-bin"
+    found = cvs(JAPAN, design, "alk", error, estimate_error=True)
+    assert found[3] <= 0.08 and found.max() <= 0.3
+    assert cvs(JAPAN, replace(design, aged=design.aged - 2), "alk", error, estimate_error=True)[3] > 0.08 or found.max() > 0.299
+
+
+def test_a_target_out_of_reach_gives_the_best_that_can_be_had():
+    plan = agecomp.plan(JAPAN, COSTS, target_cv=0.05, aged=(1, 300), measured=(1, 2000))
+    assert not plan.reached and said(plan, "out of reach")
+    assert 0.05 < plan.table["worst_cv"][0] <= cvs(JAPAN, Design(300, 2000)).max()
+
+
+def test_more_money_buys_more_precision():
+    frontier = agecomp.plan(JAPAN, COSTS, target_cv=0.2).frontier
+    assert (np.diff(frontier["cost"]) > 0).all() and (np.diff(frontier["worst_cv"]) < 0).all()
+
+
+@pytest.mark.parametrize(("name", "aged", "measured"), [("sbt-gab", 100, 200), ("sbt-japan", 200, 2000), ("sbt-indonesia", 500, 2000)])
+def test_the_advice_of_section_4_2_holds_for_exact_ages(name, aged, measured):
+    assert cvs(stock(name), Design(aged, measured), "unknown-growth").max() <= 0.25

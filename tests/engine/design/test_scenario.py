@@ -1,0 +1,54 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import ROOT, file
+
+from agecomp import InputError, Scenario
+
+FIXTURES = ROOT / "tests" / "fixtures"
+SAVED = (FIXTURES / "scenario-version-1.json").read_text(encoding="utf-8")
+
+
+def test_version_1_files_and_links_open_whole():
+    scenario = Scenario.load(FIXTURES / "scenario-version-1.json")
+    assert scenario == Scenario.from_link((FIXTURES / "link-version-1.txt").read_text())
+    kept = json.loads(scenario.to_json())
+    for section, values in json.loads(SAVED).items():
+        assert values.items() <= kept[section].items() if isinstance(values, dict) else values == kept[section]
+    stock, design, error = scenario.build()
+    assert (stock.name, design.aged, design.weights, design.hauls) == ("Côte stock", 240, {30: 2, 40: 5}, 40)
+    assert error.matrix([1, 2, 3])[1] == pytest.approx([0.1, 0.8, 0.1])
+    assert [pin.name for pin in scenario.pins] == ["Last year"]
+
+
+@given(st.integers(1, 2000), st.floats(0, 0.3), st.text(max_size=20))
+def test_a_scenario_survives_its_file_and_its_link(aged, cv, name):
+    scenario = Scenario(design={"aged": aged}, error={"cv": cv}, pins=[{"name": name}])
+    assert Scenario.load(file(scenario.to_json())) == scenario
+    assert Scenario.from_link(f"http://example.org/?token=x&{scenario.to_link()}&tab=landings") == scenario
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (SAVED[:200], "not complete JSON"),
+        ("[]", "not an agecomp scenario"),
+        (SAVED.replace('"version": 1', '"version": 2'), "newer agecomp"),
+        (SAVED.replace('"aged": 240', '"aged": "many"'), "design.aged"),
+        (SAVED.replace('"aged": 240', '"aged": 240000'), "Lower n or raise N"),
+        (SAVED.replace('"aged": 240', '"agedd": 240'), "design.aged"),
+        (SAVED.replace('"aged": 240,', ""), "design.aged"),
+        ('{"format": "agecomp-scenario", "version": 1}', "damaged"),
+    ],
+    ids=range(8),
+)
+def test_a_damaged_or_newer_scenario_is_refused_with_the_reason(text, words):
+    with pytest.raises(InputError, match=words):
+        Scenario.load(file(text, "plan.json"))
+
+
+def test_a_link_that_was_cut_short_is_refused():
+    with pytest.raises(InputError, match="cut short"):
+        Scenario.from_link(Scenario().to_link()[:-30])
