@@ -22,7 +22,9 @@ COLUMNS = ["proportion", "lower", "upper"]
 def coverage() -> None:
     """1,000 samples of the Japanese stock, N = 2000, exact ages, 5 cm bins for the key."""
     for aged in (500, 100):
-        table = agecomp.check_design(JAPAN, agecomp.Design(aged, 2000), replicates=1000, workers=WORKERS).table
+        table = agecomp.check_design(
+            JAPAN, agecomp.Design(aged, 2000), replicates=1000, workers=WORKERS
+        ).table
         table["spread"] = table["cv"] / table["formula_cv"]
         groups = table.groupby([np.where(table["proportion"] > 0.05, "over 5%", "rare"), "method"])
         print(f"n = {aged}\n", groups[["coverage", "spread", "fits"]].agg(["min", "max"]).round(3))
@@ -30,10 +32,15 @@ def coverage() -> None:
 
 def _summary(draws: np.ndarray, names: list[str], truth: np.ndarray) -> None:
     common = truth > 0.05
-    for name, (found, lower, upper) in zip(names, draws.transpose(1, 3, 0, 2)[..., common], strict=True):
+    for name, (found, lower, upper) in zip(
+        names, draws.transpose(1, 3, 0, 2)[..., common], strict=True
+    ):
         covered = ((lower <= truth[common]) & (truth[common] <= upper)).mean(axis=0)
         bias = found.mean(axis=0) / truth[common] - 1
-        print(f"{name:28} coverage {covered.min():.1%} to {covered.max():.1%}, bias {bias.min():+.1%} to {bias.max():+.1%}")
+        print(
+            f"{name:28} coverage {covered.min():.1%} to {covered.max():.1%}, bias {bias.min():+.1%}"
+            f" to {bias.max():+.1%}"
+        )
 
 
 def _clustered(rng: np.random.Generator) -> list[np.ndarray]:
@@ -43,7 +50,9 @@ def _clustered(rng: np.random.Generator) -> list[np.ndarray]:
     read = np.where(np.arange(3000) % 50 < 10, age + 2, np.nan)
     fish = agecomp.read_fish(pd.DataFrame({"haul": hauls, "length": lengths, "age": read}))
     options = [(method, haul) for method in ("alk", "unknown-growth") for haul in (None, "haul")]
-    return [agecomp.estimate(fish, m, haul=h, ages="2:17").table[COLUMNS].to_numpy() for m, h in options]
+    return [
+        agecomp.estimate(fish, m, haul=h, ages="2:17").table[COLUMNS].to_numpy() for m, h in options
+    ]
 
 
 def hauls() -> None:
@@ -63,8 +72,12 @@ def _two_years(rng: np.random.Generator) -> list[np.ndarray]:
     options = {"bin_width": 5, "ages": "2:8+"}
     fits = [
         agecomp.estimate(pd.concat([first, second]), "combined", by="year", **options),
-        agecomp.estimate(pd.concat([first, second.assign(age=np.nan)]), "combined", by="year", **options),
-        agecomp.estimate(second[["length"]], "iterated", key=first, bootstrap=100, seed=seeds[2], **options),
+        agecomp.estimate(
+            pd.concat([first, second.assign(age=np.nan)]), "combined", by="year", **options
+        ),
+        agecomp.estimate(
+            second[["length"]], "iterated", key=first, bootstrap=100, seed=seeds[2], **options
+        ),
     ]
     return [fit.table[COLUMNS].to_numpy()[-7:] for fit in fits]
 
@@ -72,13 +85,19 @@ def _two_years(rng: np.random.Generator) -> list[np.ndarray]:
 def inverse_keys() -> None:
     """400 pairs of years: 1,500 ages in the first, and 100 or none in the second."""
     names = ["combined, 100 ages", "combined, no ages", "iterated"]
-    _summary(np.array(list(replicate(_two_years, 400, 1, WORKERS))), names, np.append(LATER[:6], LATER[6:].sum()))
+    _summary(
+        np.array(list(replicate(_two_years, 400, 1, WORKERS))),
+        names,
+        np.append(LATER[:6], LATER[6:].sum()),
+    )
 
 
 def speed() -> None:
     """ALKr's tight case against plain EM run to the same optimum, and the peers' own times."""
     data = reference("reference/peers/data")
-    lengths, aged = (pd.read_csv(data / f"hom_{name}.csv") for name in ("length_frequencies", "aged_sample1"))
+    lengths, aged = (
+        pd.read_csv(data / f"hom_{name}.csv") for name in ("length_frequencies", "aged_sample1")
+    )
     inverse = shares((shares(aged.iloc[:, 1:]) * lengths[["F1992"]].to_numpy()).T).T
     counts = lengths["F1993"].to_numpy(float)
 
@@ -91,15 +110,36 @@ def speed() -> None:
 
     ours, theirs = seconds(lambda: mixture_proportions(inverse, counts), 21), seconds(plain_em)
     gap = np.abs(plain_em() - mixture_proportions(inverse, counts)).max()
-    print(f"solver {ours * 1e3:.1f} ms, EM {theirs * 1e3:.0f} ms: {theirs / ours:.0f} times; they differ by {gap:.0e}")
-    key, fish = agecomp.read_fish(aged.assign(freq=lengths["F1992"])), agecomp.read_fish(lengths.assign(count=counts))
+    print(
+        f"solver {ours * 1e3:.1f} ms, EM {theirs * 1e3:.0f} ms: {theirs / ours:.0f} times; they"
+        f" differ by {gap:.0e}"
+    )
+    key, fish = (
+        agecomp.read_fish(aged.assign(freq=lengths["F1992"])),
+        agecomp.read_fish(lengths.assign(count=counts)),
+    )
     whole = seconds(lambda: agecomp.estimate(fish, "iterated", key=key, bin_width=1))
     print(f"with 200 bootstrap samples {whole:.2f} s; ALKr, with no variance, 2.25 s")
-    for case, sds in {"lengths_ccv": "cv", "lengths_equal_sd": "equal", "subsample_ccv": "cv", "subsample_free_sd": "free", "all_aged_free_sd": "free"}.items():
-        mixdist = json.loads(reference(f"reference/peers/expected/mixdist_pike_{case}.json").read_text())
+    for case, sds in {
+        "lengths_ccv": "cv",
+        "lengths_equal_sd": "equal",
+        "subsample_ccv": "cv",
+        "subsample_free_sd": "free",
+        "all_aged_free_sd": "free",
+    }.items():
+        mixdist = json.loads(
+            reference(f"reference/peers/expected/mixdist_pike_{case}.json").read_text()
+        )
         pike = agecomp.read_fish(data.parent / mixdist["data"])
-        time = seconds(lambda f=pike, s=sds: agecomp.estimate(f, "unknown-growth", sds=s, ages="1:5", intervals="wilson"))
-        print(f"pike {case}: {time * 1e3:.0f} ms, {mixdist['timing']['cpu_s'] / time:.0f} times mixdist")
+        time = seconds(
+            lambda f=pike, s=sds: agecomp.estimate(
+                f, "unknown-growth", sds=s, ages="1:5", intervals="wilson"
+            )
+        )
+        print(
+            f"pike {case}: {time * 1e3:.0f} ms, {mixdist['timing']['cpu_s'] / time:.0f} times"
+            " mixdist"
+        )
 
 
 def scale() -> None:
@@ -108,22 +148,42 @@ def scale() -> None:
         paths = [Path(folder) / f"{size}.csv" for size in (100_000, 1_000_000)]
         for path in paths:
             design = agecomp.Design(int(path.stem) // 20, int(path.stem))
-            agecomp.simulate_fish(JAPAN, design)[["length", "age"]].round(1).to_csv(path, index=False, float_format="%g")
+            agecomp.simulate_fish(JAPAN, design)[["length", "age"]].round(1).to_csv(
+                path, index=False, float_format="%g"
+            )
         for method in ("alk", "unknown-growth"):
-            small, large = (seconds(lambda p=path, m=method: agecomp.estimate(p, m)) for path in paths)
+            small, large = (
+                seconds(lambda p=path, m=method: agecomp.estimate(p, m)) for path in paths
+            )
             memory = peak_megabytes("estimate", paths[1], "--method", method)
-            print(f"{method}: {small:.2f} s and {large:.2f} s, {large / small:.1f} times; {memory:.0f} MB")
+            print(
+                f"{method}: {small:.2f} s and {large:.2f} s, {large / small:.1f} times;"
+                f" {memory:.0f} MB"
+            )
 
 
 def reading() -> None:
     """A clean CSV of a million rows, against pandas.read_csv."""
-    fish = agecomp.simulate_fish(JAPAN, agecomp.Design(50_000, 1_000_000))[["length", "age"]].astype({"age": "Int64"})
+    fish = agecomp.simulate_fish(JAPAN, agecomp.Design(50_000, 1_000_000))[
+        ["length", "age"]
+    ].astype({"age": "Int64"})
     rng = np.random.default_rng(0)
-    survey = fish.round().assign(year=rng.integers(2000, 2025, len(fish)), haul=rng.integers(1, 4000, len(fish)), sex=rng.choice(["F", "M"], len(fish)))
+    survey = fish.round().assign(
+        year=rng.integers(2000, 2025, len(fish)),
+        haul=rng.integers(1, 4000, len(fish)),
+        sex=rng.choice(["F", "M"], len(fish)),
+    )
     with tempfile.TemporaryDirectory() as folder:
-        for name, table in {"two columns": fish.round(1), "unrounded": fish, "five columns": survey}.items():
+        for name, table in {
+            "two columns": fish.round(1),
+            "unrounded": fish,
+            "five columns": survey,
+        }.items():
             table.to_csv(path := Path(folder) / "fish.csv", index=False)
-            ours, theirs = seconds(lambda p=path: agecomp.read_fish(p), 7), seconds(lambda p=path: pd.read_csv(p), 7)
+            ours, theirs = (
+                seconds(lambda p=path: agecomp.read_fish(p), 7),
+                seconds(lambda p=path: pd.read_csv(p), 7),
+            )
             print(f"{name}: {ours:.2f} s against {theirs:.2f} s, {ours / theirs:.2f} times")
 
 

@@ -19,16 +19,50 @@ import agecomp
 from agecomp.export.tables import to_excel
 
 sys.path.append(str(ROOT / "tests"))
-from samples import DAT, DATRAS, SMARTDOTS  # noqa: E402
+from samples import DAT, DATRAS, SMARTDOTS
 
-PIECES = [b",", b";", b"\t", b"\n", b"\r", b'"', b" ", b"+", b"-", b"-9", b".", b"0", b"NA", b"inf", b"1e999", b"99999999999999999999", b"\x00", b"\xff", "é²".encode(), b"<", b"#", b"age", b"length"]
+PIECES = [
+    b",",
+    b";",
+    b"\t",
+    b"\n",
+    b"\r",
+    b'"',
+    b" ",
+    b"+",
+    b"-",
+    b"-9",
+    b".",
+    b"0",
+    b"NA",
+    b"inf",
+    b"1e999",
+    b"99999999999999999999",
+    b"\x00",
+    b"\xff",
+    "é²".encode(),
+    b"<",
+    b"#",
+    b"age",
+    b"length",
+]
 TOTALS = b"period,landed_weight,trips\nQ1,9000,20\n"
-SAMPLES = b"period,trip,landed_weight,sample_weight,length,age\nQ1,1,90,3,50,3\nQ1,1,90,3,55,4\nQ1,2,70,4,52,3\nQ1,2,70,4,60,\n"
+SAMPLES = (
+    b"period,trip,landed_weight,sample_weight,length,age\nQ1,1,90,3,50,3\nQ1,1,90,3,55,4\n"
+    b"Q1,2,70,4,52,3\nQ1,2,70,4,60,\n"
+)
+SMALL = agecomp.Stock([1, 2], [1, 1], [21, 30], [2, 3])
 CASES: list[tuple[bytes, Callable[[io.BytesIO], object]]] = [
     (b"Survey\nlength,age,count\n21.5,2,1\n30,,4\n44.5,5+,2\n38,4,1\n", agecomp.estimate),
     (b"length;freq;1;2\n30-34;10;3;1\n35-39;5;;4\n40+;2;0;1\n", agecomp.estimate),
-    (b"haul,date,length\n1,25/03/2024,20\n1,3 Apr 2024,31\n2,2024-05-01,25\n", lambda f: agecomp.read_fish(f).sheet.months("date")),
-    (b"year,haul,length\n1,1,20\n1,1,31\n1,2,25\n2,1,22\n2,2,30\n", lambda f: agecomp.effective_size(f, "haul", by="year", replicates=5)),
+    (
+        b"haul,date,length\n1,25/03/2024,20\n1,3 Apr 2024,31\n2,2024-05-01,25\n",
+        lambda f: agecomp.estimate(f, "iterated", growth=SMALL, season="date"),
+    ),
+    (
+        b"year,haul,length\n1,1,20\n1,1,31\n1,2,25\n2,1,22\n2,2,30\n",
+        lambda f: agecomp.effective_size(f, "haul", by="year", replicates=5),
+    ),
     (DATRAS.encode(), agecomp.estimate),
     (DAT.encode(), agecomp.agreement),
     (SMARTDOTS.encode(), agecomp.agreement),
@@ -39,21 +73,36 @@ CASES: list[tuple[bytes, Callable[[io.BytesIO], object]]] = [
     (TOTALS, lambda f: agecomp.landings_at_age(io.BytesIO(SAMPLES), f)),
     (to_excel(agecomp.Result(table=agecomp.examples.fish().head(8))), agecomp.read_fish),
     ((ROOT / "tests" / "fixtures" / "scenario-version-1.json").read_bytes(), agecomp.Scenario.load),
-    (agecomp.Scenario().to_link().encode(), lambda f: agecomp.Scenario.from_link(f.read().decode("latin-1"))),
+    (
+        agecomp.Scenario().to_link().encode(),
+        lambda f: agecomp.Scenario.from_link(f.read().decode("latin-1")),
+    ),
 ]
 
 
 def mutate(data: bytes, rng: random.Random) -> bytes:
     for _ in range(rng.randint(1, 4)):
         at, other = rng.randint(0, len(data)), rng.randint(0, len(data))
-        piece = rng.choice([rng.choice(PIECES), b"", data[other : other + rng.randint(1, 20)], bytes([rng.randrange(48, 58)])])
+        piece = rng.choice(
+            [
+                rng.choice(PIECES),
+                b"",
+                data[other : other + rng.randint(1, 20)],
+                bytes([rng.randrange(48, 58)]),
+            ]
+        )
         data = data[:at] + piece + data[at + rng.choice([0, 0, 1, 1, 2, 5, 40]) :]
     return data
 
 
 def main(duration: float) -> int:
     warnings.simplefilter("error", RuntimeWarning)
-    rng, end, outcomes, places = random.Random(0), time.monotonic() + duration, Counter[str](), set()
+    rng, end, outcomes, places = (
+        random.Random(0),
+        time.monotonic() + duration,
+        Counter[str](),
+        set(),
+    )
     while time.monotonic() < end:
         valid, read = rng.choice(CASES)
         data = mutate(valid, rng)
@@ -64,7 +113,9 @@ def main(duration: float) -> int:
             outcomes["refused"] += 1
         except Exception as error:
             outcomes["crashed"] += 1
-            frame = [f for f in traceback.extract_tb(error.__traceback__) if "agecomp" in f.filename][-1]
+            frame = [
+                f for f in traceback.extract_tb(error.__traceback__) if "agecomp" in f.filename
+            ][-1]
             if (place := f"{Path(frame.filename).name}:{frame.lineno}") not in places:
                 places.add(place)
                 print(f"{place}: {error!r:.100}\n    {data[:400]!r}")

@@ -34,23 +34,38 @@ def _grid(method: str) -> tuple[float, str]:
 def against_a_grid() -> None:
     """A CV of 20% on the Japanese stock with a 6% reading error. The grid has 225,000 designs."""
     for method in ("alk", "known-growth", "unknown-growth"):
-        plan, found = partial(agecomp.plan, JAPAN, COSTS, ERROR, method=method, target_cv=TARGET), []
+        plan, found = (
+            partial(agecomp.plan, JAPAN, COSTS, ERROR, method=method, target_cv=TARGET),
+            [],
+        )
         ours, grid = seconds(plan, 3), seconds(lambda m=method, f=found: f.append(_grid(m)), 1)
         cost = plan().table["cost"][0]
-        print(f"{method}: cost {cost / found[0][0]:.3f} of the grid's best ({found[0][1]}), in {ours:.2f} s against {grid:.0f} s: 1/{grid / ours:.0f}")
+        print(
+            f"{method}: cost {cost / found[0][0]:.3f} of the grid's best ({found[0][1]}), in"
+            f" {ours:.2f} s against {grid:.0f} s: 1/{grid / ours:.0f}"
+        )
 
 
 def advice() -> None:
-    """Otoliths for a CV of 25% at ages with 5% of the catch: unknown growth, N = 20,000, no weights."""
+    """Otoliths for a 25% CV at ages with 5% of the catch: unknown growth, N = 20,000."""
     readings = [(0, 1), (0.04, 1), (0.04, 2), (0.08, 1), (0.08, 2), (0.08, 3)]
     print(f"{'CV, readers':14}", *(f"{f'{cv:.0%}, {readers}':>8}" for cv, readers in readings))
     for name in ("sbt-gab", "sbt-japan", "sbt-indonesia"):
         options = {"method": "unknown-growth", "target_cv": 0.25, "measured": 20_000, "weights": {}}
         plans = [
-            agecomp.plan(agecomp.examples.stock(name), COSTS, agecomp.RoundedNormal(cv) if cv else None, readers=readers, **options)
+            agecomp.plan(
+                agecomp.examples.stock(name),
+                COSTS,
+                agecomp.RoundedNormal(cv) if cv else None,
+                readers=readers,
+                **options,
+            )
             for cv, readers in readings
         ]
-        print(f"{name:14}", *(f"{plan.designs[0].aged if plan.reached else 'never':>8}" for plan in plans))
+        print(
+            f"{name:14}",
+            *(f"{plan.designs[0].aged if plan.reached else 'never':>8}" for plan in plans),
+        )
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ Flags = NDArray[Any]
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
     """Divide, giving `otherwise` where the divisor is 0."""
     top, bottom = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=bottom != 0)
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise, float), where=bottom != 0)
 
 
 def shares(counts: ArrayLike) -> Floats:

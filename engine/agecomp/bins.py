@@ -55,3 +55,13 @@ def nearest_aged(positions: Floats, has_ages: Flags) -> Floats:
     """
     distance = np.where(has_ages, np.abs(positions[:, None] - positions), np.inf)
     return shares(distance <= distance.min(axis=1, keepdims=True) + SLACK)
+
+
+def runs_holding(fish: Floats, needed: float) -> Ints:
+    """Number runs of neighbouring classes that each hold enough fish. The rest joins the last."""
+    run, held, runs = 0, 0.0, []
+    for number in fish:
+        runs.append(run)
+        held += number
+        run, held = (run + 1, 0.0) if held >= needed else (run, held)
+    return np.minimum(runs, max(run - 1, 0))

@@ -18,7 +18,9 @@ def test_the_numbers_do_not_depend_on_the_workers():
 @pytest.mark.filterwarnings("ignore")
 def test_a_dask_cluster_gives_the_same_numbers():
     distributed = pytest.importorskip("distributed")
-    cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    cluster = distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
     with cluster, distributed.Client(cluster) as client, joblib.parallel_config(backend="dask"):
         assert bootstrap(2) == bootstrap(1)
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 0

@@ -17,6 +17,7 @@ from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import MixtureFit, best_fit, fit_mixture
 from agecomp.likelihood.mixture import NO_GROUP, Mixture
 from agecomp.likelihood.terms import IMPOSSIBLE, Term, exact_term, known_term, tally
+from agecomp.results import named
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,13 @@ def build(
         terms.append(exact_term(known, size))
     if isinstance(model, ReaderModel) and model.name == "free" and panel.known is not None:
         taught = np.isin(np.arange(size), panel.known)
+        read = np.unique(panel.readings[panel.known < 0])
+        if untaught := [panel.ages[age] for age in read if age >= 0 and not taught[age]]:
+            raise InputError(
+                f"No fish of known {named('age', untaught)} was read, so a free matrix cannot "
+                "tell how such fish are misread. Use a parametric model.",
+                "model",
+            )
         terms.append(known_term(tally(0 * problem.data_sets, 1), IMPOSSIBLE * ~taught[None]))
     groups = problem.groups if assigned is None else np.full(len(assigned), NO_GROUP)
     return Mixture(panel.counts, terms, parameters, size, groups), readers
@@ -189,6 +197,8 @@ def fit_each_age(problem: Problem, first: ModelFit) -> tuple[ModelFit, Ints]:
     """Question 2: take each fish's likeliest age, refit the error, and repeat (eq. 1.21)."""
     mixture, current = first.fit.model, first
     assigned = mixture.log_kernel(first.fit.theta).argmax(axis=1)
+    if not len(first.fit.theta):
+        return first, assigned
     for _ in range(50):
         fixed_ages, readers = build(problem, first.model, assigned=assigned)
         fit = fit_mixture(fixed_ages, start=current.fit.parameters)
@@ -211,13 +221,19 @@ def refuse_impossible(mixture: Mixture, fish: Fish, index: Ints) -> None:
         fish.sheet.refuse(impossible[index], None, cause)
 
 
-def check_repeats(fish: Fish) -> None:
-    if (fish.readings != NOT_READ).sum(axis=1).max() < 2:
-        raise InputError(
-            f"{fish.sheet.name} has no fish that was read twice, so ageing error cannot be "
-            "estimated. Give a known error (--read-cv or --error-matrix), or known ages.",
-            "file",
-        )
+def has_repeats(fish: Fish) -> bool:
+    return bool(((fish.readings != NOT_READ).sum(axis=1) > 1).any())
+
+
+def check_repeats(fish: Fish, error_by: str | None = None) -> None:
+    for name, group in fish.groups(error_by) if error_by else [(None, fish)]:
+        if not has_repeats(group) and (group.aged.any() or name is None):
+            where = fish.sheet.name + ("" if name is None else f", {error_by} {name},")
+            raise InputError(
+                f"{where} has no fish that was read twice, so ageing error cannot be "
+                "estimated. Give a known error (--read-cv or --error-matrix), or known ages.",
+                "file",
+            )
 
 
 def assigned_shares(problem: Problem, assigned: Ints) -> Floats:

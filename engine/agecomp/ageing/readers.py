@@ -36,7 +36,7 @@ SMALL_STUDY = 20_000  # Patterns × ages, up to which all the paper's constraine
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ReaderFit(Result):
-    """`error` is a random reader's error, ready for `estimate` and `precision`.
+    """`error` is that of a reading picked at random, ready for `estimate` and `precision`.
 
     `naive` is the distribution of each fish's likeliest age, in the order of `table`.
     """
@@ -99,7 +99,7 @@ def fit_readers(
     known = fish.sheet.ages(fish.sheet.column(known_age))[0] if known_age else None
     marked, years = _marks(fish, marks, years_marked)
     if not (isinstance(model, AgeingError) or marks or (known is not None and known.max() >= 0)):
-        check_repeats(fish)
+        check_repeats(fish, error_by)
     span, shown, notes = fitted_and_shown(_ages_seen(fish, known, marked), ages)
     if len(span) < 2:
         raise InputError(f"Every reading is {span.first}. Give a wider range with --ages.", "ages")
@@ -146,6 +146,10 @@ def _fit_all(problem: Problem, model: Models) -> list[ModelFit]:
     if model is None:
         model = candidates(len(problem.panel.counts) * len(problem.panel.ages) < SMALL_STUDY)
     listed = [model] if isinstance(model, str | ReaderModel) else model
+    if not isinstance(listed, Sequence) or not listed:
+        raise InputError(
+            "Name a model, as in 'exponential', or give a known ageing error.", "model"
+        )
     fits: list[ModelFit] = []
     for done, item in enumerate(listed):
         report(done / len(listed))
@@ -194,7 +198,9 @@ def _result(
         summaries.fish_table(problem, best, likeliest),
     )
     by_reader = summaries.matrices(problem, best)
-    average = np.mean(list(by_reader.values()), axis=0)
+    average = np.average(
+        list(by_reader.values()), axis=0, weights=summaries.workloads(problem, best)
+    )
     plain = best.model == ReaderModel() and fit.parameters.get("cv", 2) <= 1
     error = RoundedNormal(fit.parameters["cv"]) if plain else square_matrix(ages, average)
     return ReaderFit(

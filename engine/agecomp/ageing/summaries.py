@@ -31,6 +31,15 @@ def matrices(problem: Problem, fitted: ModelFit) -> dict[str, Floats]:
     }
 
 
+def workloads(problem: Problem, fitted: ModelFit) -> list[float]:
+    """The number of readings behind each of the matrices."""
+    panel = problem.panel
+    return [
+        float(panel.counts @ ((panel.readings[:, reader] >= 0) & (panel.conditions == condition)))
+        for reader, condition in fitted.readers.of
+    ]
+
+
 def moments(ages: Ints, matrix: Floats) -> tuple[Floats, Floats]:
     """The mean and variance of a reading at each true age."""
     mean = matrix @ ages

@@ -85,8 +85,6 @@ def estimate(
     error, fitted, sample = known.build(), models.build(), reading.fish(fish)
     if len(fitted) + (error is not None) > 1:
         raise InputError("Give one ageing error: a known one, or one model to fit.")
-    if assessment.as_read and error is None:
-        raise InputError("--as-read needs the error to write: --read-cv or --error-matrix.")
     result = agecomp.estimate(
         sample,
         method,
@@ -264,8 +262,6 @@ def landings(
 ) -> None:
     """Numbers landed at age, from port samples and landed weights."""
     error, relation = known.build(), numbers(split(length_weight), "--length-weight")
-    if len(relation) not in (0, 2):
-        raise InputError("Write --length-weight as a,b, as in 0.00001,3.")
     columns = pairs(totals_column, "landed_weight=LiveWeightKG")
     result = agecomp.landings_at_age(
         reading.fish(samples),

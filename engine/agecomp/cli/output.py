@@ -162,6 +162,12 @@ class Assessment:
     def deliver(self, result: Any, error: "AgeingError | None", output: Output) -> None:
         if self.to is None:
             return output.show(result)
+        if self.as_read and error is None and not hasattr(result, "error"):
+            raise InputError("--as-read needs the error to write: --read-cv or --error-matrix.")
+        if output.output and output.output.suffix.lower() in (".xlsx", ".json"):
+            raise InputError(
+                "An assessment file is plain text. End its name with .ss, .csl2 or .dat."
+            )
         common = {"year": self.year, "estimator": self.estimator}
         paired = {
             "max_age": self.max_age,

@@ -9,7 +9,7 @@ from agecomp import limits
 from agecomp.ageing.problem import positions
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, Ints, crosstab, ratio, shares
-from agecomp.bins import SLACK, bin_lengths, nearest_aged, resolution, round_width
+from agecomp.bins import SLACK, bin_lengths, nearest_aged, resolution, round_width, runs_holding
 from agecomp.files.dataset import Fish
 from agecomp.results import counted, listing
 
@@ -111,12 +111,7 @@ def random_in_length(aged: Floats, measured: Floats) -> float:
     if not 0 < rate < 1:
         return np.nan
     # Neighbouring bins are merged until each expects five fish of both kinds.
-    needed, pool, held, pools = 5 / min(rate, 1 - rate), 0, 0.0, []
-    for number in measured:
-        pools.append(pool)
-        held += number
-        pool, held = (pool + 1, 0.0) if held >= needed else (pool, held)
-    merged = np.minimum(pools, max(pool - 1, 0))
+    merged = runs_holding(measured, 5 / min(rate, 1 - rate))
     aged, measured = np.bincount(merged, aged), np.bincount(merged, measured)
     chi_square = ratio((aged - rate * measured) ** 2, measured * rate * (1 - rate)).sum()
     return float(chdtrc(len(aged) - 1, chi_square)) if len(aged) > 1 else np.nan

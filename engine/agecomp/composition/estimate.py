@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.problem import has_repeats
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats
@@ -18,7 +19,7 @@ from agecomp.composition.key import direct, forward_key, worth_of_an_age
 from agecomp.composition.options import Options, Solution
 from agecomp.composition.parametric import parametric
 from agecomp.composition.prepare import PARAMETRIC, check_options, prepare, settle_ages
-from agecomp.composition.resampling import Resampler
+from agecomp.composition.resampling import Resampler, key_resampler
 from agecomp.composition.result import Composition, present, stack
 from agecomp.errors import InputError
 from agecomp.files.dataset import Fish
@@ -32,6 +33,7 @@ from agecomp.stock import Stock
 
 Sample = tuple[Fish, Options]
 FEW_HAULS = 10
+FEW_AGES = 50
 
 
 def estimate(
@@ -82,6 +84,7 @@ def estimate(
         effective_size=effective_size,
         intervals=intervals,
         replicates=200 if bootstrap is None else bootstrap,
+        random_ages=method == "direct",
         seed=seed,
         workers=workers,
     )
@@ -89,7 +92,8 @@ def estimate(
     if haul and effective_size:
         raise InputError("Give the hauls or an effective size, not both.", "effective_size")
     fish = as_fish(fish)
-    fish = fish.hauls(haul)[0] if haul else fish
+    if haul:
+        fish, options = fish.hauls(haul)[0], _with_key_hauls(options, haul)
     fish, options = prepare(fish, method, options, len(fish.codes(by)[1]) if by else 1)
     span, shown, notes = settle_ages(fish, options, ages)
     groups = dict(fish.groups(by)) if by else {None: fish}
@@ -103,7 +107,22 @@ def estimate(
     from_key = [f"In the key: {note}" for note in options.key.notes] if options.key else []
     everything = (*fish.notes, *from_key, *notes, *result.notes)
     never_read = not fish.aged.any() and options.key is None
-    return replace(result, notes=everything, corrected=options.error is not None or never_read)
+    return replace(
+        result, notes=everything, unit=fish.unit, corrected=options.error is not None or never_read
+    )
+
+
+def _with_key_hauls(options: Options, haul: str) -> Options:
+    if options.key is None:
+        return options
+    try:
+        key, hauls = options.key.hauls(haul)
+    except InputError:
+        return replace(
+            options,
+            key=options.key.noting("It has no hauls, so its fish are taken as independent."),
+        )
+    return replace(options, key=key, key_hauls=hauls)
 
 
 def _heading(by: str) -> str:
@@ -121,7 +140,11 @@ def _usable(
 ) -> dict[Any, Sample]:
     """The groups that can be estimated, each with its hauls. The others are named in a note."""
     samples: dict[Any, Sample] = {}
-    needs_ages = method in ("alk", "direct") or (method == "unknown-growth" and len(groups) > 1)
+    needs_ages = (
+        method in ("alk", "direct")
+        or options.sampling == "by-length"
+        or (method == "unknown-growth" and len(groups) > 1)
+    )
     for name, fish in groups.items():
         hauls = fish.hauls(haul)[1] if haul else None
         cause = ""
@@ -129,6 +152,12 @@ def _usable(
             cause = "no fish was aged (the combined key can borrow ages from other groups)"
         elif not fish.measured.any() and options.sampling != "by-length" and method != "direct":
             cause = "there is no length sample"
+        elif (
+            method != "combined"
+            and isinstance(options.error, ReaderModel)
+            and not has_repeats(fish)
+        ):
+            cause = "no fish was read twice, so its ageing error is unknown"
         elif hauls is not None and hauls.max() == 0:
             cause = "all the fish are from one haul, which says nothing of how hauls differ"
         if cause and len(groups) == 1:
@@ -174,7 +203,10 @@ def _fit(method: str, samples: list[Sample], ages: AgeRange) -> list[Solution]:
 
 def _solve(method: str, samples: list[Sample], ages: AgeRange, resample: bool) -> list[Solution]:
     solutions, options = _fit(method, samples, ages), samples[0][1]
-    resample = resample or (method == "combined" and options.hauls is not None)
+    if method == "combined":
+        # Where lengths carry a year, the curvature of the likelihood understates its variance.
+        scarce = min(fish.count[fish.aged].sum() for fish, _ in samples) < FEW_AGES
+        resample = resample or options.hauls is not None or scarce
     if not resample or solutions[0].draws is not None:
         return solutions
     resamplers = [
@@ -208,7 +240,7 @@ def _refit(
     samples = [(resample(rng), options) for resample, options in resamplers]
     options = samples[0][1]
     if options.key is not None:
-        key = Resampler(options.key, Options(width=options.width))(rng)
+        key = key_resampler(options)(rng)
         samples = [(fish, replace(own, key=key)) for fish, own in samples]
     failed = np.full(len(ages), np.nan)
     aged = [fish.count[fish.aged].any() or not fish.aged.any() for fish, _ in samples]

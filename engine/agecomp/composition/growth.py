@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from agecomp.ageing_error import bent_line
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats
+from agecomp.bins import runs_holding
 from agecomp.likelihood.curves import Curve, Parameters, fixed, formula, interpolation, linear
 from agecomp.likelihood.terms import Table, Term, divided, log_total, normal_table
 from agecomp.results import named
@@ -88,7 +89,7 @@ def sd_curve(
         notes = ["With no aged fish, the CV of length is the same at every age."] * (form == "auto")
         return Curve(places, lambda x: x[..., -1:] * means.function(x[..., :-1]) + 1e-9), notes
     needed = {"auto": FISH_FOR_AN_SD, "free": 1e-9 * guess.fish.any(), "equal": np.inf}[form]
-    block = _blocks(guess.fish, needed)
+    block = runs_holding(guess.fish, needed)
     places, shared = [], []
     for number in range(block.max() + 1):
         own = ages[block == number]
@@ -100,16 +101,6 @@ def sd_curve(
         )
     notes = [f"Sparse ages share one SD of length: {', '.join(shared)}."] * bool(shared)
     return linear(places, np.eye(len(places))[block]), notes
-
-
-def _blocks(fish: Floats, needed: float) -> np.ndarray:
-    """Runs of neighbouring ages that each hold enough fish."""
-    block, held, blocks = 0, 0.0, []
-    for number in fish:
-        blocks.append(block)
-        held += number
-        block, held = (block + 1, 0.0) if held >= needed else (block, held)
-    return np.minimum(blocks, max(block - 1, 0))
 
 
 def prior_curves(guess: Guess, cv: float, parameters: Parameters) -> list[Curve]:
@@ -129,7 +120,10 @@ def season_curve(guess: Guess, known: bool, parameters: Parameters) -> Curve:
     yearly = np.gradient(guess.means).clip(0) if len(guess.means) > 1 else np.zeros(1)
     if known:
         return fixed(yearly)
-    ages, block = guess.ages.values, _blocks(guess.fish, FISH_FOR_AN_SD * bool(guess.fish.any()))
+    ages, block = (
+        guess.ages.values,
+        runs_holding(guess.fish, FISH_FOR_AN_SD * bool(guess.fish.any())),
+    )
     places = [
         parameters.add(
             f"growth_in_season[{ages[own][0]}]", yearly[own].mean() + 1e-3, 0, guess.longest * 2

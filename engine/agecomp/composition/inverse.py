@@ -11,7 +11,7 @@ from agecomp.bins import nearest_aged
 from agecomp.composition.binning import Bins, aged_counts, length_weights, make_bins
 from agecomp.composition.key import key_solution
 from agecomp.composition.options import Limits, Options, Solution
-from agecomp.composition.resampling import Resampler
+from agecomp.composition.resampling import Resampler, key_resampler
 from agecomp.files.dataset import Fish
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import MixtureFit, fit_mixture
@@ -43,7 +43,7 @@ def iterated_key(fish: Fish, ages: AgeRange, options: Options) -> Solution:
     p = mixture_proportions(inverse, lengths)
     draws, covariance = None, np.zeros((len(ages), len(ages)))
     if not options.point_only:
-        resamplers = Resampler(fish, options), Resampler(options.key, Options(width=options.width))
+        resamplers = Resampler(fish, options), key_resampler(options)
         task = partial(_redrawn, tabulate, *resamplers)
         samples = replicate(task, options.replicates, options.seed, options.workers)
         draws = mixture_proportions(*(np.array(part) for part in zip(*samples, strict=True)))
@@ -133,7 +133,7 @@ def combined_key(samples: list[Fish], ages: AgeRange, options: Options) -> list[
                 proportions=widen @ p,
                 observed=measured[year] @ borrow,
                 expected=inverse * p @ widen.T * measured[year].sum(),
-                improve_limits=partial(_limits, fit, year, widen, options.intervals, aged < 50),
+                improve_limits=partial(_limits, fit, year, widen, options.intervals),
                 log_likelihood=fit.log_likelihood,
                 aic=fit.aic,
                 converged=fit.optimum.converged,
@@ -162,7 +162,6 @@ def _limits(
     year: int,
     widen: Floats,
     kind: str,
-    few_ages: bool,
     pooling: Floats,
     limits: Limits,
 ) -> Limits:
@@ -170,6 +169,6 @@ def _limits(
     lower, upper = limits[0].copy(), limits[1].copy()
     rough = lower[fitted], upper[fitted]
     lower[fitted], upper[fitted] = better_limits(
-        fit, kind, few_ages, (pooling @ widen)[fitted], rough, year
+        fit, kind, False, (pooling @ widen)[fitted], rough, year
     )
     return lower, upper

@@ -37,6 +37,8 @@ class Options:
     prior_cv: float = 0.03
     effective_size: float | None = None
     hauls: Ints | None = None
+    key_hauls: Ints | None = None
+    random_ages: bool = False  # The aged fish stand alone, so their lengths are random too.
     intervals: str = "auto"
     replicates: int = 200
     seed: int = 0

@@ -16,6 +16,7 @@ from agecomp.composition import growth
 from agecomp.composition.binning import aged_counts, length_moments, length_weights, make_bins
 from agecomp.composition.growth import Guess
 from agecomp.composition.length_rows import Rows, gather_rows
+from agecomp.composition.misfit import misfit
 from agecomp.composition.options import Options, Solution
 from agecomp.composition.resampling import between_hauls
 from agecomp.files.dataset import Fish
@@ -23,7 +24,7 @@ from agecomp.likelihood.curves import Curve, Parameters, fixed
 from agecomp.likelihood.fit import MixtureFit, best_fit, fit_mixture
 from agecomp.likelihood.mixture import Mixture
 from agecomp.likelihood.profile import better_limits
-from agecomp.likelihood.terms import IMPOSSIBLE, Term, known_term, tally
+from agecomp.likelihood.terms import IMPOSSIBLE, Term, known_term, pooled_from, tally
 from agecomp.normal import interval_chances
 from agecomp.replicates import generator
 from agecomp.results import named
@@ -47,7 +48,13 @@ def parametric(kind: str, fish: Fish, ages: AgeRange, options: Options) -> Solut
     observed = bins.total(length_weights(fish))
     expected = _bin_chances(fit, rows, bins.edges, options) * fit.proportions[0] * observed.sum()
     notes = [*rows.notes, *built[0][1], *fit.warnings(ADVICE), *_doubts(kind, fit, guess, sds)]
-    uncertain = options.error is not None or not guess.fish.any() or options.sampling == "by-age"
+    by_length_alone = not guess.fish.any() or options.sampling == "by-age"
+    # Then growth and numbers trade off along a curved ridge, which only a full profile follows.
+    full = by_length_alone and kind != "known" and options.intervals == "auto"
+    intervals, uncertain = (
+        ("profile" if full else options.intervals),
+        by_length_alone or options.error is not None,
+    )
     return Solution(
         proportions=fit.proportions[0],
         covariance=_covariance(fit, rows, options),
@@ -58,8 +65,8 @@ def parametric(kind: str, fish: Fish, ages: AgeRange, options: Options) -> Solut
         chances=lambda: fit.model.posteriors(fit.optimum.x)[0][rows.row_of_fish],
         means=means,
         sds=sds,
-        improve_limits=partial(better_limits, fit, options.intervals, uncertain),
-        notes=notes + _misfit(kind, observed, expected.sum(axis=1), options),
+        improve_limits=partial(better_limits, fit, intervals, uncertain),
+        notes=notes + misfit(fit, rows, fish, bins, expected.sum(axis=1), options),
         parameters=fit.parameters | _usual_growth_parameters(fit.parameters, ages),
         log_likelihood=fit.log_likelihood,
         aic=fit.aic,
@@ -92,12 +99,15 @@ def _reading_terms(
 ) -> list[Term]:
     error, size = options.error, len(ages)
     if isinstance(error, ReaderModel):
-        return error_terms(error, rows.panel, parameters).terms
-    logs = IMPOSSIBLE * (1 - np.eye(size)) if error is None else log_chances(error, ages.values).T
-    if fish.plus_age is not None and ages.first <= fish.plus_age < ages.last:
-        plus = fish.plus_age - ages.first  # "10+" is any reading from 10 up.
-        logs[plus] = np.logaddexp.reduce(logs[plus:], axis=0)
-    return [known_term(tally(rows.panel.readings, size), logs)]
+        terms = error_terms(error, rows.panel, parameters).terms
+    else:
+        logs = (
+            IMPOSSIBLE * (1 - np.eye(size)) if error is None else log_chances(error, ages.values).T
+        )
+        terms = [known_term(tally(rows.panel.readings, size), logs)]
+    if fish.plus_age is None or not ages.first <= fish.plus_age < ages.last:
+        return terms
+    return [pooled_from(term, fish.plus_age - ages.first) for term in terms]
 
 
 def _guess(
@@ -183,22 +193,6 @@ def _doubts(kind: str, fit: MixtureFit, guess: Guess, sds: Floats) -> list[str]:
     if kind == "unknown" and not guess.fish.any():
         notes.append("With no aged fish, the modes of length are only assumed to be these ages.")
     return notes
-
-
-def _misfit(kind: str, observed: Floats, expected: Floats, options: Options) -> list[str]:
-    """Warn when the lengths plainly contradict the growth, since the intervals assume it."""
-    kept = expected >= 5
-    if kept.sum() < 5 or options.hauls is not None:
-        return []
-    scale = (options.effective_size or observed.sum()) / observed.sum()
-    dispersion = scale * ((observed - expected)[kept] ** 2 / expected[kept]).mean()
-    if dispersion < 1 + 5 * np.sqrt(2 / kept.sum()):
-        return []
-    remedy = "try unknown-growth" if kind == "known" else "compare with the key"
-    return [
-        f"The lengths stray from the fitted curves {dispersion:.1f} times as much as chance allows,"
-        f" so the intervals are too narrow. Give --haul or --effective-size, or {remedy}."
-    ]
 
 
 def _usual_growth_parameters(fitted: dict[str, float], ages: AgeRange) -> dict[str, float]:

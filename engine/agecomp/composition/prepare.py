@@ -6,6 +6,7 @@ import numpy as np
 
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.problem import check_repeats
+from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeRange, fitted_and_shown
 from agecomp.composition.binning import choose_width, has_own_classes
 from agecomp.composition.options import MEANS, RECORDED, SAMPLING, SDS, Options
@@ -22,6 +23,8 @@ TAKES = {
     "key": ("iterated", "combined"),
     "error": ("alk", *PARAMETRIC),
     "means": ("unknown-growth",),
+    "prior_cv": ("growth-prior",),
+    "effective_size": ("alk", *PARAMETRIC, "iterated", "combined"),
     "sds": ("unknown-growth",),
     "season": (*PARAMETRIC, "iterated"),
     "selectivity": (*PARAMETRIC, "iterated"),
@@ -40,6 +43,20 @@ def check_options(method: str, options: Options) -> None:
         check_choice(getattr(options, name), choices, f"For {name},", name)
     check_number(options.prior_cv, "The CV of the prior on growth", "prior_cv", low=1e-5, high=10)
     check_replicates(options.replicates)
+    if not isinstance(options.error, AgeingError | ReaderModel | None):
+        raise InputError(
+            "Give ageing error as RoundedNormal(cv), another error, or a ReaderModel.", "error"
+        )
+    if options.key is not None and len(options.key.readers) > 1:
+        raise InputError(
+            f"A key takes one exact age, and {options.key.sheet.name} has several readers.", "key"
+        )
+    if options.sampling == "by-length" and (options.growth is None or options.effective_size):
+        raise InputError(
+            "Fish chosen by length, with no length sample, cannot tell growth from numbers. They "
+            "need --growth with known-growth or growth-prior, and take no effective size.",
+            "sampling",
+        )
     if options.bin_width is not None:
         check_number(options.bin_width, "The bin width", "bin_width", above=True)
     if options.effective_size is not None:
@@ -48,7 +65,7 @@ def check_options(method: str, options: Options) -> None:
         )
     for name, methods in TAKES.items():
         if getattr(options, name) != getattr(Options(), name) and method not in methods:
-            what = "ageing error" if name == "error" else f"--{name}"
+            what = "ageing error" if name == "error" else f"--{name.replace('_', '-')}"
             raise InputError(
                 f"The method {method} cannot use {what}. Use {' or '.join(methods)}.", name
             )
@@ -88,8 +105,8 @@ def prepare(fish: Fish, method: str, options: Options, groups: int) -> tuple[Fis
             "length, use --sampling by-length with known-growth.",
             "sampling",
         )
-    if options.sampling == "by-length":
-        options = replace(options, effective_size=None)
+    if options.sampling == "by-length" and not fish.aged.all():
+        fish = fish.without(~fish.aged, "with no age, since there is said to be no length sample")
     if fish.raised is not None and options.effective_size is None:
         fish = fish.noting(
             "Raised lengths are not independent fish: give --haul for honest intervals."
@@ -105,7 +122,7 @@ def _settle_error(fish: Fish, method: str, options: Options) -> tuple[Fish, Opti
             )
         options = replace(options, error=ReaderModel())
     if isinstance(options.error, ReaderModel):
-        check_repeats(fish)
+        check_repeats(fish, options.error_by)
         fish = fish.noting(
             f"Ageing error ({options.error.label}) was fitted to the repeated readings, and the "
             "intervals include its uncertainty."
@@ -131,6 +148,7 @@ def settle_ages(
     """The ages to fit, the ages to show, and notes."""
     if options.growth is not None:
         span = options.growth.ages
+        notes: list[str] = []
         if options.error is None:
             read = fish.readings.max(axis=1, initial=NOT_READ)
             outside = (read != NOT_READ) & (
@@ -142,12 +160,34 @@ def settle_ages(
             fish.sheet.refuse(
                 outside, fish.columns.get("age"), f"{cause}, or write its last age as {span.last}+."
             )
+        else:
+            notes = _beyond_growth(fish, span)
         if wanted is None and fish.plus_age is not None and span.first < fish.plus_age <= span.last:
             wanted = f"{span.first}:{fish.plus_age}+"
-        return span, *fitted_and_shown(span, wanted)[1:]
+        _, shown, pooled = fitted_and_shown(span, wanted)
+        return span, shown, notes + pooled
     ranges = [f.age_range for f in (fish, options.key) if f is not None and f.aged.any()]
     if not ranges:
         if wanted is None or options.key is not None:
             _ = (options.key or fish).age_range  # Raises, saying which file has no ages.
         ranges = [AgeRange.parse(str(wanted))]
     return fitted_and_shown(AgeRange.covering(ranges), wanted)
+
+
+def _beyond_growth(fish: Fish, span: AgeRange) -> list[str]:
+    """A few readings past the ends are misreadings. Many mean that the table lacks real ages."""
+    read, notes = fish.first_reading, []
+    for end, beyond in (
+        (span.first, fish.aged & (read < span.first)),
+        (span.last, (read > span.last) & (not span.plus)),
+    ):
+        if fish.count[beyond].sum() > max(fish.count[read == end].sum() / 2, 3):
+            cause = (
+                f"many fish were read beyond the growth table's ages, {span.first} to {span.last}."
+                " Add their ages to it."
+            )
+            fish.sheet.refuse(beyond, None, cause)
+        notes += [
+            f"Readings beyond age {end} were taken as misreadings, and counted with it."
+        ] * bool(beyond.any())
+    return notes

@@ -13,7 +13,7 @@ from agecomp.arrays import Floats, ratio, shares, standard_errors
 from agecomp.composition.binning import length_moments
 from agecomp.composition.options import Limits, Solution
 from agecomp.errors import InputError
-from agecomp.intervals import proportion_limits, quantile
+from agecomp.intervals import Z, proportion_limits, quantile
 from agecomp.results import Result, named, notes_by_group
 from agecomp.stock import Stock
 
@@ -40,6 +40,7 @@ class Composition(Result):
     aged_worth: pd.Series
     corrected: bool
     by: str | None = None
+    unit: str = ""
     aic: float | None = None
     _chances: Callable[[], pd.DataFrame] = field(default=pd.DataFrame)
 
@@ -122,14 +123,17 @@ def present(
 def _limits(solution: Solution, pooling: Floats, p: Floats, se: Floats) -> Limits:
     lower, upper = proportion_limits(p, se, solution.worth, quantile(solution.degrees_of_freedom))
     if solution.draws is not None:
+        draws, near = solution.draws @ pooling.T, p <= 3 * se
         # Near 0 the draws pile up on the bound, and only their percentiles show that.
-        low, high = np.quantile(solution.draws @ pooling.T, [0.025, 0.975], axis=0)
-        least = proportion_limits(p, 0 * se, solution.worth)[1]
-        near = p <= 3 * se
-        lower = np.where(near, np.minimum(low, lower), lower)
-        return lower, np.where(
-            near, np.maximum(np.maximum(high, least), p + 1.96 * se).clip(0, 1), upper
+        low, high = np.quantile(draws, [0.025, 0.975], axis=0)
+        least = np.maximum(proportion_limits(p, 0 * se, solution.worth)[1], p + Z * se)
+        lower, upper = (
+            np.where(near, np.minimum(low, lower), lower),
+            np.where(near, np.maximum(high, least), upper),
         )
+        # Draws that stray to one side mean that the estimate has strayed the same way.
+        bias = draws.mean(axis=0) - p
+        return (lower - bias.clip(0)).clip(0), (upper - bias.clip(None, 0)).clip(None, 1)
     if solution.improve_limits is None:
         return lower, upper
     low, high = solution.improve_limits(pooling, (lower, upper))

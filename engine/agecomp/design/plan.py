@@ -219,7 +219,7 @@ def _best(searches: list[Search], budget: float | None, show_reread: bool) -> Pl
     )
     return Plan(
         table=table,
-        notes=tuple(_notes(*kept[0], table["worst_cv"][0], reached)),
+        notes=tuple(_notes(*kept[0], table["worst_cv"][0], reached, budget)),
         designs=designs,
         reached=reached,
         _frontier=lambda: _frontier([search for search, _ in kept[:3]], table["cost"][0]),
@@ -256,7 +256,9 @@ def _frontier(searches: list[Search], cost: float) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["cost", "worst_cv"])
 
 
-def _notes(search: Search, numbers: Numbers, worst_cv: float, reached: bool) -> list[str]:
+def _notes(
+    search: Search, numbers: Numbers, worst_cv: float, reached: bool, budget: float | None
+) -> list[str]:
     ages = np.array(search.ages.labels, object)[np.isfinite(search.targets)]
     notes = [
         f"The plan covers {named('age', ages, 12)}, by large-sample CVs: check it by simulation."
@@ -268,10 +270,12 @@ def _notes(search: Search, numbers: Numbers, worst_cv: float, reached: bool) -> 
             f"The target is out of reach. With at most {limit}, the best CV is {worst_cv:.3g}"
             f" ({worst_cv:.1%}).",
         )
+    if budget and search.targets.min() < 1 and search.strain(numbers) > 1:
+        notes.append("This budget does not reach the target.")
     if numbers.aged < 50:
         notes.append(
             "So few otoliths leave the result resting on growth, and on formulas meant for more."
         )
-    if search.costs.haul and not search.hauls:
-        notes.append("Hauls were not planned or costed, since no likeness within them was given.")
+    if not search.hauls:
+        notes.append("Hauls are planned and costed only when a likeness within them is given.")
     return notes

@@ -194,6 +194,8 @@ def _design_notes(
         notes.append("Ages are exact, so more readers add nothing. Give an ageing error.")
     if error is not None and estimated and (design.readers == 1 or design.reread == 0):
         notes.append("With one reading of each otolith, the key cannot estimate the error.")
+    if design.hauls and not design.likeness:
+        notes.append("With no likeness within hauls, their number changes nothing.")
     if design.effective < design.measured:
         notes.append(
             f"The lengths are worth {design.effective:,.0f} independent fish. Ages at a given "

@@ -109,7 +109,7 @@ class Scenario(Setup):
         free_weights = goal.free_weights and not isinstance(design.weights, str)
         return {
             "stock": stock,
-            "costs": Costs(**self.costs.model_dump() | ({} if design.likeness else {"haul": 0})),
+            "costs": Costs(**self.costs.model_dump()),
             "ageing_error": error,
             "method": goal.method,
             "target_cv": goal.target_cv,

@@ -95,34 +95,41 @@ class Search:
         )
         bounds = np.log([self.measured, self.hauls or (1, 1), *[per_class] * classes])
 
+        pinned = self.free_weights and self.aged[0] == self.aged[1]
+
         def log_cost(x: Floats) -> float:
             return float(np.log(self.cost(*self._unpack(x[:-1])[1:])))
 
         def slack(x: Floats) -> Floats:
             by_class, aged, measured, hauls = self._unpack(x[:-1])
-            room = [measured / hauls, aged / self.aged[0], self.aged[1] / aged, measured / aged]
+            room = [measured / hauls, measured / aged]
             if self.free_weights:
+                room += [] if pinned else [aged / self.aged[0], self.aged[1] / aged]
                 room += [*(measured / by_class), *(by_class / aged / LEAST_RATE)]
             room += [budget / self.cost(aged, measured, hauls)] if budget else []
             return np.append(x[-1] - np.log(self.strains(by_class, measured, hauls)), np.log(room))
 
+        constraints: list[dict[str, object]] = [{"type": "ineq", "fun": slack}]
+        if pinned:
+            constraints.append(
+                {"type": "eq", "fun": lambda x: np.log(self._unpack(x[:-1])[1] / self.aged[0])}
+            )
         # The last variable is the log of the worst strain: held at 0 for a target.
         start = self._start(bounds, budget)
-        found = minimize(
-            (lambda x: x[-1]) if budget else log_cost,
-            np.append(
-                start,
-                (
-                    -slack(np.append(start, 0))[: np.isfinite(self.targets).sum()].min()
-                    if budget
-                    else 0
-                ),
-            ),
-            method="SLSQP",
-            bounds=[*bounds, (None, None) if budget else (0, 0)],
-            constraints={"type": "ineq", "fun": slack},
-            options={"ftol": 1e-7, "maxiter": 80, "eps": 1e-6},
-        )
+        for _ in range(3):  # Starting afresh mends a stall on a poor estimate of the curvature.
+            by_class, _, measured, hauls = self._unpack(start)
+            strain = np.log(self.strains(by_class, measured, hauls).max()) if budget else 0
+            found = minimize(
+                (lambda x: x[-1]) if budget else log_cost,
+                np.append(start, strain),
+                method="SLSQP",
+                bounds=[*bounds, (None, None) if budget else (0, 0)],
+                constraints=constraints,
+                options={"ftol": 1e-7, "maxiter": 80, "eps": 1e-6},
+            )
+            start = np.clip(found.x[:-1], *bounds.T)
+            if found.success:
+                break
         by_class, aged, measured, hauls = self._unpack(np.clip(found.x[:-1], *bounds.T))
         return Numbers(aged, measured, hauls, self._weights(by_class))
 
@@ -135,16 +142,25 @@ class Search:
             if budget
             else self.strains(by_class, measured, hauls).max() ** 2
         )
-        return (x + np.log(scale)).clip(*bounds.T)
+        x = x + np.log(scale)
+        x[2:] += np.log(np.clip(aged * scale, *self.aged) / (aged * scale))
+        x[0] = max(x[0], x[2] + np.log(2))
+        return x.clip(*bounds.T)
 
     def _weights(self, by_class: Floats) -> Weights:
+        """Rounded for use on deck, but less where there are no more otoliths to make up for it."""
+        at_bound = (
+            int(self.pieces.class_shares @ by_class > 0.99 * self.aged[1])
+            if self.free_weights
+            else 0
+        )
         if not self.free_weights:
             return (
                 self.template.weights
                 if isinstance(self.template.weights, str)
                 else dict(self.template.weights)
             )
-        rounded = [float(f"{weight:.2g}") for weight in by_class[1:] / by_class[0]]
+        rounded = [float(f"{weight:.{2 + at_bound}g}") for weight in by_class[1:] / by_class[0]]
         return dict(zip(self.pieces.ends[1:-1].tolist(), rounded, strict=True))
 
     def whole_optimum(self, budget: float | None) -> Numbers | None:
@@ -163,8 +179,14 @@ class Search:
         options = [
             self._reach(real._replace(measured=n, hauls=h)) for n, h in product(lengths, hauls)
         ]
-        if not any(options):
-            options = [self._reach(self.largest(real.weights))]
+        # With n at its bound, the rounding of the weights must be made up by lengths alone.
+        for more in (1.05, 1.2, 2, 10, np.inf):
+            most = self.largest(real.weights)
+            count = max(hauls) if more < 2 else min(np.ceil(real.hauls * more), most.hauls)
+            wider = real._replace(
+                measured=int(min(real.measured * more, most.measured)), hauls=count
+            )
+            options += [] if any(options) else [self._reach(wider)]
         return min(filter(None, options), key=lambda n: self.cost(*n[:3]), default=None)
 
     def largest(self, weights: Weights) -> Numbers:

@@ -12,6 +12,7 @@ from agecomp.arrays import Floats, shares
 from agecomp.composition.result import Composition
 from agecomp.errors import InputError, check_number
 from agecomp.export.observations import Exportable, Observations, observations
+from agecomp.files.names import CENTIMETRES
 from agecomp.landings.result import Landings
 
 EXACT_SD = 0.001  # Stock Synthesis divides by the SD, so it cannot be 0.
@@ -77,6 +78,10 @@ def to_stock_synthesis(
         notes.append(
             f"A Normal approximates the fitted error. No chance differs by more than {misfit:.3f}."
         )
+    if conditional:
+        notes.append(
+            "Lengths are in cm if the file of fish named its unit, and otherwise as given."
+        )
     males = [0.0] * len(data.ages) * (int(sexes) - 1)
 
     def line(when: int, sign: int, bound: float, size: float, values: Floats) -> str:
@@ -121,7 +126,8 @@ def _at_length(result: Exportable, data: Observations) -> list[tuple[int, float,
     rows = []
     for label, counts in result.aged.iterrows():
         year, length = label if result.by else (data.years[0], label)
-        if counts.any():
+        length = round(length * CENTIMETRES.get(result.unit, 1.0), 6)
+        if counts.any() and year in data.years:
             worth = result.aged_worth[year if result.by else 0]
             rows.append((year, length, max(counts.sum() * worth, 0.01), counts.to_numpy()))
     return rows

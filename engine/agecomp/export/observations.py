@@ -1,5 +1,6 @@
 """Any result as yearly age compositions, paired with the one ageing error that is right for it."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,6 +60,14 @@ def observations(
     result: Exportable, error: AgeingError | None, year: int | None, estimator: str
 ) -> Observations:
     """Correcting twice is refused here, for every writer."""
+    if not isinstance(result, Exportable):
+        raise InputError(
+            "An assessment file needs an age composition, a fit of readers or landings.", "output"
+        )
+    if result.converged is False:
+        raise InputError(
+            "The fit did not converge, so it was not written for an assessment.", "output"
+        )
     if isinstance(result, ReaderFit):
         if error is not None:
             raise InputError(
@@ -71,10 +80,6 @@ def observations(
             " Write them with no ageing error, or estimate without correction and give it here.",
             "ageing_error",
         )
-    if result.converged is False:
-        raise InputError(
-            "The fit did not converge, so it was not written for an assessment.", "output"
-        )
     if isinstance(result, Composition):
         return _from_table(
             result.table,
@@ -84,21 +89,42 @@ def observations(
             result.corrected,
             result.effective_size.to_numpy(),
         )
-    table = result.table if year is None else result.annual
+    return _from_landings(result, error, year, estimator)
+
+
+def _from_landings(
+    result: Landings, error: AgeingError | None, year: int | None, estimator: str
+) -> Observations:
+    """Periods that are years stay apart. Parts of one year are summed."""
+    periods = result.table["period"].unique()
+    summed = not all(map(_is_year, periods))
+    if summed and len(set(re.findall(r"\b[12]\d{3}\b", " ".join(map(str, periods))))) > 1:
+        raise InputError(
+            "These periods span several years. Write one year at a time, or use --column"
+            " period=year.",
+            "year",
+        )
+    table = result.annual if summed else result.table
     check_choice(estimator, list(table["estimator"].unique()), "The estimator", "estimator")
+    covered = result.parameters[f"{estimator}_share_of_landings"]
+    if covered < 0.9995:
+        raise InputError(
+            f"The estimate covers only {covered:.1%} of the landed weight, and an assessment would"
+            " take it for all. Bring the rest in with --pool or --pool-key, or take it out of the"
+            " totals.",
+            "output",
+        )
     table = table[table["estimator"] == estimator].drop(columns="estimator")
     sizes = [
         _worth(result, period, estimator, own["number"].to_numpy())
         for period, own in table.groupby("period", sort=False)
     ]
-    return _from_table(
-        table if year is None else table.drop(columns="period"),
-        "number",
-        year,
-        error,
-        result.corrected,
-        np.array(sizes),
-    )
+    table = table.drop(columns="period") if summed else table
+    return _from_table(table, "number", year, error, result.corrected, np.array(sizes))
+
+
+def _is_year(group: object) -> bool:
+    return isinstance(group, int | np.integer) and 1800 <= int(group) <= 2500
 
 
 def _worth(result: Landings, period: object, estimator: str, numbers: Floats) -> float:
@@ -117,20 +143,19 @@ def _from_table(
     corrected: bool,
     sizes: Floats,
 ) -> Observations:
-    groups = [year] if table.columns[0] == "age" else list(dict.fromkeys(table.iloc[:, 0]))
-    if groups == [None]:
-        raise InputError("An assessment file needs the year. Give it with --year.", "year")
-    if not all(isinstance(group, int | np.integer) for group in groups):
+    grouped = table.columns[0] != "age"
+    years: list[Any] = table.iloc[:, 0].unique().tolist() if grouped else [year]
+    if grouped and not all(map(_is_year, years)):
         raise InputError(
-            f"An assessment file needs years, not {listing(groups, 4)}. Group by year, or give"
-            " --year.",
-            "year",
+            f"An assessment file needs groups that are years, not {listing(years, 4)}.", "year"
         )
-    years = [int(str(group)) for group in groups]
-    for each in years:
-        check_number(each, "The year", "year", low=1, high=9998)
+    if years == [None]:
+        raise InputError("An assessment file needs the year. Give it with --year.", "year")
+    if year is not None:
+        check_number(year, "The year", "year", low=1, high=9998, whole=True)
+        check_choice(str(year), [str(each) for each in years], "The year", "year")
     labels = table["age"].tolist()[: len(table) // len(years)]
     ages = AgeRange(age_of(labels[0]), age_of(labels[-1]), str(labels[-1]).endswith("+"))
-    return Observations(
-        years, ages, table[column].to_numpy().reshape(len(years), -1), sizes, error, corrected
-    )
+    kept = [number for number, each in enumerate(years) if year in (None, each)]
+    values = table[column].to_numpy().reshape(len(years), -1)
+    return Observations([years[k] for k in kept], ages, values[kept], sizes[kept], error, corrected)

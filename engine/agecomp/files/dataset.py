@@ -181,15 +181,21 @@ class Fish:
         if BLANK in names:
             blank = codes == names.index(BLANK)
             fish, codes = self.without(blank, "with no haul"), codes[~blank]
-        codes = np.unique(codes, return_inverse=True)[1]
+        outer = fish.nesting(column)
+        notes = [
+            f'Hauls with the same number and a different "{h}" are different hauls.' for h in outer
+        ]
+        nested = np.column_stack([codes, *(fish.codes(header)[0] for header in outer)])
+        return fish.noting(*notes), distinct_rows(nested)[1]
+
+    def nesting(self, column: str) -> list[str]:
+        """The columns under whose values the hauls' numbers repeat."""
         outer = {*NAMES["year"][:2], *NAMES["stratum"], "vessel", "ship", "cruise", "survey"}
-        for header in self.sheet.headers:
-            if plain_name(header) in outer and plain_name(column) not in outer:
-                nested = distinct_rows(np.column_stack([codes, fish.codes(header)[0]]))[1]
-                if nested.max() > codes.max():
-                    note = (
-                        f'Hauls with the same number and a different "{header}" are different'
-                        " hauls."
-                    )
-                    fish, codes = fish.noting(note), nested
-        return fish, codes
+        codes, names = self.codes(column)
+        return [
+            header
+            for header in self.sheet.headers
+            if plain_name(header) in outer
+            and plain_name(column) not in outer
+            and len(distinct_rows(np.column_stack([codes, self.codes(header)[0]]))[0]) > len(names)
+        ]

@@ -62,18 +62,13 @@ class Raising:
         size, factors = self._by_cell(np.ones(len(z))), self.factors()
         sums, landed = sum_rows(self.cell + 1, z, len(size) + 1)[1:], self._by_cell(self.landed)
         per_weight, lone = sums / landed[:, None], size == 1
-        # A lone trip is set against its whole period, which overstates its variance.
+        # A lone trip is set against the rest of its period, which overstates its variance.
         raised = per_weight * self.weight[:, None]
-        usual = ratio(
-            sum_rows(self.period, raised, self.period.max() + 1),
-            np.bincount(self.period, self.weight)[:, None],
-        )
-        rest = 1 - self.weight / np.bincount(self.period, self.weight)[self.period]
-        centre = np.where(lone[:, None], usual[self.period], per_weight)
+        others = sum_rows(self.period, raised, self.period.max() + 1)[self.period] - raised
+        rest = np.bincount(self.period, self.weight)[self.period] - self.weight
+        centre = np.where(lone[:, None], ratio(others, rest[:, None]), per_weight)
         ports = self.cluster_fraction[self.cluster]
-        scale = (
-            ports * (1 - self.fraction) * np.where(lone, ratio(1.0, rest), ratio(size, size - 1))
-        )
+        scale = ports * (1 - self.fraction) * ratio(size, size - 1, 1.0)
         residuals = (z - self._on_trips(centre) * self.landed[:, None]) * (
             factors * np.sqrt(self._on_trips(scale))
         )[:, None]

@@ -1,5 +1,6 @@
 """Checks that name whatever would otherwise vanish, or bias the numbers unseen."""
 
+import numpy as np
 from scipy.special import chdtrc
 
 from agecomp.arrays import Floats, ratio
@@ -33,6 +34,18 @@ def coverage(trips: Trips, sample: Sample, totals: Totals) -> list[str]:
             ' "landed_weight '
             "(t)\", or give the samples' with --weight-unit.",
             "file",
+        )
+    raising = sample.raising
+    excess = np.bincount(raising.cell[~unused], trips.landed[~unused]) > 1.2 * raising.weight
+    if excess.any():
+        places = dict.fromkeys(
+            describe(key)
+            for key, cell in zip(trips.keys, raising.cell, strict=True)
+            if cell >= 0 and excess[cell]
+        )
+        notes.append(
+            f"CHECK THE UNITS of {listing(places)}: the sampled trips alone landed more than the"
+            " total."
         )
     aged = sample.tally.aged
     for thin, what in (

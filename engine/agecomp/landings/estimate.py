@@ -61,6 +61,10 @@ def landings_at_age(
     """
     for level in pool:
         check_choice(level, LEVELS, "The level to pool over", "pool")
+    if length_weight is not None and len(length_weight) != 2:
+        raise InputError(
+            "The length-weight relation needs a and b, as in 0.00001,3.", "length_weight"
+        )
     for value, name in zip(length_weight or (), "ab", strict=False):
         check_number(
             value, f"In the length-weight relation, {name}", "length_weight", above=True, high=5
@@ -134,7 +138,11 @@ def landings_at_age(
     return Landings(
         table=table[~annual].reset_index(drop=True),
         notes=tuple(notes),
-        parameters={"bin_width": bin_width, **({"weight_check": share} if length_weight else {})},
+        parameters={
+            "bin_width": bin_width,
+            **report.shares_covered(sum(landed.weights.values())),
+            **({"weight_check": share} if length_weight else {}),
+        },
         annual=table[annual].reset_index(drop=True),
         covariance=covariance,
         effort=_effort(trips, tally, landed),

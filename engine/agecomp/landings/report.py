@@ -33,6 +33,14 @@ class Report:
     def covered(self, name: str) -> list[int]:
         return [p for p in range(len(self.periods)) if self.estimators[name].covers(p)]
 
+    def shares_covered(self, landed: float) -> dict[str, float]:
+        covered = {}
+        for name, estimator in self.estimators.items():
+            sample = estimator.lengths
+            weight = (sample.factors * sample.during(self.covered(name))) @ sample.raising.landed
+            covered[f"{name}_share_of_landings"] = float(weight / landed)
+        return covered
+
     def _finish(self, numbers: Floats) -> Floats:
         """Correct for ageing error, keeping numbers at 0 or more, then pool."""
         if self.matrix is not None:
@@ -95,7 +103,11 @@ class Report:
                 blocks[period, name] = (
                     columns_of(total)
                     | means
-                    | ({} if spread is None else {"bootstrap_se": spread[row]})
+                    | (
+                        {}
+                        if spread is None
+                        else {"bootstrap_se": spread[row] + 0 * np.diag(total.covariance)}
+                    )
                 )
                 covariances[period, name] = total.covariance
         order, names, labels = sorted(blocks), [*self.periods, ALL], self.shown.labels

@@ -8,10 +8,10 @@ import numpy as np
 from agecomp.arrays import Flags, Floats, Ints, distinct_rows, ratio
 from agecomp.errors import InputError
 from agecomp.files.dataset import Fish
-from agecomp.files.names import KILOGRAMS, unit_of
+from agecomp.files.names import KILOGRAMS, plain_name, unit_of
 from agecomp.files.sheet import FileOptions, Sheet
 from agecomp.files.source import Source, open_sheet
-from agecomp.results import counted, named
+from agecomp.results import counted, listing, named
 
 LEVELS = ("period", "category", "region", "port")
 Key = tuple[str, ...]  # A label for each level, or "" where there is none.
@@ -41,21 +41,62 @@ class Totals:
     levels: tuple[str, ...]
     unit: str
     notes: list[str]
+    by_year: bool = False
 
 
 def describe(key: Key) -> str:
     return " ".join(filter(None, key)) or "all"
 
 
-def _keys(sheet: Sheet, levels: tuple[str, ...]) -> tuple[Ints, list[Key]]:
-    labels = {level: sheet.labels(sheet.require(level)) for level in levels}
-    columns = [np.zeros(len(sheet), int), *(label.codes for label in labels.values())]
-    kinds, index = distinct_rows(np.column_stack(columns))
-    names = {level: [str(name) for name in label.categories] for level, label in labels.items()}
-    rows = [dict(zip(levels, kind[1:], strict=True)) for kind in kinds.tolist()]
-    return index, [
-        tuple(names[level][row[level]] if level in row else "" for level in LEVELS) for row in rows
+def _keys(sheet: Sheet, levels: tuple[str, ...], year: str | None) -> tuple[Ints, list[Key]]:
+    """With a column of years, each year's periods are its own."""
+    headers = [*(sheet.require(level) for level in levels), *filter(None, [year])]
+    labels = [sheet.labels(header) for header in headers]
+    kinds, index = distinct_rows(
+        np.column_stack([np.zeros(len(sheet), int), *(label.codes for label in labels)])
+    )
+    names = [[str(name) for name in label.categories] for label in labels]
+    for header, label, own in zip(headers, labels, names, strict=True):
+        summed = np.array([name.casefold() in ("total", "totals", "sum", "all") for name in own])
+        if len(own) > 1 and summed.any():
+            sheet.refuse(
+                summed[label.codes], header, "this looks like a sum of other rows. Remove it."
+            )
+    keys = []
+    for kind in kinds[:, 1:].tolist():
+        row = dict(
+            zip(
+                (*levels, "year"),
+                (own[k] for own, k in zip(names, kind, strict=True)),
+                strict=False,
+            )
+        )
+        row["period"] = f"{row.get('year', '')} {row.get('period', '')}".strip()
+        keys.append(tuple(row.get(level, "") for level in LEVELS))
+    return index, keys
+
+
+def _year_column(sheet: Sheet) -> str | None:
+    """A column of years that is not already the period."""
+    years = [
+        h for h in sheet.headers if plain_name(h) in ("year", "yr") and h != sheet.find("period")
     ]
+    return years[0] if years else None
+
+
+def _by_year(totals: Sheet, samples: Sheet) -> bool:
+    columns = [(sheet, _year_column(sheet)) for sheet in (totals, samples)]
+    years = {
+        str(year) for sheet, header in columns if header for year in sheet.labels(header).categories
+    }
+    for sheet, header in columns:
+        if len(years) > 1 and header is None and plain_name(sheet.find("period") or "") != "year":
+            raise InputError(
+                f"The data span the years {listing(sorted(years))}, so {sheet.name} needs a column"
+                ' "year" too.',
+                "file",
+            )
+    return len(years) > 1
 
 
 def _unit(sheet: Sheet, header: str) -> str:
@@ -77,20 +118,23 @@ def read_totals(source: Source, options: FileOptions | None, samples: Sheet) -> 
     for level in LEVELS:
         if level not in levels and (sheet.find(level) or samples.find(level)):
             notes.append(f"Only one of the two tables has the {level}, so it was pooled over.")
-    index, keys = _keys(sheet, levels)
+    by_year = _by_year(sheet, samples)
+    index, keys = _keys(sheet, levels, _year_column(sheet) if by_year else None)
     counter = sheet.find("trips")
     trips = np.bincount(index, sheet.amounts(counter)) if counter else np.full(len(keys), np.nan)
     by_key = (
         dict(zip(keys, values.tolist(), strict=True))
         for values in (np.bincount(index, weights), trips)
     )
-    return Totals(sheet.name, next(by_key), next(by_key), levels, _unit(sheet, header), notes)
+    return Totals(
+        sheet.name, next(by_key), next(by_key), levels, _unit(sheet, header), notes, by_year
+    )
 
 
 def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -> Trips:
     sheet = fish.sheet
     levels = tuple(level for level in LEVELS if sheet.find(level))
-    places, keys = _keys(sheet, levels)
+    places, keys = _keys(sheet, levels, _year_column(sheet) if totals and totals.by_year else None)
     labels = sheet.labels(sheet.require("trip"))
     sheet.refuse(np.asarray(labels == "(blank)"), sheet.require("trip"), "this fish has no trip.")
     kinds, of_fish = distinct_rows(np.column_stack([places, labels.codes]))
@@ -104,7 +148,12 @@ def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -
     by_weight = np.isnan(numbers)
     numbers = np.where(by_weight, ratio(landed * size, sampled, np.nan), numbers)
     sampled = np.where(by_weight, sampled, ratio(landed * size, numbers))
+    stoutness, known = _stoutness(fish, of_fish, ratio(landed, numbers, np.nan))
+    sampled = sampled * known  # From here on, the weight of the fish that have lengths.
     faults = {
+        "weights or counts over five times out of line with its lengths (CHECK THE UNITS)": (
+            stoutness > 5
+        ),
         "no landed weight": ~(landed > 0),
         "no sample weight (see --length-weight)": (landed > 0) & ~(numbers > 0),
         "two different weights (give each sample its own trip or category)": (
@@ -123,6 +172,11 @@ def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -
     bad = np.any(list(faults.values()), axis=0)
     if bad.all():
         raise InputError(f"{sheet.name} has no usable trip. {notes[-1]}", "file")
+    if (odd := (stoutness > 2) & ~bad).any():
+        notes.append(
+            f"CHECK THE UNITS of {named('trip', names[odd])}: for their lengths, the fish weigh"
+            " over twice or under half what other trips' do."
+        )
     notes += _heavy_samples(
         sheet.name, names, (sampled > landed * (1 + 1e-9)) & ~bad, int((~bad).sum())
     )
@@ -142,6 +196,19 @@ def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -
     trips = select(everything, ~bad)
     lacking = np.isnan(trips.fish.length)
     return replace(trips, fish=trips.fish.with_lengths(), of_fish=trips.of_fish[~lacking])
+
+
+def _stoutness(fish: Fish, of_fish: Ints, mean_weights: Floats) -> tuple[Floats, Floats]:
+    """How many times each trip's weight for length is off the usual, and its share with lengths."""
+    lengths = np.nan_to_num(fish.length)
+    measured = np.bincount(of_fish, fish.count * (lengths > 0))
+    cubes = ratio(np.bincount(of_fish, fish.count * lengths * lengths * lengths), measured)
+    condition = ratio(mean_weights, cubes, np.nan)
+    usable = condition > 0
+    off = ratio(condition, np.median(condition[usable]) if usable.any() else np.nan)
+    return np.where(usable, np.maximum(off, ratio(1.0, off)), 1.0), measured / np.bincount(
+        of_fish, fish.count
+    )
 
 
 def select(trips: Trips, kept: Flags) -> Trips:

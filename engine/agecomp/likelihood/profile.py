@@ -154,19 +154,20 @@ def _limit(
         return edge
     peak, x = model.value(best), best
     inside, outside = (estimate, 0.0), None
-    target = float(np.clip(estimate + step, 0, 1))
+    # All the fish at one age is so far out that a fit there cannot find its way back.
+    target = float(np.clip(estimate + step, 0, (1 + estimate) / 2))
     for _ in range(25):
         x = _fit_at(model, x, chosen - target * own, 1e4 / (target - estimate) ** 2)
         reached = float(chosen @ x / x[own].sum())
         root = np.sqrt(max(2 * (peak - model.value(x)), 0.0))
         if abs(root - Z) < 0.02:
             return float(np.clip(estimate + (reached - estimate) * Z / root, 0, 1))
-        if root < Z and target == edge:
+        if root < Z and (target == edge or target > 0.9999):
             return edge
         inside, outside = ((reached, root), outside) if root < Z else (inside, (reached, root))
         if outside is None:
             stretch = min(Z / max(root, 0.1), 3.0) ** 1.3
-            target = float(np.clip(estimate + (target - estimate) * stretch, 0, 1))
+            target = float(np.clip(estimate + (target - estimate) * stretch, 0, 0.8 + 0.2 * target))
         else:
             share = np.clip((Z - inside[1]) / (outside[1] - inside[1]), 0.05, 0.95)
             target = inside[0] + share * (outside[0] - inside[0])

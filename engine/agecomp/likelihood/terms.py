@@ -108,3 +108,15 @@ def free_term(seen: csr_array, counts: Floats, parameters: Parameters, name: str
         return Table(raw.logs - total.logs, first - total.first, second)
 
     return Term(seen, curves, table)
+
+
+def pooled_from(term: Term, first: int) -> Term:
+    """Make one outcome, such as "10+", stand for itself and all that follow."""
+
+    def table(*values: Floats) -> Table:
+        whole = Table(*(part.copy() for part in term.table(*values)))
+        for part, total in zip(whole, log_total(Table(*(p[first:] for p in whole))), strict=True):
+            part[first] = total
+        return whole
+
+    return Term(term.seen, term.curves, table)

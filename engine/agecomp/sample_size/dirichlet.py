@@ -10,6 +10,7 @@ from agecomp.intervals import Z
 from agecomp.likelihood.newton import Derivatives, invert, maximise
 
 LOWEST, HIGHEST = -14.0, 16.0  # Of log ω: hauls of one class each, and independent fish.
+GRID = np.array([LOWEST, -4, -1.5, 0.5, 2.5, 4.5, 6.5, 9, 12, HIGHEST])
 
 
 def design_effect(haul_sizes: Floats, concentration: float) -> float:
@@ -73,14 +74,16 @@ class Likelihood:
         """Method 1, the approximate profile estimate."""
         from scipy.optimize import brentq
 
-        pairs = self.times @ (self.counts * (self.counts - 1) / self._shares)
-        if pairs <= self.size_times @ (self.sizes * (self.sizes - 1)):
-            return np.inf  # Fish of one haul share a class no more often than any two fish.
-        high = next((x for x in (3.0, 6.0, 10.0, HIGHEST) if self.slope(x) < 0), np.inf)
-        low = next((x for x in (high - 3, 0.0, LOWEST) if x < np.inf and self.slope(x) > 0), None)
-        if np.isinf(high) or low is None:
-            return high if np.isinf(high) else LOWEST
-        return float(brentq(self.slope, low, high, xtol=1e-9))
+        # Very unequal hauls can give two peaks, so look over the whole range first.
+        omegas = np.exp(GRID)[:, None]
+        own = omegas * self._shares
+        values = (gammaln(own + self.counts) - gammaln(own)) @ self.times
+        values -= (gammaln(omegas + self.sizes) - gammaln(omegas)) @ self.size_times
+        best = int(values.argmax())
+        low, high = GRID[max(best - 1, 0)], GRID[min(best + 1, len(GRID) - 1)]
+        if self.slope(high) < 0 < self.slope(low):
+            return float(brentq(self.slope, low, high, xtol=1e-7))
+        return np.inf if high == HIGHEST else float(GRID[best])
 
     def widen(self, proportions: Floats) -> Floats:
         result = np.zeros(len(self.kept))

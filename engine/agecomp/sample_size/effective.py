@@ -63,7 +63,7 @@ def effective_size(
     gives NaN, and a note says why.
     """
     check_choice(classes, ("length", "age"), "The kind of class", "classes")
-    for method in methods:
+    for method in methods or [""]:
         check_choice(method, MEASURES, "The method", "methods")
     if by in ("method", "hauls", "fish", "ess", "lower", "upper"):
         raise InputError(f'Rename the column "{by}": the result has one of that name.', "by")
@@ -74,7 +74,7 @@ def effective_size(
     observed = shares([own.raised.sum(axis=0) for own in hauls.values()])
     predicted = np.tile(observed.mean(axis=0), (len(hauls), 1)) if len(hauls) > 1 else None
     if predictions is not None:
-        predicted = read_predictions(predictions, bins, by, list(hauls))
+        predicted = read_predictions(predictions, bins, by, list(hauls), observed)
     totals = np.array([own.counts.sum() for own in hauls.values()])
     series = _Series(observed, predicted, bins.edges, totals)
     rows, notes, likeness = [], {}, {}
@@ -177,7 +177,7 @@ def _from_hauls(
     if method == "pennington":
         if own.moments[:, 2].sum() - own.moments[:, 1].sum() ** 2 / own.moments[:, 0].sum() < 1e-9:
             raise NoAnswer("all the fish are the same")
-        return sizes.pennington(own.moments, draw())
+        return sizes.pennington(own.moments, draw(), counts.sum())
     if counts.any(axis=0).sum() < 2:
         raise NoAnswer("all the fish are in one class")
     if method == "bootstrap":

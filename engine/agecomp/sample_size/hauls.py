@@ -10,6 +10,7 @@ from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, ratio, shares
 from agecomp.bins import SLACK, bin_lengths, resolution, round_width
 from agecomp.errors import InputError
 from agecomp.files.dataset import Fish
+from agecomp.files.sheet import Sheet
 from agecomp.files.source import Source, open_sheet
 from agecomp.results import counted
 
@@ -60,14 +61,7 @@ def with_catches(fish: Fish, haul: str, catch: str | None, catches: Source | Non
     if catches is None:
         numbers = fish.sheet.amounts(fish.sheet.column(str(catch)))
     else:
-        sheet = open_sheet(catches)
-        names = pd.Index(sheet.labels(sheet.column(haul))).astype(str)
-        sheet.refuse(names.duplicated(), haul, "this haul is listed twice.")
-        listed = pd.Series(
-            sheet.amounts(sheet.column(catch) if catch else sheet.require("catch")), names
-        )
-        codes, own = fish.codes(haul)
-        numbers = listed.reindex([str(name) for name in own]).to_numpy()[codes]
+        numbers = _listed_catches(fish, haul, catch, open_sheet(catches))
     hauls = fish.hauls(haul)[1]
     by_haul = pd.Series(numbers).groupby(hauls)
     fish.sheet.refuse(
@@ -82,6 +76,20 @@ def with_catches(fish: Fish, haul: str, catch: str | None, catches: Source | Non
     return replace(
         fish, raised=fish.measured * np.where(lacking, 1.0, ratio(caught, sampled))[hauls]
     )
+
+
+def _listed_catches(fish: Fish, haul: str, catch: str | None, sheet: Sheet) -> Floats:
+    """Each row's catch, matched on all the columns that tell its haul from others."""
+    columns = [*haul.split(","), *fish.nesting(haul)]
+    ours, theirs = (
+        pd.MultiIndex.from_arrays(
+            [pd.Index(table.labels(table.column(name))).astype(str) for name in columns]
+        )
+        for table in (fish.sheet, sheet)
+    )
+    sheet.refuse(theirs.duplicated(), None, "this haul is listed twice.")
+    numbers = sheet.amounts(sheet.column(catch) if catch else sheet.require("catch"))
+    return pd.Series(numbers, theirs).reindex(ours).to_numpy()
 
 
 def tally_hauls(
@@ -120,7 +128,9 @@ def _join_lone_strata(strata: Ints, units: Ints) -> tuple[Ints, list[str]]:
     return np.where(lone[strata], into, strata), [note]
 
 
-def read_predictions(source: Source, classes: Classes, by: str | None, groups: list) -> Floats:
+def read_predictions(
+    source: Source, classes: Classes, by: str | None, groups: list, observed: Floats
+) -> Floats:
     """An assessment's proportions, from a row for each group and class."""
     sheet = open_sheet(source)
     header = sheet.find(classes.kind) or sheet.require("class")
@@ -139,4 +149,11 @@ def read_predictions(source: Source, classes: Classes, by: str | None, groups: l
     for group, row in zip(groups, table, strict=True):
         if not row.any():
             raise InputError(f"{sheet.name} has no prediction for {by} {group}.", "predictions")
+    if (observed * (table == 0)).sum(axis=1).max() > 0.02:
+        raise InputError(
+            f"{sheet.name} predicts nothing for classes that hold many fish. Its classes and unit"
+            f" must be the data's: {classes.edges[0]:g} to {classes.edges[-1]:g} in steps of"
+            f" {classes.width:g}.",
+            "predictions",
+        )
     return shares(table)

@@ -115,7 +115,7 @@ def bootstrap(raised: Floats, weights: Floats) -> Size:
     return Size(float(np.median(ratio(p * (1 - p), variances.round(20), np.inf)[p > 0])))
 
 
-def pennington(moments: Floats, weights: Floats) -> Size:
+def pennington(moments: Floats, weights: Floats, measured: float) -> Size:
     """Pennington et al. (2002): the random fish that would give the mean as precisely.
 
     `moments` has each haul's catch, and its sums of the values and of their squares.
@@ -125,7 +125,8 @@ def pennington(moments: Floats, weights: Floats) -> Size:
     def size(times: Floats) -> Floats:
         fish = times @ catch
         mean = times @ total / fish
-        spread = ratio(times @ squares - fish * mean**2, fish - 1)
+        counted = np.maximum(fish, measured)  # A catch may be a weight or a density.
+        spread = (times @ squares / fish - mean**2) * ratio(counted, counted - 1)
         between = (times * (total - mean[..., None] * catch) ** 2).sum(axis=-1) / fish**2
         return ratio(spread, between.round(20) * len(catch) / (len(catch) - 1), np.inf)
 

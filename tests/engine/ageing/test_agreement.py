@@ -1,7 +1,7 @@
 import pytest
-from support import file, peer, peer_data, said
 
 import agecomp
+from support import file, peer, peer_data, said
 
 
 def values(result):
@@ -12,8 +12,13 @@ def values(result):
 def test_equals_fsa(case):
     fsa = peer(f"fsa_precision_{case}")
     ours = values(agecomp.agreement(peer_data(fsa["data"]), complete_only=True))
-    assert ours[["percent_agreement", "ape", "acv"]].tolist() == pytest.approx([fsa["agePrecision"][n] for n in ("PercAgree", "APE", "ACV")])
-    tests, theirs = agecomp.agreement(peer_data(fsa["data"])).symmetry.head(3), fsa["ageBias"]["symmetry"]
+    assert ours[["percent_agreement", "ape", "acv"]].tolist() == pytest.approx(
+        [fsa["agePrecision"][n] for n in ("PercAgree", "APE", "ACV")]
+    )
+    tests, theirs = (
+        agecomp.agreement(peer_data(fsa["data"])).symmetry.head(3),
+        fsa["ageBias"]["symmetry"],
+    )
     for name, column in (("chi.sq", "chi_square"), ("df", "df"), ("p", "p")):
         assert tests[column].tolist() == pytest.approx(theirs[name])
 
@@ -30,7 +35,9 @@ def test_age_zero_is_a_real_age():
 
 def test_gaps_are_never_ages():
     text = "r1,r2,r3,r4,r5,r6,r7\n4,4,-999,-9,NA,,4\n-999,5,6,,NA,-9,\n,,,2,2,2,\n"
-    assert values(agecomp.agreement(file(text)))[["percent_agreement", "fish"]].tolist() == pytest.approx([200 / 3, 3])
+    assert values(agecomp.agreement(file(text)))[
+        ["percent_agreement", "fish"]
+    ].tolist() == pytest.approx([200 / 3, 3])
 
 
 def test_counted_rows_add_and_symmetry_is_tested():

@@ -6,10 +6,10 @@ import sys
 
 import pandas as pd
 import pytest
-from support import ROOT
 from typer.testing import CliRunner
 
 from agecomp.cli.app import app
+from support import ROOT
 
 PRICES = "--cost-otolith 10 --cost-read 8 --cost-length 0.5"
 
@@ -40,12 +40,30 @@ def _inside(folder, monkeypatch):
 @pytest.mark.parametrize(
     ("line", "columns"),
     [
-        ("design sbt-japan.csv --aged 200 --measured 1000 --weights 120:5,130:10 --readers 2 --read-cv 0.08", "method,age,proportion,cv,n_equivalent,are"),
-        (f"plan sbt-gab --method alk --budget 3000 --min-share 0.05 {PRICES}", "aged,measured,readers,weights,cost,worst_cv"),
-        ("estimate fish.csv --method known-growth --growth sbt-japan.csv --ages 2:12+", "age,proportion,se,lower,upper"),
-        ("estimate samples.csv --by period --haul trip --length length --age age", "period,age,proportion,se,lower,upper"),
+        (
+            (
+                "design sbt-japan.csv --aged 200 --measured 1000 --weights 120:5,130:10 --readers 2"
+                " --read-cv 0.08"
+            ),
+            "method,age,proportion,cv,n_equivalent,are",
+        ),
+        (
+            f"plan sbt-gab --method alk --budget 3000 --min-share 0.05 {PRICES}",
+            "aged,measured,readers,weights,cost,worst_cv",
+        ),
+        (
+            "estimate fish.csv --method known-growth --growth sbt-japan.csv --ages 2:12+",
+            "age,proportion,se,lower,upper",
+        ),
+        (
+            "estimate samples.csv --by period --haul trip --length length --age age",
+            "period,age,proportion,se,lower,upper",
+        ),
         ("agreement readings.csv --columns reader_A,reader_C --complete-only", "statistic,value"),
-        ("readers readings.csv --model normal --known-age true_age", "age,observed,proportion,se,lower,upper"),
+        (
+            "readers readings.csv --model normal --known-age true_age",
+            "age,observed,proportion,se,lower,upper",
+        ),
         ("ess hauls.csv --haul haul --by year --bin-width 100", "year,method,hauls,fish,ess"),
         ("landings samples.csv totals.csv --bin-width 5", "period,estimator,age,number,se,cv"),
     ],
@@ -54,13 +72,21 @@ def test_each_command_prints_its_columns_as_csv_and_json(line, columns):
     printed = table(line)
     assert ",".join(printed.columns).startswith(columns)
     content = json.loads(run(f"{line} --format json").stdout)
-    assert {"table", "parameters", "log_likelihood", "converged", "notes"} <= set(content) and len(content["table"]) == len(printed)
+    assert {"table", "parameters", "log_likelihood", "converged", "notes"} <= set(content) and len(
+        content["table"]
+    ) == len(printed)
 
 
 def test_a_plan_meets_its_target_when_put_back():
-    best = table(f"plan sbt-japan --method unknown-growth --target-cv 0.2 --min-share 0.05 --read-cv 0.05 {PRICES}").iloc[0]
+    best = table(
+        "plan sbt-japan --method unknown-growth --target-cv 0.2 --min-share 0.05 --read-cv 0.05"
+        f" {PRICES}"
+    ).iloc[0]
     assert best["cost"] == best["aged"] * (10 + best["readers"] * 8) + best["measured"] * 0.5
-    cvs = table(f"design sbt-japan --read-cv 0.05 --aged {best['aged']} --measured {best['measured']} --readers {best['readers']} --weights {best['weights']}")
+    cvs = table(
+        f"design sbt-japan --read-cv 0.05 --aged {best['aged']} --measured {best['measured']}"
+        f" --readers {best['readers']} --weights {best['weights']}"
+    )
     assert 0.199 < cvs.query("method == 'unknown-growth' and proportion >= 0.05")["cv"].max() <= 0.2
 
 
@@ -76,7 +102,12 @@ def test_scenarios_are_read_and_flags_override_them():
 
 
 def test_groups_of_readings_are_fitted_apart():
-    found = json.loads(run("readers readings.csv --model rounded-normal --where true_age=7 --by true_age --format json").stdout)
+    found = json.loads(
+        run(
+            "readers readings.csv --model rounded-normal --where true_age=7 --by true_age --format"
+            " json"
+        ).stdout
+    )
     assert list(found["parameters"]) == ["7: cv"] and found["table"][0]["true_age"] == 7
 
 
@@ -104,5 +135,10 @@ def test_bad_input_exits_with_2_and_a_plain_message(line, words):
 
 
 def test_pasted_cells_can_be_piped_in():
-    done = subprocess.run([sys.executable, "-m", "agecomp.cli", "estimate", "-"], input="length\tage\n20\t1\n30\t2\n", capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "agecomp.cli", "estimate", "-"],
+        input="length\tage\n20\t1\n30\t2\n",
+        capture_output=True,
+        text=True,
+    )
     assert done.stdout.splitlines()[1].startswith("1,0.5,")

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import said
 
 import agecomp
 from agecomp import Costs, Design, RoundedNormal
 from agecomp.examples import stock
+from support import said
 
 JAPAN, COSTS = stock("sbt-japan"), Costs(10, 8, 0.5, 100)
 
@@ -26,12 +26,16 @@ def cvs(of, design, method="alk", error=None, **options):
     st.sampled_from([None, RoundedNormal(0.04)]),
     st.sampled_from([0, 0.05]),
 )
-def test_every_plan_meets_its_target_and_a_budget_buys_it_back(name, method, target, error, likeness):
+def test_every_plan_meets_its_target_and_a_budget_buys_it_back(
+    name, method, target, error, likeness
+):
     options = {"method": method, "likeness": likeness, "readers": (1, 3)}
     plan = agecomp.plan(stock(name), COSTS, error, target_cv=target, **options)
     assert plan.table["cost"].is_monotonic_increasing
     for design, row in zip(plan.designs, plan.table.itertuples(), strict=True):
-        assert cvs(stock(name), design, method, error).max() == pytest.approx(row.worst_cv, rel=1e-6)
+        assert cvs(stock(name), design, method, error).max() == pytest.approx(
+            row.worst_cv, rel=1e-6
+        )
         assert cvs(stock(name), design, method, error).max() <= target
     bought = agecomp.plan(stock(name), COSTS, error, budget=plan.table["cost"][0], **options).table
     assert bought["cost"][0] <= plan.table["cost"][0]
@@ -46,12 +50,28 @@ def test_no_design_on_a_grid_is_cheaper():
 
 def test_parts_can_be_fixed_or_bounded_and_targets_differ_by_age():
     error = RoundedNormal(0.05)
-    plan = agecomp.plan(JAPAN, COSTS, error, target_cv=0.3, targets={3: 0.08}, measured=3000, readers=(2, 3), aged=(100, 900), reread=None, weights="per-bin", estimate_error=True)
+    plan = agecomp.plan(
+        JAPAN,
+        COSTS,
+        error,
+        target_cv=0.3,
+        targets={3: 0.08},
+        measured=3000,
+        readers=(2, 3),
+        aged=(100, 900),
+        reread=None,
+        weights="per-bin",
+        estimate_error=True,
+    )
     design = plan.designs[0]
     assert design.measured == 3000 and design.readers in (2, 3) and design.weights == "per-bin"
     found = cvs(JAPAN, design, "alk", error, estimate_error=True)
     assert found[3] <= 0.08 and found.max() <= 0.3
-    assert cvs(JAPAN, replace(design, aged=design.aged - 2), "alk", error, estimate_error=True)[3] > 0.08 or found.max() > 0.299
+    assert (
+        cvs(JAPAN, replace(design, aged=design.aged - 2), "alk", error, estimate_error=True)[3]
+        > 0.08
+        or found.max() > 0.299
+    )
 
 
 def test_a_target_out_of_reach_gives_the_best_that_can_be_had():
@@ -65,6 +85,24 @@ def test_more_money_buys_more_precision():
     assert (np.diff(frontier["cost"]) > 0).all() and (np.diff(frontier["worst_cv"]) < 0).all()
 
 
-@pytest.mark.parametrize(("name", "aged", "measured"), [("sbt-gab", 100, 200), ("sbt-japan", 200, 2000), ("sbt-indonesia", 500, 2000)])
+@pytest.mark.parametrize(
+    ("name", "aged", "measured"),
+    [("sbt-gab", 100, 200), ("sbt-japan", 200, 2000), ("sbt-indonesia", 500, 2000)],
+)
 def test_the_advice_of_section_4_2_holds_for_exact_ages(name, aged, measured):
     assert cvs(stock(name), Design(aged, measured), "unknown-growth").max() <= 0.25
+
+
+@pytest.mark.parametrize(
+    ("method", "target", "aged", "cost"),
+    [
+        ("unknown-growth", 0.19, (1, 200), 6145),
+        ("alk", 0.142, (1, 400), 8990),
+        ("known-growth", 0.1, 400, 11_867),
+    ],
+)
+def test_a_bound_on_the_otoliths_still_gives_a_cheap_plan(method, target, aged, cost):
+    plan = agecomp.plan(JAPAN, COSTS, method=method, target_cv=target, aged=aged)
+    assert (
+        plan.table["cost"][0] <= 1.02 * cost and cvs(JAPAN, plan.designs[0], method).max() <= target
+    )

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import multinomial
-from support import published, said
 
 import agecomp
 from agecomp import Design, InputError, RoundedNormal, Stock
@@ -13,6 +12,7 @@ from agecomp.design.design import sampling_rates
 from agecomp.design.information import METHODS, Information
 from agecomp.design.reading_sets import ReadingSets
 from agecomp.examples import stock
+from support import published, said
 
 JAPAN, GAB = stock("sbt-japan"), stock("sbt-gab")
 
@@ -24,10 +24,16 @@ def column(name, *arguments, **options):
 def test_as_published_reproduces_tables_2_and_4():
     errors = []
     tables = published("morton_bravington_tables_2_4")
-    for (table, fishery, aged, measured), rows in tables.groupby(["table", "fishery", "aged", "measured"]):
+    for (table, fishery, aged, measured), rows in tables.groupby(
+        ["table", "fishery", "aged", "measured"]
+    ):
         design = Design(aged, measured, {120: 5, 130: 10} if table == 4 else {})
         ours = column("n_equivalent", stock(f"sbt-{fishery}"), design, as_published=True)
-        errors += np.abs(ours / rows[["neq_alk", "neq_known", "neq_unknown"]].to_numpy().T - 1).ravel().tolist()
+        errors += (
+            np.abs(ours / rows[["neq_alk", "neq_known", "neq_unknown"]].to_numpy().T - 1)
+            .ravel()
+            .tolist()
+        )
     assert len(errors) == 1485
     assert np.mean(np.array(errors) < 0.02) >= 0.95
 
@@ -35,7 +41,9 @@ def test_as_published_reproduces_tables_2_and_4():
 def test_table_a1():
     for row in published("morton_bravington_table_a1").itertuples():
         two = Stock([1, 2], [row.proportion, 1 - row.proportion], [50, 50 + row.separation], [1, 1])
-        assert column("n_equivalent", two, Design(1, 10**7))[1, 0] / 1e7 == pytest.approx(row.are, abs=1e-4)
+        assert column("n_equivalent", two, Design(1, 10**7))[1, 0] / 1e7 == pytest.approx(
+            row.are, abs=1e-4
+        )
 
 
 @pytest.mark.parametrize("name", ["sbt-gab", "sbt-japan", "sbt-indonesia", "turbot"])
@@ -45,7 +53,9 @@ def test_ageing_every_fish_is_a_random_sample(name):
 
 @pytest.mark.parametrize("weights", [{}, {100: 4}, "per-bin"])
 def test_the_keys_cv_agrees_with_simulation(weights):
-    found = agecomp.check_design(GAB, Design(500, 1000, weights), methods=["alk"], replicates=500, min_share=0.1)
+    found = agecomp.check_design(
+        GAB, Design(500, 1000, weights), methods=["alk"], replicates=500, min_share=0.1
+    )
     common = found.table[found.table["proportion"] > 0.1]
     assert common["cv"].to_numpy() == pytest.approx(common["formula_cv"].to_numpy(), rel=0.1)
     assert said(found, "agrees")
@@ -53,7 +63,14 @@ def test_the_keys_cv_agrees_with_simulation(weights):
 
 def test_with_ageing_error_the_formula_holds_for_large_samples():
     design = Design(4000, 8000, readers=2, reread=0.3)
-    found = agecomp.check_design(GAB, design, RoundedNormal(0.12), estimate_error=True, methods=["unknown-growth"], replicates=200).table
+    found = agecomp.check_design(
+        GAB,
+        design,
+        RoundedNormal(0.12),
+        estimate_error=True,
+        methods=["unknown-growth"],
+        replicates=200,
+    ).table
     assert found["cv"].to_numpy() == pytest.approx(found["formula_cv"].to_numpy(), rel=0.15)
 
 
@@ -66,12 +83,21 @@ def test_clustered_lengths_agree_with_simulation():
 def test_broken_assumptions_are_reported():
     found = agecomp.check_design(GAB, Design(200, 2000), growth_bias=0.04, replicates=20)
     assert said(found, "misleads for known-growth, which is biased")
-    ignored = agecomp.check_design(GAB, Design(300, 1000), RoundedNormal(0.15), ignore_error=True, methods=["alk"], replicates=20)
+    ignored = agecomp.check_design(
+        GAB,
+        Design(300, 1000),
+        RoundedNormal(0.15),
+        ignore_error=True,
+        methods=["alk"],
+        replicates=20,
+    )
     assert said(ignored, "misleads for alk, which is biased")
 
 
 @pytest.mark.parametrize("readers", [2, 3, 4])
-@pytest.mark.parametrize("error", [RoundedNormal(0.08), agecomp.ExponentialError(0.072, 0.537, 0, 1.184)])
+@pytest.mark.parametrize(
+    "error", [RoundedNormal(0.08), agecomp.ExponentialError(0.072, 0.537, 0, 1.184)]
+)
 def test_joined_sets_of_readings_lose_almost_nothing(readers, error):
     sets = [np.bincount(c, minlength=16) for c in combinations_with_replacement(range(16), readers)]
     every = np.array([multinomial.pmf(sets, readers, row) for row in error.matrix(JAPAN.ages)])
@@ -91,23 +117,33 @@ def test_an_identity_matrix_is_exact_ageing():
 @given(st.integers(20, 900), st.floats(0.01, 0.12), st.integers(1, 5), st.floats(0.2, 20))
 def test_more_sampling_never_hurts_and_knowledge_helps(aged, cv, readers, weight):
     def cvs(aged=aged, readers=readers, **options):
-        return column("cv", GAB, Design(aged, 1000, {100: weight}, readers), RoundedNormal(cv), **options)
+        return column(
+            "cv", GAB, Design(aged, 1000, {100: weight}, readers), RoundedNormal(cv), **options
+        )
 
     base = cvs()
-    assert (cvs(aged=aged + 100) <= base * 1.001).all() and (cvs(readers=readers + 1) <= base * 1.001).all()
+    assert (cvs(aged=aged + 100) <= base * 1.001).all() and (
+        cvs(readers=readers + 1) <= base * 1.001
+    ).all()
     assert (base[1] <= base[2] * 1.001).all() and (base <= cvs(estimate_error=True) * 1.001).all()
 
 
-@given(st.lists(st.floats(0.01, 100), min_size=1, max_size=5), st.floats(0.01, 1), st.integers(0, 99))
+@given(
+    st.lists(st.floats(0.01, 100), min_size=1, max_size=5), st.floats(0.01, 1), st.integers(0, 99)
+)
 def test_otoliths_are_shared_out_whole_and_capped(weights, share, seed):
-    fish = np.random.default_rng(seed).integers(0, 500, len(weights) + 1) + np.eye(len(weights) + 1)[0]
+    fish = (
+        np.random.default_rng(seed).integers(0, 500, len(weights) + 1) + np.eye(len(weights) + 1)[0]
+    )
     rates = sampling_rates(dict(enumerate(weights)), fish, share * fish.sum())
     assert rates.max() <= 1 and rates @ fish == pytest.approx(share * fish.sum())
 
 
 def test_a_plus_group_sums_the_covariance():
     design = Design(200, 1000)
-    whole, pooled = (agecomp.precision(JAPAN, design, plus_group=g).covariances["alk"] for g in (None, 10))
+    whole, pooled = (
+        agecomp.precision(JAPAN, design, plus_group=g).covariances["alk"] for g in (None, 10)
+    )
     assert pooled.loc["10+", "10+"] == pytest.approx(whole.iloc[8:, 8:].to_numpy().sum())
 
 
@@ -117,9 +153,13 @@ def test_ages_with_no_fish_are_left_out_with_a_note():
 
 
 def test_a_long_lived_stock_never_gets_a_cv_that_beats_exact_ages():
-    old = Stock.from_curves(first_age=1, last_age=100, linf=50, k=0.08, t0=-1, mortality=0.05, selected_age=8)
+    old = Stock.from_curves(
+        first_age=1, last_age=100, linf=50, k=0.08, t0=-1, mortality=0.05, selected_age=8
+    )
     design = Design(2000, 10_000, readers=6)
-    assert (column("cv", old, design, RoundedNormal(0.08)) >= column("cv", old, design) * 0.999).all()
+    assert (
+        column("cv", old, design, RoundedNormal(0.08)) >= column("cv", old, design) * 0.999
+    ).all()
 
 
 def test_correction_undoes_what_reading_does():
@@ -132,10 +172,22 @@ def test_correction_undoes_what_reading_does():
 
 
 def test_a_stock_from_curves():
-    made = Stock.from_curves(first_age=1, last_age=6, linf=100, k=0.2, mortality=0.5, selection_width=1e-3, strong_age=3, strength=2)
+    made = Stock.from_curves(
+        first_age=1,
+        last_age=6,
+        linf=100,
+        k=0.2,
+        mortality=0.5,
+        selection_width=1e-3,
+        strong_age=3,
+        strength=2,
+    )
     numbers = np.exp(-0.5 * np.arange(1, 7)) * [1, 1, 2, 1, 1, 1 / (1 - np.exp(-0.5))]
     assert made.proportions == pytest.approx(numbers / numbers.sum())
-    assert made.means[1] == pytest.approx(100 * (1 - np.exp(-0.4))) and made.table["age"].iloc[-1] == "6+"
+    assert (
+        made.means[1] == pytest.approx(100 * (1 - np.exp(-0.4)))
+        and made.table["age"].iloc[-1] == "6+"
+    )
 
 
 @pytest.mark.parametrize(
@@ -146,7 +198,10 @@ def test_a_stock_from_curves():
         (lambda: Design(5, 100, "120-5"), "length:weight"),
         (lambda: Design(float("nan"), 100), "whole number"),
         (lambda: Stock([1, 2], [1, 1], [10, 20], [1, -2]), "SD of length at age 2"),
-        (lambda: agecomp.precision(GAB, Design(5, 9), RoundedNormal(0.1), as_published=True), "exact ages"),
+        (
+            lambda: agecomp.precision(GAB, Design(5, 9), RoundedNormal(0.1), as_published=True),
+            "exact ages",
+        ),
         (lambda: agecomp.precision(GAB, Design(5, 9, bin_width=1e-6)), "bins"),
     ],
 )

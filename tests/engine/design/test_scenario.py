@@ -3,9 +3,9 @@ import json
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT, file
 
 from agecomp import InputError, Scenario
+from support import ROOT, file
 
 FIXTURES = ROOT / "tests" / "fixtures"
 SAVED = (FIXTURES / "scenario-version-1.json").read_text(encoding="utf-8")
@@ -16,9 +16,18 @@ def test_version_1_files_and_links_open_whole():
     assert scenario == Scenario.from_link((FIXTURES / "link-version-1.txt").read_text())
     kept = json.loads(scenario.to_json())
     for section, values in json.loads(SAVED).items():
-        assert values.items() <= kept[section].items() if isinstance(values, dict) else values == kept[section]
+        assert (
+            values.items() <= kept[section].items()
+            if isinstance(values, dict)
+            else values == kept[section]
+        )
     stock, design, error = scenario.build()
-    assert (stock.name, design.aged, design.weights, design.hauls) == ("Côte stock", 240, {30: 2, 40: 5}, 40)
+    assert (stock.name, design.aged, design.weights, design.hauls) == (
+        "Côte stock",
+        240,
+        {30: 2, 40: 5},
+        40,
+    )
     assert error.matrix([1, 2, 3])[1] == pytest.approx([0.1, 0.8, 0.1])
     assert [pin.name for pin in scenario.pins] == ["Last year"]
 
@@ -27,7 +36,10 @@ def test_version_1_files_and_links_open_whole():
 def test_a_scenario_survives_its_file_and_its_link(aged, cv, name):
     scenario = Scenario(design={"aged": aged}, error={"cv": cv}, pins=[{"name": name}])
     assert Scenario.load(file(scenario.to_json())) == scenario
-    assert Scenario.from_link(f"http://example.org/?token=x&{scenario.to_link()}&tab=landings") == scenario
+    assert (
+        Scenario.from_link(f"http://example.org/?token=x&{scenario.to_link()}&tab=landings")
+        == scenario
+    )
 
 
 @pytest.mark.parametrize(

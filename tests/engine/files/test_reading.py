@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import DAT, DATRAS, SMARTDOTS
-from support import file, reference, said
 
 import agecomp
 from agecomp import FileOptions, InputError, limits, read_fish, read_readings
+from samples import DAT, DATRAS, SMARTDOTS
+from support import file, reference, said
 
 CLEAN = "length,age\n21.5,2\n30,\n44.5,5\n38,4\n"
 
@@ -30,7 +30,12 @@ def workbook(rows, kind, **other_sheets):
         book = xlwt.Workbook()
         for title, content in sheets.items():
             sheet = book.add_sheet(title)
-            for r, c, cell in ((r, c, v) for r, row in enumerate(content) for c, v in enumerate(row) if v is not None):
+            for r, c, cell in (
+                (r, c, v)
+                for r, row in enumerate(content)
+                for c, v in enumerate(row)
+                if v is not None
+            ):
                 sheet.write(r, c, cell)
         book.save(stream)
     else:
@@ -60,7 +65,10 @@ def workbook(rows, kind, **other_sheets):
         '"length" "age"\n"1" 21.5 2\n"2" 30 NA\n"3" 44.5 5\n"4" 38 4\n',
         CLEAN.replace("length,age", " LENGTH (cm) , Age_years"),
         CLEAN.replace("age\n", "age\ncm,years\n"),
-        *(CLEAN.replace("30,", f"30,{mark}") for mark in ("NA", "n/a", "-", ".", "-9", "-999", "#N/A", "?")),
+        *(
+            CLEAN.replace("30,", f"30,{mark}")
+            for mark in ("NA", "n/a", "-", ".", "-9", "-999", "#N/A", "?")
+        ),
         CLEAN.replace(",2", ",2.0").replace("38", "38 cm"),
     ],
     ids=str,
@@ -71,7 +79,15 @@ def test_awkward_text_reads_like_the_clean_file(content):
 
 @settings(max_examples=120)
 @given(
-    st.lists(st.tuples(st.integers(200, 499), st.none() | st.integers(0, 9), st.sampled_from(["Nörd", "a;b", "x,y", 'a "b"'])), min_size=1, max_size=12),
+    st.lists(
+        st.tuples(
+            st.integers(200, 499),
+            st.none() | st.integers(0, 9),
+            st.sampled_from(["Nörd", "a;b", "x,y", 'a "b"']),
+        ),
+        min_size=1,
+        max_size=12,
+    ),
     st.sampled_from([",", ";", "\t", "xlsx", "xls", "ods", "frame"]),
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     st.sampled_from(".,"),
@@ -87,7 +103,11 @@ def test_any_table_in_any_form_reads_back_the_same(rows, form, encoding, decimal
     else:
         source = table if form == "frame" else workbook([*title, header, *rows], form)
     fish = read_fish(source)
-    assert facts(fish) == ([r[0] for r in rows], [[-1 if r[1] is None else r[1]] for r in rows], [1] * len(rows))
+    assert facts(fish) == (
+        [r[0] for r in rows],
+        [[-1 if r[1] is None else r[1]] for r in rows],
+        [1] * len(rows),
+    )
     assert list(fish.sheet.labels("area")) == [r[2] for r in rows]
 
 
@@ -96,7 +116,9 @@ def test_the_sheet_with_the_fish_is_found_or_asked_for():
     assert read_fish(workbook(rows, "xlsx", about=[["notes"], ["none"]])).length.tolist() == [20]
     with pytest.raises(InputError, match="--sheet"):
         read_fish(workbook(rows, "xlsx", old=[["length", "age"], [30, 2]]))
-    assert read_fish(workbook(rows, "xlsx", old=[["length", "age"], [30, 2]]), FileOptions(sheet="OLD")).length.tolist() == [30]
+    assert read_fish(
+        workbook(rows, "xlsx", old=[["length", "age"], [30, 2]]), FileOptions(sheet="OLD")
+    ).length.tolist() == [30]
 
 
 @pytest.mark.parametrize(
@@ -110,18 +132,38 @@ def test_the_sheet_with_the_fish_is_found_or_asked_for():
 )
 def test_classes_and_age_by_length_tables(content):
     table = agecomp.estimate(file(content), bin_width=5).table
-    assert table["proportion"].tolist() == pytest.approx([0.5, 0.5]) and table["se"][0] == pytest.approx(0.19002924)
+    assert table["proportion"].tolist() == pytest.approx([0.5, 0.5]) and table["se"][
+        0
+    ] == pytest.approx(0.19002924)
 
 
-@pytest.mark.parametrize("date", ["2024-03-25", "25/03/2024", "3/25/24", "25.3.2024 06:00", "25 Mar 2024", "March", "20240325", "3", "45376", datetime.date(2024, 3, 25)])
+@pytest.mark.parametrize(
+    "date",
+    [
+        "2024-03-25",
+        "25/03/2024",
+        "3/25/24",
+        "25.3.2024 06:00",
+        "25 Mar 2024",
+        "March",
+        "20240325",
+        "3",
+        "45376",
+        datetime.date(2024, 3, 25),
+    ],
+)
 def test_dates_in_the_usual_spellings(date):
-    assert read_fish(pd.DataFrame({"length": [20], "date": [date]})).sheet.months("date").tolist() == [3]
+    assert read_fish(pd.DataFrame({"length": [20], "date": [date]})).sheet.months(
+        "date"
+    ).tolist() == [3]
 
 
 def test_an_ambiguous_date_names_the_option_that_settles_it():
     with pytest.raises(InputError, match="--dates day-first"):
         read_fish(file("length,date\n20,03/04/2024\n")).sheet.months("date")
-    assert read_fish(file("length,date\n20,03/04/2024\n"), FileOptions(dates="day-first")).sheet.months("date").tolist() == [4]
+    assert read_fish(
+        file("length,date\n20,03/04/2024\n"), FileOptions(dates="day-first")
+    ).sheet.months("date").tolist() == [4]
 
 
 @pytest.mark.parametrize(
@@ -130,7 +172,10 @@ def test_an_ambiguous_date_names_the_option_that_settles_it():
         ("", "is empty"),
         ("length,age\n", "no data"),
         ("weight,sex\n1,F\n", "no column for the length"),
-        ("length,age\n20,1\n\n30,7.5\n", 'fish.csv, row 4, column "age": 7.5 is not a whole age. If it is the mean'),
+        (
+            "length,age\n20,1\n\n30,7.5\n",
+            'fish.csv, row 4, column "age": 7.5 is not a whole age. If it is the mean',
+        ),
         ("length,age\n20,2019\n", "row 2.*2019 is not an age"),
         ("length,age\n4400000000,2\n", "row 2.*too long"),
         ("length,age\n-20,2\n", "row 2.*negative"),
@@ -157,14 +202,30 @@ def test_mixed_units_are_converted_where_the_file_says_which():
 
 
 def test_likely_typing_errors_are_pointed_to_by_row():
-    assert said(read_fish(file("length,age\n" + "30,3\n31,3\n29,3\n" * 50 + "300,3\n")), "Check 1 row whose length is far from the others of its age (row 152)")
+    assert said(
+        read_fish(file("length,age\n" + "30,3\n31,3\n29,3\n" * 50 + "300,3\n")),
+        "Check 1 row whose length is far from the others of its age (row 152)",
+    )
 
 
-@pytest.mark.parametrize("text", [DATRAS, DATRAS.replace("RecordType", "RecordHeader").replace("HaulNo", "HaulNumber").replace("HLNoAtLngt", "NumberAtLength")], ids=["old", "new"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        DATRAS,
+        DATRAS.replace("RecordType", "RecordHeader")
+        .replace("HaulNo", "HaulNumber")
+        .replace("HLNoAtLngt", "NumberAtLength"),
+    ],
+    ids=["old", "new"],
+)
 def test_datras_hauls_are_raised_each_by_its_own_rule(text):
     result = agecomp.estimate(file(text), bin_width=5)
-    assert result.table["age"].tolist() == [1, "2+"] and result.table["proportion"].tolist() == pytest.approx([0.25, 0.75])
-    assert said(result, "1 HL row with no count") and said(result, "50 fish from hauls that are not marked valid")
+    assert result.table["age"].tolist() == [1, "2+"] and result.table[
+        "proportion"
+    ].tolist() == pytest.approx([0.25, 0.75])
+    assert said(result, "1 HL row with no count") and said(
+        result, "50 fish from hauls that are not marked valid"
+    )
 
 
 def test_ageingerror_data_files():
@@ -199,7 +260,10 @@ def test_smartdots_keeps_the_last_approved_readable_annotation():
 )
 def test_real_files_load_unedited(name, fish, aged):
     found = (read_readings if aged is None else read_fish)(reference(f"data/{name}"))
-    assert (round(found.count.sum()), round(found.count[found.aged].sum())) == (fish, fish if aged is None else aged)
+    assert (round(found.count.sum()), round(found.count[found.aged].sum())) == (
+        fish,
+        fish if aged is None else aged,
+    )
 
 
 def test_an_oversized_file_is_refused_unread(tmp_path):
@@ -218,13 +282,23 @@ def far_cell(path):
 
 
 def far_cell_ods(path):
-    cell = '<table:table-cell table:number-columns-repeated="9000" office:value-type="float" office:value="1"/>'
+    cell = (
+        '<table:table-cell table:number-columns-repeated="9000" office:value-type="float"'
+        ' office:value="1"/>'
+    )
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("content.xml", f'<table:table><table:table-row table:number-rows-repeated="900000">{cell}</table:table-row></table:table>')
+        archive.writestr(
+            "content.xml",
+            "<table:table><table:table-row"
+            f' table:number-rows-repeated="900000">{cell}</table:table-row></table:table>',
+        )
 
 
 def swells(path):
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("xl/a.xml", "w") as part:
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/a.xml", "w") as part,
+    ):
         for _ in range(101):
             part.write(bytes(10_000_000))
 
@@ -244,8 +318,16 @@ def swells(path):
 )
 def test_limits_hold_under_a_cap_on_memory_and_time(make, words, tmp_path):
     make(tmp_path / "fish")
-    capped = "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)); from agecomp.cli import main; main()"
-    done = subprocess.run([sys.executable, "-c", capped, "estimate", tmp_path / "fish"], capture_output=True, text=True, timeout=60)
+    capped = (
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)); from agecomp.cli"
+        " import main; main()"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", capped, "estimate", tmp_path / "fish"],
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
     assert done.returncode == 2 and words in done.stderr
 
 

@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
-from support import check_derivatives
 
 import agecomp
 from agecomp.ageing import problem
@@ -22,6 +21,7 @@ from agecomp.likelihood.profile import profile_limits
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.likelihood.terms import exact_term, known_term, tally
 from agecomp.normal import log_interval
+from support import check_derivatives
 
 GAB = agecomp.examples.stock("sbt-gab")
 
@@ -37,7 +37,10 @@ def somewhere(model):
 @given(st.integers(0, 10_000), st.integers(1, 25), st.integers(1, 40), st.sampled_from([1, 5, 60]))
 def test_both_solvers_reach_the_optimum_of_known_components(seed, ages, outcomes, sharpness):
     rng = np.random.default_rng(seed)
-    chances, counts = rng.random((outcomes, ages)) ** sharpness, rng.integers(1, 1000, outcomes) ** 2.0
+    chances, counts = (
+        rng.random((outcomes, ages)) ** sharpness,
+        rng.integers(1, 1000, outcomes) ** 2.0,
+    )
     p = mixture_proportions(chances, counts)
     assert p.min() >= 0 and p.sum() == pytest.approx(1)
     assert (counts / counts.sum() / (chances @ p) @ chances).max() < 1 + 1e-5
@@ -49,7 +52,11 @@ def test_both_solvers_reach_the_optimum_of_known_components(seed, ages, outcomes
 
 def test_normal_intervals_are_accurate_in_both_tails():
     low = np.array([-41.0, -1.0, 40.0])
-    expected = [stats.norm.logsf(40), np.log(stats.norm.cdf(0) - stats.norm.cdf(-1)), stats.norm.logsf(40)]
+    expected = [
+        stats.norm.logsf(40),
+        np.log(stats.norm.cdf(0) - stats.norm.cdf(-1)),
+        stats.norm.logsf(40),
+    ]
     assert log_interval(low, low + 1) == pytest.approx(expected)
 
 
@@ -92,14 +99,20 @@ def test_derivatives_of_marked_fish():
         ("unknown", {"means": "increasing", "sds": "cv", "effective_size": 100}),
         ("unknown", {"means": "von-bertalanffy", "sds": "cv", "error": ReaderModel()}),
         ("unknown", {"sds": "equal", "season": "month", "sampling": "by-age"}),
-        ("unknown", {"season": "month", "selectivity": (np.array([60, 110.0]), np.array([0.2, 1]))}),
+        (
+            "unknown",
+            {"season": "month", "selectivity": (np.array([60, 110.0]), np.array([0.2, 1]))},
+        ),
         ("prior", {"growth": read_growth(GAB), "error": agecomp.RoundedNormal(0.1)}),
     ],
 )
 def test_derivatives_of_every_growth_model(kind, options):
     error = agecomp.RoundedNormal(0.1) if "error" in options else None
     table = agecomp.simulate_fish(GAB, agecomp.Design(150, 400, readers=2), error).round()
-    fish, options = agecomp.read_fish(table.assign(month=np.arange(400) % 3 + 4)), Options(width=5, **options)
+    fish, options = (
+        agecomp.read_fish(table.assign(month=np.arange(400) % 3 + 4)),
+        Options(width=5, **options),
+    )
     rows = gather_rows(fish, GAB.age_range, options)
     guess = parametric._guess(kind, fish, GAB.age_range, rows, options)[0]
     mixture = parametric.build(kind, fish, rows, guess, options)[0]
@@ -117,6 +130,7 @@ def test_profile_limits_of_counted_ages_are_the_binomial_likelihood_ratio_limits
     fit = fit_mixture(Mixture(counts, [exact_term(np.arange(3), 4)], Parameters(), 4))
     lower, upper = profile_limits(fit, np.eye(4))
     for k, low, high in zip(counts, lower, upper, strict=False):
+
         def room(p, k=k):
             return stats.binom.logpmf(k, 100, p) - stats.binom.logpmf(k, 100, k / 100) + 1.9207
 
@@ -127,7 +141,9 @@ def test_profile_limits_of_counted_ages_are_the_binomial_likelihood_ratio_limits
 
 def test_the_quick_profile_is_close_to_the_full_one():
     table = agecomp.examples.readings(300, 2)
-    quick, full = (agecomp.fit_readers(table, "rounded-normal", intervals=i).table for i in ("auto", "profile"))
+    quick, full = (
+        agecomp.fit_readers(table, "rounded-normal", intervals=i).table for i in ("auto", "profile")
+    )
     rare = quick["proportion"] < 2 * quick["se"] + 1e-9
     assert rare.sum() >= 3
     pd.testing.assert_frame_equal(quick[rare], full[rare], atol=1.5e-3, rtol=0)

@@ -4,15 +4,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
-from support import check_derivatives, file, peer, peer_data, reference, said
 
 import agecomp
 from agecomp import effective_size
 from agecomp.sample_size import methods
 from agecomp.sample_size.dirichlet import Likelihood, profile_fit
 from agecomp.sample_size.process_error import lack_of_fit
+from support import check_derivatives, file, peer, peer_data, reference, said
 
-COUNTS = np.random.default_rng(0).multinomial(np.arange(20, 60), np.random.default_rng(1).dirichlet([4, 8, 6, 2], 40)) * 1.0
+COUNTS = (
+    np.random.default_rng(0).multinomial(
+        np.arange(20, 60), np.random.default_rng(1).dirichlet([4, 8, 6, 2], 40)
+    )
+    * 1.0
+)
 
 
 def sizes(text, **options):
@@ -22,7 +27,13 @@ def sizes(text, **options):
 
 def test_the_profile_estimate_on_lingcod():
     expected = pd.read_csv(reference("reference/peers/expected/lingcod_profile_ess.csv"))
-    ours = effective_size(reference("data/haul_lingcod_fish.csv"), "Trawl_id", by="Year", bin_width=5, methods=["profile"]).table
+    ours = effective_size(
+        reference("data/haul_lingcod_fish.csv"),
+        "Trawl_id",
+        by="Year",
+        bin_width=5,
+        methods=["profile"],
+    ).table
     assert ours[["hauls", "fish"]].equals(expected[["hauls", "fish"]])
     assert ours["ess"].to_numpy() == pytest.approx(expected["ess"].to_numpy(), rel=1e-3)
 
@@ -37,7 +48,12 @@ def test_it_runs_on_real_surveys():
     results = [
         effective_size(agecomp.read_fish(parts), "haul", by="Year"),
         effective_size(reference("data/haul_codstrcluslen.csv"), "tow", stratum="stratum"),
-        effective_size(reference("data/haul_lingcod_fish.csv"), "Trawl_id", catches=reference("data/haul_lingcod_hauls.csv"), replicates=50),
+        effective_size(
+            reference("data/haul_lingcod_fish.csv"),
+            "Trawl_id",
+            catches=reference("data/haul_lingcod_hauls.csv"),
+            replicates=50,
+        ),
     ]
     for result in results:
         by_haul = result.table[~result.table["method"].isin(["mcallister-ianelli", "francis"])]
@@ -53,7 +69,9 @@ def test_the_likelihood_and_its_derivatives():
 
     fit = profile_fit(COUNTS)
     assert fit.value == pytest.approx(optimize.minimize_scalar(loss, bounds=(1, 200)).x, rel=1e-4)
-    assert [loss(fit.lower) - loss(fit.value), loss(fit.upper) - loss(fit.value)] == pytest.approx([1.92, 1.92], abs=0.01)
+    assert [loss(fit.lower) - loss(fit.value), loss(fit.upper) - loss(fit.value)] == pytest.approx(
+        [1.92, 1.92], abs=0.01
+    )
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -62,7 +80,11 @@ def test_the_closed_forms_equal_the_papers_regressions():
 
     p = COUNTS.sum(axis=0) / COUNTS.sum()
     squares = (COUNTS / COUNTS.sum(axis=1, keepdims=True)).var(axis=0, ddof=1) / len(COUNTS) / p**2
-    slope = sm.GLM(squares, (1 - p) / p, sm.families.Gamma(sm.families.links.Identity())).fit().params[0]
+    slope = (
+        sm.GLM(squares, (1 - p) / p, sm.families.Gamma(sm.families.links.Identity()))
+        .fit()
+        .params[0]
+    )
     assert methods.gamma_glm(COUNTS).value == pytest.approx(1 / slope)
     intercept = np.mean(np.log(squares) / 2 + np.log(p / (1 - p)) / 2)
     assert methods.dunn(COUNTS).value == pytest.approx(np.exp(-2 * intercept))
@@ -76,53 +98,90 @@ def test_the_lack_of_fit_model_equals_a_poisson_glm(full):
     observed = COUNTS[:9] / COUNTS[:9].sum(axis=1, keepdims=True)
     predicted = np.tile(observed.mean(axis=0), (9, 1))
     ours = lack_of_fit(observed, predicted, np.full(9, 80.0), np.arange(9.0), np.arange(4.0), full)
-    cells = pd.DataFrame({"z": 80 * observed.ravel(), "y": np.repeat(range(9), 4), "a": np.tile(range(4), 9)})
+    cells = pd.DataFrame(
+        {"z": 80 * observed.ravel(), "y": np.repeat(range(9), 4), "a": np.tile(range(4), 9)}
+    )
     terms = "z ~ C(y) + C(a)" + " + I(y * a) + I(y**2 * a) + I(y * a**2) + I(y**2 * a**2)" * full
-    theirs = smf.glm(terms, cells, family=families.Poisson(), offset=np.log(80 * predicted.ravel())).fit()
+    theirs = smf.glm(
+        terms, cells, family=families.Poisson(), offset=np.log(80 * predicted.ravel())
+    ).fit()
     assert (ours.deviance, ours.free) == pytest.approx((theirs.deviance, theirs.df_resid))
 
 
 @pytest.mark.parametrize("classes", ["length", "age"])
 def test_every_method_finds_the_simulated_size(classes):
     table = agecomp.simulate_hauls(1, classes, years=25, hauls=60, overdispersion_cv=0)
-    found = effective_size(table, "haul", by="year", classes=classes, bin_width=100, replicates=100).table
-    ratios = (found["ess"] / found["year"].map(table.groupby("year")["true_ess"].first())).groupby(found["method"]).median()
+    found = effective_size(
+        table, "haul", by="year", classes=classes, bin_width=100, replicates=100
+    ).table
+    ratios = (
+        (found["ess"] / found["year"].map(table.groupby("year")["true_ess"].first()))
+        .groupby(found["method"])
+        .median()
+    )
     assert ratios[["profile", "dirichlet-multinomial"]].tolist() == pytest.approx([1, 1], abs=0.05)
     assert 0.5 < ratios["francis"] < 2
-    if classes == "length":  # With 50 ages most classes are rare, and the methods by class run high.
+    if (
+        classes == "length"
+    ):  # With 50 ages most classes are rare, and the methods by class run high.
         assert ratios.drop("francis").to_numpy() == pytest.approx(1, abs=0.3)
 
 
-@pytest.mark.parametrize(("model", "fitted", "scaled"), [(1, False, False), (2, True, True), (3, True, None), (4, True, True), (5, True, None)])
+@pytest.mark.parametrize(
+    ("model", "fitted", "scaled"),
+    [(1, False, False), (2, True, True), (3, True, None), (4, True, True), (5, True, None)],
+)
 def test_process_error_is_told_from_trend(model, fitted, scaled):
-    found = agecomp.process_error(effective_size(agecomp.simulate_hauls(model), "haul", by="year", bin_width=100, methods=["profile"]))
+    found = agecomp.process_error(
+        effective_size(
+            agecomp.simulate_hauls(model), "haul", by="year", bin_width=100, methods=["profile"]
+        )
+    )
     values = found.parameters
     assert ("full_dispersion" in values) == fitted
     if scaled is None:
-        assert values["full_dispersion"] < 0.6 * values["minimal_dispersion"] and found.cells["trend"].abs().max() > 0.2
+        assert (
+            values["full_dispersion"] < 0.6 * values["minimal_dispersion"]
+            and found.cells["trend"].abs().max() > 0.2
+        )
     else:
         assert (values["scale"] > 2) == scaled and values["scale"] >= 1
-    assert found.table["adjusted_ess"].to_numpy() == pytest.approx(found.table["ess"].to_numpy() / values["scale"])
+    assert found.table["adjusted_ess"].to_numpy() == pytest.approx(
+        found.table["ess"].to_numpy() / values["scale"]
+    )
 
 
 def test_predictions_replace_the_mean_over_years():
     predicted = pd.DataFrame({"length": [10, 20], "predicted": [0.5, 0.5]})
-    assert sizes("haul,length,count\n1,10,30\n1,20,20\n2,10,30\n2,20,20\n", predictions=predicted)[1]["mcallister-ianelli"] == pytest.approx(25)
+    assert sizes("haul,length,count\n1,10,30\n1,20,20\n2,10,30\n2,20,20\n", predictions=predicted)[
+        1
+    ]["mcallister-ianelli"] == pytest.approx(25)
 
 
 def test_catches_raise_the_hauls():
-    text = "haul,length,count,caught\n1,10,5,900\n1,20,5,900\n2,20,10,10\n3,10,10,10\n4,30,10,10\n"
-    catch, mean, variance = np.array([900, 10, 10, 10]), np.array([15, 20, 10, 30]), np.array([25, 0, 0, 0])
+    text = (
+        "haul,length,count,caught\n1,10,50,900\n1,20,50,900\n2,20,10,10\n3,10,10,10\n4,30,10,10\n"
+    )
+    catch, mean, variance = (
+        np.array([900, 10, 10, 10]),
+        np.array([15, 20, 10, 30]),
+        np.array([25, 0, 0, 0]),
+    )
     overall = catch @ mean / 930
-    expected = (catch @ (variance + (mean - overall) ** 2) / 929) / (((catch / catch.mean()) ** 2 @ (mean - overall) ** 2) / 12)
-    assert sizes(text.replace(",5,", ",500,"), catch="caught")[1]["pennington"] == pytest.approx(expected)
+    expected = (catch @ (variance + (mean - overall) ** 2) / 929) / (
+        ((catch / catch.mean()) ** 2 @ (mean - overall) ** 2) / 12
+    )
+    assert sizes(text, catch="caught")[1]["pennington"] == pytest.approx(expected)
 
 
 def test_strata_and_vessels_change_what_is_redrawn():
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"boat": np.repeat(range(8), 200), "haul": np.repeat(range(80), 20)})
     table["length"] = rng.normal(40 + 4 * table["boat"], 5).round()
-    plain, within, whole = (effective_size(table, "haul", methods=["bootstrap"], **o).table["ess"][0] for o in ({}, {"stratum": "boat"}, {"vessel": "boat"}))
+    plain, within, whole = (
+        effective_size(table, "haul", methods=["bootstrap"], **o).table["ess"][0]
+        for o in ({}, {"stratum": "boat"}, {"vessel": "boat"})
+    )
     assert whole < plain / 3 and within > 1.5 * plain
 
 
@@ -139,7 +198,11 @@ def test_strata_and_vessels_change_what_is_redrawn():
 )
 def test_awkward_hauls_get_an_answer_or_a_reason(text, profile, words):
     result, found = sizes(text)
-    assert said(result, words) and (np.isnan(found["profile"]) if profile is None else found["profile"] == pytest.approx(profile, rel=1e-4))
+    assert said(result, words) and (
+        np.isnan(found["profile"])
+        if profile is None
+        else found["profile"] == pytest.approx(profile, rel=1e-4)
+    )
     for method in found.index[found.isna()]:
         assert said(result, f"{method} has no answer")
 
@@ -148,5 +211,47 @@ def test_awkward_hauls_get_an_answer_or_a_reason(text, profile, words):
 def test_a_size_from_hauls_lies_within_its_limits_and_the_sample(seed, hauls, most):
     rng = np.random.default_rng(seed)
     haul = np.repeat(range(hauls), rng.integers(1, most + 1, hauls))
-    table = effective_size(pd.DataFrame({"haul": haul, "age": rng.integers(1, 4, len(haul))}), "haul", classes="age", replicates=20).table
-    assert not ((table["ess"] > len(haul)) | (table["ess"] <= 0) | (table["lower"] > table["ess"]) | (table["upper"] < table["ess"])).any()
+    table = effective_size(
+        pd.DataFrame({"haul": haul, "age": rng.integers(1, 4, len(haul))}),
+        "haul",
+        classes="age",
+        replicates=20,
+    ).table
+    assert not (
+        (table["ess"] > len(haul))
+        | (table["ess"] <= 0)
+        | (table["lower"] > table["ess"])
+        | (table["upper"] < table["ess"])
+    ).any()
+
+
+def test_one_large_haul_does_not_hide_the_likeness_of_the_rest():
+    assert profile_fit(np.array([[500, 500], *[[10, 0], [0, 10]] * 3], float)).value < 1
+
+
+def test_catches_are_matched_within_years_and_need_not_be_counts():
+    table = agecomp.simulate_hauls(1, years=2, hauls=15)
+    catches = (
+        table[["year", "haul"]]
+        .drop_duplicates()
+        .assign(catch=lambda t: t["haul"] ** t["year"] * 1000.0)
+    )
+    options = {"by": "year", "methods": ["pennington"], "replicates": 5}
+    listed, small = (
+        effective_size(table, "haul", catches=c, **options).table["ess"].to_numpy()
+        for c in (catches, catches.assign(catch=catches["catch"] / 1e9))
+    )
+    assert listed == pytest.approx(
+        effective_size(table.merge(catches), "haul", catch="catch", **options)
+        .table["ess"]
+        .to_numpy()
+    )
+    assert small == pytest.approx(listed, rel=1e-3)
+
+
+def test_predictions_on_other_bins_are_refused():
+    with pytest.raises(agecomp.InputError, match="steps of 10"):
+        sizes(
+            "haul,length\n1,10\n2,20\n2,30\n",
+            predictions=pd.DataFrame({"length": [100, 200], "predicted": [1, 1]}),
+        )

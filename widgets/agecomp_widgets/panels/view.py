@@ -110,6 +110,7 @@ def first_warning(notes: Sequence[str]) -> str:
     """The engine's gravest notes, which must not wait at the foot of the page."""
     grave = (
         "did not converge",
+        "growth does not fit",
         "cannot tell some ages",
         "CHECK THE UNITS",
         "NOT in the totals",
