@@ -71,9 +71,15 @@ def _two_years(rng: np.random.Generator) -> list[np.ndarray]:
     second = agecomp.simulate_fish(later, agecomp.Design(100, 3000), seed=seeds[1]).assign(year=2)
     options = {"bin_width": 5, "ages": "2:8+"}
     fits = [
-        agecomp.estimate(pd.concat([first, second]), "combined", by="year", **options),
         agecomp.estimate(
-            pd.concat([first, second.assign(age=np.nan)]), "combined", by="year", **options
+            pd.concat([first, second]), "combined", by="year", bootstrap=100, **options
+        ),
+        agecomp.estimate(
+            pd.concat([first, second.assign(age=np.nan)]),
+            "combined",
+            by="year",
+            bootstrap=100,
+            **options,
         ),
         agecomp.estimate(
             second[["length"]], "iterated", key=first, bootstrap=100, seed=seeds[2], **options

@@ -102,8 +102,10 @@ class Dashboard(ipywidgets.Box):
 
 
 def _lesson_links() -> str:
-    # In JupyterLab the same relative address opens the notebook beside this one.
+    # In JupyterLab the same relative address opens the notebook beside this one. A new tab keeps
+    # the files that are loaded here.
     links = "".join(
-        f'<li><a href="{name}.ipynb">{escape(title)}</a></li>' for name, title in LESSONS.items()
+        f'<li><a href="{name}.ipynb" target="_blank">{escape(title)}</a></li>'
+        for name, title in LESSONS.items()
     )
     return f"<details><summary>Lessons</summary><ol>{links}</ol></details>"

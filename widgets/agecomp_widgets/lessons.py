@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from agecomp.errors import check_number
-from agecomp_widgets.charts.plot import LOOKS, Axis, Look, Plot, Series, age_axis, nth_look
-from agecomp_widgets.controls.fields import Field, slider
+from agecomp_widgets.charts.plot import DARK, LOOKS, Axis, Look, Plot, Series, age_axis, nth_look
+from agecomp_widgets.controls.fields import Field, button, slider
+from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panels.panel import Panel, Settings
 from agecomp_widgets.panels.view import View
 
@@ -25,7 +26,8 @@ class Slider:
 class Explorer(Panel):
     """Calls `answer` with the sliders' values, and shows the sentence and table that it returns.
 
-    The table's index is the horizontal axis, and each column a line. A column "true" is bars.
+    The table's index is the horizontal axis, and each column a line. A column "true" is bars,
+    and "Target" a dashed line. The answer is hidden until the user asks for it.
     """
 
     def __init__(
@@ -40,8 +42,16 @@ class Explorer(Panel):
     ) -> None:
         self._function, self._heading, self._sliders = answer, title, sliders
         self._y = Axis(y_label, (0, top) if top else None, percent=percent)
+        self._veiled = True
         super().__init__({name: item.start for name, item in sliders.items()})
-        self.add_class("ac-lesson")
+        self.add_class("ac-lesson").add_class("ac-veiled")
+
+    def _bar_fields(self) -> list[Field]:
+        return [button("do.show", "I have made my prediction: show the answer")] * self._veiled
+
+    def _act(self, key: str, files: list[Upload]) -> None:
+        self._veiled = False
+        self.remove_class("ac-veiled")
 
     def _fields(self) -> list[Field]:
         return [
@@ -71,7 +81,9 @@ class Explorer(Panel):
             else (table.index, Axis(str(table.index.name)))
         )
         series = [
-            Series(
+            Series("line", Look("Target", DARK), x, table[name], dash="dashed", weight=0.7)
+            if name == "Target"
+            else Series(
                 "bars" if name == "true" else "curve",
                 self._look(str(name), number - ("true" in table)),
                 x,

@@ -89,7 +89,8 @@ def _intervals(fish: Fish, options: Options) -> tuple[Ints, Floats, Floats, floa
     finest = round_width(float(np.ptp(fish.length)), MOST_CLASSES // 2)
     width = options.bin_width or (step if np.ptp(fish.length) < step * MOST_CLASSES else finest)
     width = max(width, step)
-    grouped = options.bin_width is not None and width <= step + SLACK
+    # Lengths such as 30, 35 and 40 with bins of 5 are lower edges. Whole units are measurements.
+    grouped = options.bin_width is not None and width <= step + SLACK and step > 1 + SLACK
     below = options.recorded == "below" or grouped or fish.lower is not None
     shift = 0.0 if below else -step / 2
     if width > step + SLACK:

@@ -78,9 +78,8 @@ def check_options(method: str, options: Options) -> None:
     if options.key is not None and (options.season or options.selectivity):
         raise InputError("A season or selectivity needs --growth, not --key.", "key")
     if options.sampling in ("by-length", "by-age") and method not in PARAMETRIC:
-        raise InputError(
-            f"Fish sampled {options.sampling} need known-growth or unknown-growth.", "sampling"
-        )
+        able = "known-growth" + " or unknown-growth" * (options.sampling == "by-age")
+        raise InputError(f"Fish sampled {options.sampling} need {able}.", "sampling")
 
 
 def prepare(fish: Fish, method: str, options: Options, groups: int) -> tuple[Fish, Options]:

@@ -25,6 +25,8 @@ from agecomp.stock import Stock
 INNER_BOOTSTRAP = 50
 _ONE_UNIT = FileOptions(length_unit="cm")
 
+FEWEST_TO_AGREE = 50  # With fewer samples, a CV could be out by 30% and not show.
+
 
 @dataclass(frozen=True)
 class _Trial:
@@ -160,4 +162,6 @@ def _verdicts(table: pd.DataFrame) -> list[str]:
         }
         if said := [f"{fault} at {named('age', ages)}" for fault, ages in own.items() if len(ages)]:
             notes.append(f"The formula misleads for {method}, which {'; and '.join(said)}.")
+    if not notes and table["fits"].max() < FEWEST_TO_AGREE:
+        return ["There are too few samples to tell whether the formula holds."]
     return notes or ["The simulation agrees with the formula at the ages that matter."]

@@ -77,6 +77,22 @@ def _sampled(
     return raising @ shares(counts), raising @ key
 
 
+def sampling_sheet(stock: Stock, design: Design) -> pd.DataFrame:
+    """The design's weights as a sampler needs them: the otoliths to take in each length class."""
+    breaks = class_breaks(stock, design)
+    fish = design.measured * length_shares(stock, np.array([-np.inf, *breaks, np.inf]))
+    rates = sampling_rates(design.weights, fish, design.aged)
+    first = f"under {breaks[0]:g}" if breaks else "any"
+    return pd.DataFrame(
+        {
+            "length": [first, *(f"from {length:g}" for length in breaks)],
+            "fish_expected": fish.round(),
+            "otoliths": (fish * rates).round(),
+            "share_aged": rates,
+        }
+    )
+
+
 def length_profile(stock: Stock, design: Design) -> tuple[Floats, Floats, Floats]:
     """Lengths, the share of the catch near each at each age, and the share of those fish aged."""
     edges = np.linspace(*length_span(stock, 3.2), 101)

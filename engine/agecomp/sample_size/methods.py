@@ -15,7 +15,7 @@ MEASURES = {
     "profile": "How alike the fish of a haul are, by likelihood. Candy's first choice.",
     "dirichlet-multinomial": "The same, with the proportions fitted too.",
     "gamma-glm": "How much each class's share varies between hauls. Candy's second choice.",
-    "dunn": "The same on a log scale, which runs a few per cent high.",
+    "dunn": "The same on a log scale, which runs high where classes are rare.",
     "bootstrap": "How much the catch's composition moves when hauls are redrawn.",
     "pennington": (
         "The precision of the mean alone. Often far smaller, as neighbouring classes go together."

@@ -288,7 +288,7 @@ def test_the_same_quarter_of_two_years_is_two_periods():
         for t in (SAMPLES, TOTALS)
     )
     result = landings_at_age(samples, totals)
-    assert list(result.table["period"].unique()) == ["2020 Q1", "2020 Q2", "2021 Q1", "2021 Q2"]
+    assert sorted(set(result.table["period"])) == ["2020 Q1", "2020 Q2", "2021 Q1", "2021 Q2"]
     with pytest.raises(InputError, match="several years"):
         agecomp.to_lowestoft(result, year=2020)
     yearly = landings_at_age(samples.drop(columns="period"), totals.drop(columns="period"))

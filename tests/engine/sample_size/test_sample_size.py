@@ -160,7 +160,7 @@ def test_predictions_replace_the_mean_over_years():
 
 def test_catches_raise_the_hauls():
     text = (
-        "haul,length,count,caught\n1,10,50,900\n1,20,50,900\n2,20,10,10\n3,10,10,10\n4,30,10,10\n"
+        "haul,length,count,caught\n1,10,400,900\n1,20,400,900\n2,20,10,10\n3,10,10,10\n4,30,10,10\n"
     )
     catch, mean, variance = (
         np.array([900, 10, 10, 10]),

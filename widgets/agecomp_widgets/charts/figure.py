@@ -124,7 +124,12 @@ def build(
             for name, glyphs in named
         ]
         legend = models.Legend(
-            items=items, ncols=3, border_line_color=None, label_text_font=FONT, location="left"
+            items=items,
+            ncols=3,
+            spacing=12,
+            border_line_color=None,
+            label_text_font=FONT,
+            location="left",
         )
         chart.add_layout(legend, "below")
     return chart
@@ -133,9 +138,8 @@ def build(
 def on_its_own(plot: Plot, backend: str) -> Any:
     """With its title and legend, for a file or a report."""
     data = [columns(plot, series) for series in plot.series]
-    rows = -(-sum(bool(series.look.name) for series in plot.series) // 3)
     return build(
-        plot, data, spans(plot, data), 13, width=700, height=340 + 24 * rows, output_backend=backend
+        plot, data, spans(plot, data), 13, frame_width=600, frame_height=270, output_backend=backend
     )
 
 

@@ -34,14 +34,7 @@ class Field:
         if self.kind in ("slider", "number"):
             if value == "" and self.optional:
                 return None
-            scale = 100 if self.percent and isinstance(value, int | float) else 1
-            check_number(
-                value * scale if scale > 1 else value,
-                self.label,
-                self.key,
-                low=-math.inf,
-                whole=self.whole,
-            )
+            self._check_number(value)
             return int(value) if self.whole else float(value)
         if self.kind == "check":
             return value is True
@@ -50,6 +43,19 @@ class Field:
         if self.kind in ("select", "tabs"):
             check_choice(value, self.options, self.label, self.key)
         return value
+
+    def _check_number(self, value: Any) -> None:
+        """The engine's messages speak of fractions, so a per cent box has limits of its own."""
+        if not (self.percent and isinstance(value, int | float)):
+            return check_number(value, self.label, self.key, low=-math.inf, whole=self.whole)
+        return check_number(
+            value * 100,
+            f"{self.label}, in per cent,",
+            self.key,
+            low=0 if self.stops[0] >= 0 else -100,
+            high=100 if self.stops[-1] <= 1 else 1000,
+            above=self.stops[0] != 0,
+        )
 
 
 def steps(low: float, high: float, step: float) -> tuple[float, ...]:

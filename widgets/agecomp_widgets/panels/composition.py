@@ -264,9 +264,10 @@ class CompositionPanel(DataPanel):
             " Bravington (2003)."
         )
         view = composition_view(results, settings["of.group"], self._fish.load(settings).unit)
-        return results[0], replace(
-            view, source=source * (self._fish.given is None), notes=[*view.notes, *refusals]
+        source = (
+            f"{source * (self._fish.given is None)} {known_error.SAID[settings['error']]}".strip()
         )
+        return results[0], replace(view, source=source, notes=[*view.notes, *refusals])
 
     def _fit_all(self, s: Settings) -> tuple[list[Composition], list[str]]:
         results, refusals = [self._estimate(s, s["method"])], []
@@ -283,7 +284,10 @@ class CompositionPanel(DataPanel):
             return super()._act(key, files)
         self._require_current()
         groups = {str(group): group for group in self.result.effective_size.index}
-        return self._to_design(self.result.stock(groups.get(self._settings["of.group"])))
+        stock = self.result.stock(groups.get(self._settings["of.group"]))
+        return self._to_design(
+            replace(stock, name=f"Fitted to {self._fish.name[:60] or 'the example'}")
+        )
 
     def _receive(self, error: AgeingError) -> None:
         self._settings |= {"sent": error, "error": "sent"}

@@ -71,6 +71,7 @@ class DesignPanel(Panel):
         self._history: list[dict[str, Any]] = []
         self._edit: tuple[str, float] = ("", 0.0)
         self._simulate: Any = None
+        self._waiting: tuple[str, Settings] | None = None
         self._on_show: Callable[[], None] = lambda: None
         self._now: Current | None = None
         self._settings = flatten(start if isinstance(start, Scenario) else Scenario())
@@ -111,6 +112,7 @@ class DesignPanel(Panel):
         return {
             **self._settings,
             **weights,
+            "error.file": "A matrix is in use" * bool(self._settings["error.matrix"]),
             "link": self._now.scenario.to_link() if self._now else "",
         }
 
@@ -182,6 +184,19 @@ class DesignPanel(Panel):
     def _open(self, scenario: Scenario) -> None:
         self._remember()
         self._settings, self._refused = flatten(scenario), {}
+
+    def _pressed(self, key: str, files: list[Upload]) -> None:
+        """A button that acts on the answer waits for it."""
+        if key in ("do.adopt", "do.pin") and self._job is not None:
+            self._waiting = key, dict(self._settings)
+        else:
+            super()._pressed(key, files)
+
+    def _ended(self, settings: Settings, answer: Any, error: BaseException | None) -> None:
+        waiting, self._waiting = self._waiting, None
+        super()._ended(settings, answer, error)
+        if waiting and waiting[1] == settings:
+            self._pressed(waiting[0], [])
 
     def _act(self, key: str, files: list[Upload]) -> None:
         if key == "undo":
@@ -328,7 +343,10 @@ class DesignPanel(Panel):
             if everything["view.page"] == "compare"
             else everything
         )
-        return self._describe(design_fields(with_costs, (0, 1)))
+        with_target = everything | {"view.page": "precision"}
+        return self._describe(
+            design_fields(with_target, (0, 1)) + design_fields(with_costs, (0, 1))
+        )
 
     def _command(self, settings: Settings) -> str:
         scenario, page = self.scenario, settings["view.page"]

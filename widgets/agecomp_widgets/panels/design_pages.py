@@ -8,6 +8,7 @@ import pandas as pd
 
 from agecomp.design.costs import Costs
 from agecomp.design.design import format_weights, without_idle_breaks
+from agecomp.design.distributions import sampling_sheet
 from agecomp.design.information import METHODS
 from agecomp.design.plan import Plan
 from agecomp.design.precision import precision, resized
@@ -55,7 +56,7 @@ def plan_view(now: Current, plan: Plan) -> View:
     else:
         said = f"The cheapest plan that reaches the target costs {best['cost']:,.0f}: {steps}."
     said += f" The current design costs {cost_of(now):,.0f} and gives {percent(now.worst_cv)}."
-    frontier = plan.frontier
+    frontier, costs = plan.frontier, now.scenario.costs
     reach = max(frontier["cost"].max(), best["cost"], min(cost_of(now), 20 * best["cost"])) * 1.05
     series = [
         rule((0, reach), goal.target_cv, "Target"),
@@ -113,8 +114,13 @@ def plan_view(now: Current, plan: Plan) -> View:
     return View(
         said,
         plots,
-        [Table("The best plan, then the alternatives", table, ["worst_cv", "reread"])],
+        [
+            Table("Otoliths to take, by length", sampling_sheet(now.stock, design), ["share_aged"]),
+            Table("The best plan, then the alternatives", table, ["worst_cv", "reread"]),
+        ],
         plan.notes,
+        f"An otolith costs {costs.otolith:g}, a reading {costs.read:g}, a length {costs.length:g}"
+        f"{f', a haul {costs.haul:g}' * bool(design.hauls)}. Change these under Costs.",
     )
 
 

@@ -99,7 +99,9 @@ def sentence(now: Current) -> str:
     )
     ages = f"{count} ages that each make up" if total > 1 else "the one age that makes up"
     verb = "reach" if total > 1 and met != 1 else "reaches" if met else "misses"
-    aim = f"{goal.min_share * 100:g}% of the catch {verb} a CV of {goal.target_cv * 100:.4g}%"
+    aim = (
+        f"{goal.min_share * 100:g}% or more of the catch {verb} a CV of {goal.target_cv * 100:.4g}%"
+    )
     if goal.targets.strip():
         ages, aim = (
             ages.replace("each make up", "matter").replace("makes up", "matters"),
@@ -111,7 +113,8 @@ def sentence(now: Current) -> str:
 
 
 def precision_view(now: Current) -> View:
-    curves = [Series("curve", LOOKS[m], now.ages, now.column("cv", m)) for m in METHODS]
+    judged_on_top = sorted(METHODS, key=lambda method: method == now.goal.method)
+    curves = [Series("curve", LOOKS[m], now.ages, now.column("cv", m)) for m in judged_on_top]
     efficiencies = [Series("curve", LOOKS[m], now.ages, now.column("are", m)) for m in METHODS[1:]]
     distribution, table = _distribution(now)
     plots = [
@@ -121,7 +124,7 @@ def precision_view(now: Current) -> View:
             "Large-sample CVs. Lower is better; over 100% is no use.",
             now.age_axis,
             CV_AXIS,
-            [now.shading(), now.target_line(), *curves],
+            [now.shading(), now.target_line(), *curves, _off_the_chart(now)],
             "tall",
         ),
         Plot(
@@ -157,7 +160,18 @@ def precision_view(now: Current) -> View:
         plots,
         [Table("Precision at each age", frame, ["proportion", *shares, *bias])],
         notes,
+        "Ageing error is from a matrix: see the Ageing error controls."
+        * (now.scenario.error.model == "matrix"),
     )
+
+
+def _off_the_chart(now: Current) -> Series:
+    beyond = now.ages[now.column("cv", now.goal.method) > 1]
+    look = Look(
+        "Over 100%: too few fish" * bool(len(beyond)), LOOKS[now.goal.method].color, "triangle"
+    )
+    tips = [f"Age {age}: over 100%" for age in beyond]
+    return Series("points", look, beyond, np.full(len(beyond), 0.98), weight=0.8, tips=tips)
 
 
 def _distribution(now: Current) -> tuple[Plot, pd.DataFrame]:

@@ -86,7 +86,8 @@ def assessment_file(result: Any, error: Any, settings: Settings) -> tuple[str, b
         for name in ["max_age", *["min_age"] * (kind == "casal2")]
     }
     if None in needed.values():
-        raise InputError("Fill in the assessment model's ages above.")
+        youngest = " and youngest" * (kind == "casal2")
+        raise InputError(f"Fill in the model's oldest{youngest} age above.")
     if kind == "casal2":
         return (
             "ages.csl2",

@@ -193,7 +193,7 @@ class Slot:
                 for out in (True, False)
             ]
             summary = (
-                f"{self.name}: {counted(len(fish.count), 'row')} used, {rows[0]:,} left out,"
+                f"{self.name}: {counted(len(fish.count), 'row')} read, {rows[0]:,} left out,"
                 f" {rows[1]:,} to check"
             )
             taken |= {"readings": ", ".join(fish.readers)} if len(fish.readers) > 1 else {}

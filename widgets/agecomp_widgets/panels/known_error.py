@@ -11,6 +11,12 @@ from agecomp_widgets.panels.files import name_of, opened
 from agecomp_widgets.panels.panel import Settings
 
 DEFAULTS = {"error": "none", "read_cv": 0.08}
+SAID = {
+    "none": "",
+    "cv": "Corrected for a known ageing error.",
+    "matrix": "Corrected for the ageing error in your matrix.",
+    "sent": "Corrected for the error fitted on the Ageing error tab.",
+}
 
 
 def error_fields(settings: Settings, without: str = "None: ages are exact") -> list[Field]:

@@ -90,6 +90,7 @@ def landings_view(result: Landings, chosen: str, multiples: dict[str, float]) ->
             what_if["basic"][list(PARTS)].sum().sum(), 1e-300
         )
         verdict = f"has {abs(gain):.0%} {'less' if gain >= 0 else 'more'} variance than"
+        verdict = "is about as precise as" if abs(gain) < 0.02 else verdict
         sentence += (
             f" {'With the sampling changed, the' if changed else 'The'} key {verdict} the basic"
             " estimator."

@@ -231,11 +231,10 @@ class Panel(ipywidgets.Box):
         )
         values = {**self._values(), **{key: typed for key, (typed, _) in self._refused.items()}}
         self._form.show(self._fields(), values, errors)
-        self._bar.show(
-            [*self._bar_fields(), *[button("cancel", "Cancel")] * (self._job is not None)],
-            values,
-            errors,
-        )
+        bar = self._bar_fields()
+        # In second place, Cancel moves no other button as it comes and goes.
+        bar[1:1] = [button("cancel", "Cancel")] * (self._job is not None)
+        self._bar.show(bar, values, errors)
         self._downloads.show(self._download_fields(), values, errors)
 
     def _require_current(self) -> None:

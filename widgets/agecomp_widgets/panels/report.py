@@ -47,7 +47,10 @@ def report_html(
     import jinja2
     from bokeh.embed import json_item
 
-    page = jinja2.Environment(autoescape=True).from_string(static("report.html"))
+    environment = jinja2.Environment(autoescape=True)
+    # Bokeh defines a model where it first appears, so its keys must keep their order.
+    environment.policies["json.dumps_kwargs"] = {"sort_keys": False}
+    page = environment.from_string(static("report.html"))
     return page.render(
         title=title,
         version=__version__,

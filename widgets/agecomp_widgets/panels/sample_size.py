@@ -29,8 +29,8 @@ from agecomp_widgets.panels.view import View
 NO_GROUPS = "(none)"
 DEFAULTS = {
     "classes": "length",
-    "hauls": 60,
-    "per_haul": 120,
+    "of.hauls": None,
+    "of.per_haul": None,
     "of.bin_width": None,
     **dict.fromkeys(["of.haul", "of.by", "of.group", "of.stratum", "of.vessel", "of.catch"], ""),
 }
@@ -70,14 +70,14 @@ class SampleSizePanel(DataPanel):
             *[select("of.group", "Group to show", "", {"": "The last"} | {g: g for g in groups})]
             * (len(groups) > 1),
             slider(
-                "hauls",
+                "of.hauls",
                 "What if: hauls",
                 "Moves the marker on the curves.",
                 round_numbers(5, 1000),
                 whole=True,
             ),
             slider(
-                "per_haul",
+                "of.per_haul",
                 "What if: fish per haul",
                 "Try doubling this, and then the hauls.",
                 round_numbers(2, 1000),
@@ -108,6 +108,10 @@ class SampleSizePanel(DataPanel):
     def _bar_fields(self) -> list[Field]:
         return [button("send", "Use these hauls on the Design tab")] * (self._to_design is not None)
 
+    def _values(self) -> Settings:
+        what_if = _what_if(self.result, self._settings) if self.result is not None else {}
+        return {**super()._values(), **what_if}
+
     def _options(self, s: Settings) -> dict[str, Any]:
         sheet = self._fish.load(s).sheet
         haul = s["of.haul"] or sheet.find("haul")
@@ -135,9 +139,8 @@ class SampleSizePanel(DataPanel):
             lambda: effective_size(fish, **options, **{n: opened(settings, n) for n in tables}),
         )
         process, notes = self._remembered("process", key, lambda: _process_error(sizes))
-        view = sample_size_view(
-            sizes, process, settings["of.group"], settings["hauls"], settings["per_haul"], fish.unit
-        )
+        hauls, per_haul = _what_if(sizes, settings).values()
+        view = sample_size_view(sizes, process, settings["of.group"], hauls, per_haul, fish.unit)
         source = (
             "Example: toothfish hauls simulated from model 3 of Candy (2008), whose selectivity"
             " drifts."
@@ -172,6 +175,13 @@ class SampleSizePanel(DataPanel):
             if self._fish.given is not None
             else f"{command_line('example', 'hauls', output='hauls.csv')}\n{line}"
         )
+
+
+def _what_if(sizes: EffectiveSize, settings: Settings) -> dict[str, int]:
+    """The data's own hauls and fish per haul, until the user moves them."""
+    row = chosen_group(sizes, settings["of.group"])[1]
+    own = {"of.hauls": int(row["hauls"]), "of.per_haul": max(round(row["fish"] / row["hauls"]), 1)}
+    return {key: value if settings[key] is None else settings[key] for key, value in own.items()}
 
 
 def _process_error(sizes: EffectiveSize) -> tuple[ProcessError | None, list[str]]:

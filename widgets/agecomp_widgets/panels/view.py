@@ -124,8 +124,10 @@ def first_warning(notes: Sequence[str]) -> str:
 
 _FILE = 'the controls under "How the file is read"'
 _CONTROLS = {
+    r" ?\(--read-cv or --error-matrix\)": "",
+    r"--weight-unit\b": '"Weight unit", under "How the samples are read"',
     r"--(length|age) COLUMN|--column \w+=COLUMN|--(age|columns|count)\b": _FILE,
-    r"--(sheet|encoding|species|length-unit|weight-unit)\b": _FILE,
+    r"--(sheet|encoding|species|length-unit)\b": _FILE,
     r'--decimal "," or --decimal "."|--(dates|layout) \S+ or --\w+ [\w-]+': _FILE,
     r"--ages\b": '"Ages to report"',
     r"--bin-width\b": '"Length bin width"',

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_server.auth.decorator import allow_unauthenticated
 from jupyter_server.utils import url_path_join
 from tornado.ioloop import IOLoop, PeriodicCallback
 from voila.app import Voila
@@ -54,6 +55,7 @@ class PlainPages(BaseVoilaHandler):
 
 
 class NotebookPage(PlainPages, VoilaHandler):
+    @allow_unauthenticated  # Otherwise a stranger is sent to a login page, and there is none.
     async def get(self, name: str = DASHBOARD) -> None:
         if self.refuse_strangers():
             return
@@ -87,6 +89,7 @@ class NotebookPage(PlainPages, VoilaHandler):
 class JoinPage(PlainPages):
     """The address and its QR code, for the projector."""
 
+    @allow_unauthenticated
     def get(self) -> None:
         import segno
 
@@ -103,6 +106,7 @@ class JoinPage(PlainPages):
 
 
 class NoPage(PlainPages):
+    @allow_unauthenticated
     def get(self) -> None:
         self.say(404, "There is no such page", "Check the address.")
 

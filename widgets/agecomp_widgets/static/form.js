@@ -10,7 +10,10 @@ function make(tag, properties = {}, ...children) {
 const tidy = (number) => Number(number.toPrecision(10));
 
 function parseNumber(text, field) {
-  const plain = text.trim().replace(/%$/, "").replace(/(\d)[, ](?=\d{3}(\D|$))/g, field.whole ? "$1" : "$&");
+  let plain = text.trim().replace(/%$/, "");
+  // "6,070" is six thousand, except in a control whose values are all small.
+  const small = field.percent || (!field.whole && field.stops.at(-1) < 100);
+  if (!small && /^[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?$/.test(plain)) plain = plain.replace(/[, ]/g, "");
   const number = Number(plain.replace(",", "."));
   if (plain === "" || !Number.isFinite(number)) return plain;
   return field.percent ? tidy(number / 100) : number;

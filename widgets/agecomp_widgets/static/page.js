@@ -44,6 +44,9 @@ function render({ model }) {
     showLost(++missed > MISSED_BEATS);
     model.send({});
   }, HEARTBEAT_MS);
+  addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") document.querySelector('.ac-presenting [data-key="present"] button')?.click();
+  });
   // The browser may bring a page back from its history after its kernel has gone.
   addEventListener("pageshow", (event) => event.persisted && location.reload());
   return () => clearInterval(timer);

@@ -1,0 +1,20 @@
+"""JupyterHub that gives each signed-in user the dashboard, and nothing else.
+
+It needs the `hub` extra. It signs in this machine's accounts that are in the group "agecomp".
+"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+c: Any = get_config()  # type: ignore[name-defined]  # noqa: F821
+HERE = Path(__file__).resolve().parent
+
+c.JupyterHub.bind_url = "http://127.0.0.1:8000"  # nginx.conf puts TLS in front of this.
+c.JupyterHub.active_server_limit = 100
+c.PAMAuthenticator.allowed_groups = {"agecomp"}
+c.Spawner.cmd = [
+    str(Path(sys.executable).with_name("jupyter-standaloneproxy")),
+    f"--config={HERE / 'user_proxy_config.py'}",
+]
+c.Spawner.http_timeout = 120

@@ -1,0 +1,104 @@
+"""The panels, worked through their forms with no browser."""
+
+import html
+import io
+import random
+import re
+import shlex
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import agecomp
+import agecomp_widgets as widgets
+from agecomp.cli.app import app
+from agecomp_widgets.controls.form import Upload
+
+PANELS = ["DesignPanel", "CompositionPanel", "AgeingPanel", "SampleSizePanel", "LandingsPanel"]
+
+
+def edit(panel, key, value):
+    form = panel._form if panel._form.has(key) else panel._bar
+    form.edits = {**form.edits, key: [value, form.seen + 1]}
+
+
+def status(panel):
+    return panel._text["status"].value + str(panel._form.errors)
+
+
+@pytest.mark.parametrize("name", PANELS)
+def test_the_reports_command_repeats_the_screen(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    panel = getattr(widgets, name)()
+    report = panel._file("report")[1].decode()
+    *first, last = html.unescape(re.search(r"<pre>(.*?)</pre>", report, re.S)[1]).splitlines()
+    for line in [*first, f"{last} --output again.csv"]:
+        ran = CliRunner().invoke(app, shlex.split(line)[1:])
+        assert ran.exit_code == 0, ran.output
+    shown = pd.read_csv(io.BytesIO(panel._file("csv")[1]))
+    pd.testing.assert_frame_equal(pd.read_csv("again.csv"), shown, rtol=1e-5)
+    assert panel._file("excel")[1].startswith(b"PK")
+
+
+@pytest.mark.parametrize("name", PANELS)
+def test_no_setting_breaks_a_panel(name):
+    panel, dice = getattr(widgets, name)(), random.Random(1)
+    start, kinds = dict(panel._settings), ("slider", "number", "select", "text")
+    for turn in range(24):
+        if turn % 3 == 0:
+            panel._settings, panel._refused = dict(start), {}
+            panel._show_controls()
+        field = dice.choice([field for field in panel._fields() if field.kind in kinds])
+        edit(
+            panel,
+            field.key,
+            dice.choice(list(field.options) or [*field.stops[:1], -1, 0, 3, "", "x"]),
+        )
+        assert "agecomp failed" not in status(panel)
+
+
+def test_undo_and_reset():
+    panel = widgets.DesignPanel()
+    edit(panel, "design.aged", 200)
+    edit(panel, "design.readers", 3)
+    panel._pressed("undo", [])
+    assert (panel.scenario.design.aged, panel.scenario.design.readers) == (200, 2)
+    panel._pressed("reset", [])
+    assert panel.scenario == agecomp.Scenario()
+
+
+@pytest.mark.parametrize("content", [b"{", b'{"format": "agecomp-scenario", "version": 99}'])
+def test_a_damaged_or_newer_scenario_changes_nothing(content):
+    panel = widgets.DesignPanel()
+    edit(panel, "design.aged", 200)
+    panel._pressed("scenario.file", [Upload("s.json", content)])
+    assert "s.json" in panel._form.errors["scenario.file"]
+    assert panel.scenario.design.aged == 200
+
+
+def test_an_out_of_date_answer_cannot_be_downloaded():
+    panel = widgets.DesignPanel()
+    edit(panel, "design.aged", 5000)
+    panel._pressed("save.csv", [])
+    assert "out of date" in panel._downloads.errors["save.csv"]
+
+
+def test_a_plans_sheet_adds_up_to_its_otoliths():
+    panel = widgets.DesignPanel()
+    edit(panel, "view.page", "plan")
+    sheet = panel._view.tables[0].frame
+    assert sheet["otoliths"].sum() == pytest.approx(
+        panel.result.designs[0].aged, abs=len(sheet) / 2
+    )
+
+
+def test_the_tabs_hand_their_results_on():
+    board = widgets.Dashboard()
+    for tab in ("composition", "sample-size", "ageing"):
+        board._panel(tab)._pressed("send", [])
+    scenario, composition = board._design.scenario, board._panel("composition")
+    assert scenario.stock.build().name == "Fitted to the example"
+    assert scenario.design.clustering == "hauls" and scenario.design.likeness > 0
+    assert scenario.error != agecomp.Scenario().error
+    assert "Ageing error tab" in composition._view.source and not composition._stale
