@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from common import WORKERS, peak_megabytes, reference, run_parts, seconds
@@ -64,38 +65,27 @@ def hauls() -> None:
 LATER = shares(P * np.where(np.arange(2, 18) == 4, 3, 1))
 
 
-def _two_years(rng: np.random.Generator) -> list[np.ndarray]:
+def _two_years(case: str, rng: np.random.Generator) -> list[np.ndarray]:
     seeds = rng.integers(2**31, size=3).tolist()
     later = agecomp.Stock(JAPAN.ages, LATER, JAPAN.means, JAPAN.sds)
     first = agecomp.simulate_fish(JAPAN, agecomp.Design(1500, 5000), seed=seeds[0]).assign(year=1)
     second = agecomp.simulate_fish(later, agecomp.Design(100, 3000), seed=seeds[1]).assign(year=2)
     options = {"bin_width": 5, "ages": "2:8+"}
-    fits = [
-        agecomp.estimate(
-            pd.concat([first, second]), "combined", by="year", bootstrap=100, **options
-        ),
-        agecomp.estimate(
-            pd.concat([first, second.assign(age=np.nan)]),
-            "combined",
-            by="year",
-            bootstrap=100,
-            **options,
-        ),
-        agecomp.estimate(
-            second[["length"]], "iterated", key=first, bootstrap=100, seed=seeds[2], **options
-        ),
-    ]
-    return [fit.table[COLUMNS].to_numpy()[-7:] for fit in fits]
+    if case != "combined, 100 ages":
+        second, options = second.assign(age=np.nan), options | {"bootstrap": 60, "seed": seeds[2]}
+    fit = (
+        agecomp.estimate(second[["length"]], "iterated", key=first, **options)
+        if case == "iterated"
+        else agecomp.estimate(pd.concat([first, second]), "combined", by="year", **options)
+    )
+    return [fit.table[COLUMNS].to_numpy()[-7:]]
 
 
 def inverse_keys() -> None:
-    """400 pairs of years: 1,500 ages in the first, and 100 or none in the second."""
-    names = ["combined, 100 ages", "combined, no ages", "iterated"]
-    _summary(
-        np.array(list(replicate(_two_years, 400, 1, WORKERS))),
-        names,
-        np.append(LATER[:6], LATER[6:].sum()),
-    )
+    """Pairs of years: 1,500 ages in the first, and 100 or none in the second."""
+    for case, pairs in (("combined, 100 ages", 400), ("iterated", 400), ("combined, no ages", 60)):
+        found = np.array(list(replicate(partial(_two_years, case), pairs, 1, WORKERS)))
+        _summary(found, [f"{case} ({pairs})"], np.append(LATER[:6], LATER[6:].sum()))
 
 
 def speed() -> None:

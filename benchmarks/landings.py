@@ -1,7 +1,7 @@
 """Landings at age: simulation against known totals, and speed."""
 
 import tempfile
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 from common import WORKERS, peak_megabytes, run_parts, seconds
@@ -26,8 +26,8 @@ CASES = (
 )
 
 
-@cache
-def _fishery(ports: int) -> Fishery:
+def _fishery(case: str) -> Fishery:
+    ports = 12 if case == "unsampled ports" else 3
     return make_fishery(np.random.default_rng(1), periods=1, ports=ports, trips=240 // ports)
 
 
@@ -43,8 +43,7 @@ def _in_boxes(fishery: Fishery, chosen: np.ndarray, rng: np.random.Generator) ->
     return boxed.drop(columns="sample_weight")
 
 
-def _estimate(case: str, rng: np.random.Generator) -> np.ndarray:
-    fishery = _fishery(12 if case == "unsampled ports" else 3)
+def _estimate(case: str, fishery: Fishery, rng: np.random.Generator) -> np.ndarray:
     trips, levels, options = fishery.trips, PORTS, {}
     chosen = choose_trips(fishery, PORTS, 4 if case == "unsampled ports" else 8, rng)
     if case == "unsampled ports":
@@ -79,9 +78,11 @@ def _estimate(case: str, rng: np.random.Generator) -> np.ndarray:
 def simulation() -> None:
     """2,000 samples of each design. Ranges are over the ages with 5% of the landings."""
     for case in CASES:
-        truth = _fishery(12 if case == "unsampled ports" else 3).numbers.sum(axis=0)
+        truth = _fishery(case).numbers.sum(axis=0)
         common = truth / truth.sum() > 0.05
-        draws = np.array(list(replicate(partial(_estimate, case), 2000, 1, WORKERS)))[:, :, common]
+        draws = np.array(
+            list(replicate(partial(_estimate, case, _fishery(case)), 2000, 1, WORKERS))
+        )[:, :, common]
         names = ["key"] if case == "new length sample" else ["basic", "key", "no ratio"]
         for name, (number, se, lower, upper) in zip(
             names, draws.transpose(1, 3, 0, 2), strict=False

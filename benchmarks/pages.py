@@ -16,7 +16,7 @@ from screen import Screen as Screen
 from serving import Kernel as Kernel, chromium as chromium, dashboard as dashboard
 
 MOVE = """async (stop) => {
-    const charts = ["cv", "distribution"].map((key) => document.querySelector(`[data-chart=${key}]`));
+    const charts = [...document.querySelectorAll("[data-chart=cv], [data-chart=distribution]")];
     const before = charts.map((chart) => chart.dataset.drawn);
     const range = document.querySelector('[data-key="design.aged"] [type=range]');
     const start = performance.now();

@@ -1,6 +1,7 @@
 """JupyterHub that gives each signed-in user the dashboard, and nothing else.
 
-It needs the `hub` extra. It signs in this machine's accounts that are in the group "agecomp".
+It needs the `hub` extra, and npm's configurable-http-proxy.
+It signs in this machine's accounts that are in the group "agecomp".
 """
 
 import sys

@@ -1,11 +1,9 @@
 """The files in deploy/, run on loopback with only their ports, paths and sign-in changed."""
 
-import os
 import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -37,6 +35,8 @@ def nginx(folder, behind):
 @contextmanager
 def hub(folder):
     pytest.importorskip("jupyterhub", reason="The hub extra is not installed")
+    if not shutil.which("configurable-http-proxy"):
+        pytest.skip("configurable-http-proxy is not installed")
     port, config = free_port(), folder / "hub.py"
     config.write_text(f"""
 load_subconfig("jupyterhub_config.py", {str(DEPLOY)!r})
@@ -47,9 +47,8 @@ c.JupyterHub.authenticator_class = "dummy"
 c.JupyterHub.spawner_class = "simple"
 c.SimpleLocalProcessSpawner.home_dir_template = "{folder}/{{username}}"
 """)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     command = [sys.executable, "-m", "jupyterhub", "-f", str(config)]
-    with running(command, port, "JupyterHub is now running", PATH=path) as server:
+    with running(command, port, "JupyterHub is now running") as server:
         yield server
 
 

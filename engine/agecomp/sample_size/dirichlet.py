@@ -1,5 +1,6 @@
 """The Dirichlet-multinomial likelihood of counts by haul (rows) and class (eq. 5)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,7 +44,13 @@ class Likelihood:
         self.classes = (cells // span).astype(int)
         self.counts = cells - self.classes * span
         self.sizes, self.size_times = np.unique(counts.sum(axis=1), return_counts=True)
-        self._shares = self.pooled[self.classes]
+        # At the pooled proportions, the likelihood is one sum of weight × ln Γ(ω × share + shift).
+        in_class = np.bincount(self.classes, self.times)
+        self._shares = np.concatenate(
+            [self.pooled[self.classes], self.pooled, np.ones(len(self.sizes) + 1)]
+        )
+        self._shifts = np.concatenate([self.counts, 0 * in_class, self.sizes, [0.0]])
+        self._weights = np.concatenate([self.times, -in_class, -self.size_times, [len(counts)]])
 
     def value(self, alphas: Floats) -> float:
         own, total = alphas[self.classes], alphas.sum()
@@ -52,12 +59,8 @@ class Likelihood:
 
     def slope(self, log_omega: float) -> float:
         """By log ω, with the proportions held at their pooled values."""
-        omega = np.exp(log_omega)
-        own = omega * self._shares
-        cells = self.times @ (own * (digamma(own + self.counts) - digamma(own)))
-        return float(
-            cells - omega * self.size_times @ (digamma(omega + self.sizes) - digamma(omega))
-        )
+        scaled = math.exp(log_omega) * self._shares
+        return float((self._weights * scaled).dot(digamma(scaled + self._shifts)))
 
     def derivatives(self, logs: Floats) -> Derivatives:
         """By the logs of α = ωp."""
@@ -75,10 +78,7 @@ class Likelihood:
         from scipy.optimize import brentq
 
         # Very unequal hauls can give two peaks, so look over the whole range first.
-        omegas = np.exp(GRID)[:, None]
-        own = omegas * self._shares
-        values = (gammaln(own + self.counts) - gammaln(own)) @ self.times
-        values -= (gammaln(omegas + self.sizes) - gammaln(omegas)) @ self.size_times
+        values = gammaln(np.exp(GRID)[:, None] * self._shares + self._shifts) @ self._weights
         best = int(values.argmax())
         low, high = GRID[max(best - 1, 0)], GRID[min(best + 1, len(GRID) - 1)]
         if self.slope(high) < 0 < self.slope(low):

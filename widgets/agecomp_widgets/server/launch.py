@@ -202,6 +202,7 @@ def open_lessons(folder: Path, port: int, no_browser: bool) -> int:
         f"--port={port}",
         "--ServerApp.kernel_spec_manager_class=agecomp_widgets.server.app.OwnInterpreter",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.news_url=None",
         "--LabApp.extension_manager=readonly",
         *["--no-browser"] * no_browser,
         *["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0),

@@ -145,6 +145,7 @@ function render({ model, el }) {
   const holders = new Map();
   let serial = 0;
   el.classList.add("ac-form", `ac-form-${model.get("arrangement")}`);
+  el.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take Enter and the digits for itself.
 
   function edit(key, value) {
     serial = Math.max(Date.now(), serial + 1, model.get("seen") + 1);
