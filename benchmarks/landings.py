@@ -23,7 +23,9 @@ CASES = (
     "thin trips",
     "new length sample",
     "big trips",
+    "small samples",
 )
+MEASURED = 100
 
 
 def _fishery(case: str) -> Fishery:
@@ -33,37 +35,39 @@ def _fishery(case: str) -> Fishery:
 
 def _in_boxes(fishery: Fishery, chosen: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
     """Each landing is packed in ten uneven boxes, and three are counted."""
-    samples, counts = sample_trips(fishery, chosen, 60, 20, rng), []
+    samples, counts = sample_trips(fishery, chosen, MEASURED, 20, rng), []
     for trip in chosen:
         boxes = rng.multinomial(len(fishery.lengths[trip]), rng.dirichlet(np.full(10, 30)))
-        counts.append(np.tile(boxes[:3], 20))
+        counts.append(np.resize(boxes[:3], MEASURED))
     boxed = samples.assign(
-        box=np.arange(len(samples)) % 3, boxes=10, box_count=np.concatenate(counts)
+        box=np.arange(len(samples)) % MEASURED % 3, boxes=10, box_count=np.concatenate(counts)
     )
     return boxed.drop(columns="sample_weight")
 
 
 def _estimate(case: str, fishery: Fishery, rng: np.random.Generator) -> np.ndarray:
     trips, levels, options = fishery.trips, PORTS, {}
-    chosen = choose_trips(fishery, PORTS, 4 if case == "unsampled ports" else 8, rng)
+    chosen = choose_trips(
+        fishery, PORTS, 8 if case in ("unsampled ports", "small samples") else 16, rng
+    )
     if case == "unsampled ports":
         chosen = chosen[
             trips["port"].iloc[chosen].isin(rng.choice(trips["port"].unique(), 7, replace=False))
         ]
     if case in ("regional model", "big trips"):
-        chosen, levels = choose_trips(fishery, REGION, 24, rng), REGION
+        chosen, levels = choose_trips(fishery, REGION, 48, rng), REGION
     if case == "big trips":
         weights = trips["landed_weight"].to_numpy() ** 0.7
-        chosen = rng.choice(len(trips), 48, replace=False, p=weights / weights.sum())
+        chosen = rng.choice(len(trips), 96, replace=False, p=weights / weights.sum())
     aged = rng.choice([0, 1, 20, 20, 20], len(chosen)) if case == "thin trips" else 20
     samples = (
         _in_boxes(fishery, chosen, rng)
         if case == "boxes"
-        else sample_trips(fishery, chosen, 60, aged, rng)
+        else sample_trips(fishery, chosen, 60 if case == "small samples" else MEASURED, aged, rng)
     )
     if case == "new length sample":
         options["key"] = samples
-        samples = sample_trips(fishery, choose_trips(fishery, PORTS, 8, rng), 60, 0, rng)
+        samples = sample_trips(fishery, choose_trips(fishery, PORTS, 16, rng), MEASURED, 0, rng)
     table = agecomp.landings_at_age(
         samples, fishery.totals(levels), bin_width=5, ages="2:10", **options
     ).annual
@@ -76,7 +80,11 @@ def _estimate(case: str, fishery: Fishery, rng: np.random.Generator) -> np.ndarr
 
 
 def simulation() -> None:
-    """2,000 samples of each design. Ranges are over the ages with 5% of the landings."""
+    """2,000 samples of each design. Ranges are over the ages with 5% of the landings.
+
+    A cell has 16 sampled trips of 100 fish, with 20 aged. "Small samples" has 8 trips of 60, and
+    shows the bias that every ratio estimator has.
+    """
     for case in CASES:
         truth = _fishery(case).numbers.sum(axis=0)
         common = truth / truth.sum() > 0.05

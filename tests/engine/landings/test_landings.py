@@ -93,10 +93,11 @@ def test_a_small_case_equals_equation_10_with_the_full_matrices():
 def test_simulated_estimates_are_unbiased_with_honest_errors():
     rng, levels = np.random.default_rng(5), ["period", "region", "port", "category"]
     fishery = simulate.make_fishery(rng, periods=1, trips=30)
+    # Raising by weight is a ratio estimate, whose own bias passes 2% with 8 trips of 60 fish.
     fits = [
         landings_at_age(
             simulate.sample_trips(
-                fishery, simulate.choose_trips(fishery, levels, 8, rng), 60, 20, rng
+                fishery, simulate.choose_trips(fishery, levels, 16, rng), 100, 20, rng
             ),
             fishery.totals(levels),
             bin_width=5,

@@ -145,7 +145,7 @@ function render({ model, el }) {
   const holders = new Map();
   let serial = 0;
   el.classList.add("ac-form", `ac-form-${model.get("arrangement")}`);
-  el.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take Enter and the digits for itself.
+  el.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the keys for its shortcuts.
 
   function edit(key, value) {
     serial = Math.max(Date.now(), serial + 1, model.get("seen") + 1);
@@ -194,6 +194,8 @@ function render({ model, el }) {
     for (const input of element.querySelectorAll("input, select, textarea")) input.setAttribute("aria-describedby", help.id);
     const control = { element, set, error, serial: 0, description: JSON.stringify(field) };
     element.addEventListener("input", ({ target }) => (control.typing = target.type === "text"));
+    // In JupyterLab, Enter does not commit a box by itself.
+    element.addEventListener("keyup", ({ key, target }) => key === "Enter" && control.typing && target.onchange?.());
     element.addEventListener("focusout", () => (control.typing = false));
     return control;
   }
