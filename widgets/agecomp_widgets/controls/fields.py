@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 from agecomp.errors import InputError, check_choice, check_number
@@ -58,10 +59,12 @@ class Field:
         )
 
 
+@lru_cache(maxsize=256, typed=True)
 def steps(low: float, high: float, step: float) -> tuple[float, ...]:
     return tuple(round(low + i * step, 9) for i in range(round((high - low) / step) + 1))
 
 
+@lru_cache(maxsize=256)
 def round_numbers(low: float, high: float) -> tuple[float, ...]:
     """Round values about evenly spaced in logs, so that a drag is as fine at 50 as at 5,000."""
     leading = (*steps(1, 1.9, 0.1), *steps(2, 4.75, 0.25), *steps(5, 9.5, 0.5))

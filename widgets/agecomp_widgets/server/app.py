@@ -11,6 +11,7 @@ from jupyter_server.utils import url_path_join
 from tornado.ioloop import IOLoop, PeriodicCallback
 from voila.app import Voila
 from voila.handler import BaseVoilaHandler, VoilaHandler
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from agecomp_widgets.assets import LESSONS
 from agecomp_widgets.server.seats import DASHBOARD, Seats
@@ -111,6 +112,13 @@ class NoPage(PlainPages):
         self.say(404, "There is no such page", "Check the address.")
 
 
+class PromptSocket(VoilaKernelWebsocketHandler):
+    async def open(self, kernel_id: str) -> None:
+        # An answer is many small messages, which TCP would otherwise hold back for 40 ms.
+        self.set_nodelay(True)
+        await super().open(kernel_id)
+
+
 class Server(Voila):
     seats: Seats
     seat_count = 1
@@ -121,7 +129,7 @@ class Server(Voila):
     def init_handlers(self) -> list[Any]:
         """Voilà's routes for files, folders and other notebooks are left out."""
         kept = [
-            route
+            (route[0], PromptSocket) if route[1] is VoilaKernelWebsocketHandler else route
             for route in super().init_handlers()
             if any(part in route[0] for part in NEEDED_ROUTES)
         ]

@@ -130,4 +130,5 @@ function render({ model, el }) {
   };
 }
 
-export default { render };
+// BokehJS starts to load while the rest of the page is still being built.
+export default { initialize: ({ model }) => void loadBokeh(model), render };
