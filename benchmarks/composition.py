@@ -173,6 +173,7 @@ def reading() -> None:
         for name, table in {
             "two columns": fish.round(1),
             "unrounded": fish,
+            "two columns of whole numbers": fish.round().astype({"length": int}),
             "five columns": survey,
         }.items():
             table.to_csv(path := Path(folder) / "fish.csv", index=False)

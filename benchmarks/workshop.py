@@ -120,9 +120,9 @@ def listening(visitor: Visitor) -> Callable[[float], None]:
 
 def alone() -> tuple[float, float]:
     with dashboard() as server:
-        page = in_chromium(server, time.monotonic() + 50, 0)
+        page = in_chromium(server, time.monotonic() + 35, 0)
         visitor = Visitor(server, 2001)
-        socket = keep_moving(visitor.move, time.monotonic() + 50, 0, listening(visitor))
+        socket = keep_moving(visitor.move, time.monotonic() + 45, 0, listening(visitor))
     return median(socket), median(page)
 
 

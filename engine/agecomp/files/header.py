@@ -85,13 +85,13 @@ def tidy(sheet: Sheet) -> Sheet:
     if not kept or not filled.any():
         raise InputError(f"{sheet.name} has column names but no data under them.", "file")
     sheet = replace(sheet, frame=sheet.frame[kept])
-    remarks = _remarks(sheet, filled)
+    inner = np.flatnonzero(filled > 0)
+    remarks = _remarks(sheet, inner)
     notes = list(sheet.notes)
     if remarks.any():
         where = named("row", sheet.rows[remarks])
         notes.append(f"{sheet.name}: skipped {where}, which held a heading, remark or total.")
     # An empty row among the fish may be a fish that nobody read, so it is counted.
-    inner = np.flatnonzero(filled)
     empty = int((filled[inner[0] : inner[-1]] == 0).sum())
     empty += int((filled[inner[-1] :] == 0).sum()) if sheet.separator else 0
     if empty:
@@ -106,14 +106,19 @@ def _present(sheet: Sheet, header: str) -> Flags:
     column = sheet.frame[header]
     if column.dtype.kind in "fiuM":
         return column.notna().to_numpy()
+    if isinstance(column.dtype, pd.CategoricalDtype):  # Comparing codes is the quickest way.
+        codes, present = column.array.codes, column.array.codes >= 0
+        for code, value in enumerate(column.cat.categories.tolist()):
+            if not cells.text_of(value):
+                present &= codes != code
+        return present
     codes, values = sheet.distinct(header)
     return np.array([bool(cells.text_of(value)) for value in values])[codes]
 
 
-def _remarks(sheet: Sheet, filled: np.ndarray) -> Flags:
+def _remarks(sheet: Sheet, rows: np.ndarray) -> Flags:
     remarks = np.zeros(len(sheet), bool)
     first = next((header for header in sheet.headers if not is_unnamed(header)), sheet.headers[0])
-    rows = np.flatnonzero(filled)
     if _all_units(_texts(sheet, rows[0])):
         remarks[rows[0]] = True
     for row in rows[:-6:-1]:

@@ -28,10 +28,12 @@ def read_lengths(sheet: Sheet, header: str) -> Lengths:
     low = sheet.plain_numbers(header, limits.LENGTH)
     if WIDTH in sheet.headers and low is not None:
         return Lengths(low, low, low + sheet.amounts(WIDTH), "cm")
+    high = factors = np.array([np.nan])  # Stands for every row, where no cell has either.
     if low is None:
-        low, high, factors = sheet.convert(header, cells.to_length).T.copy()
-    else:
-        high = factors = np.full(len(low), np.nan)
+        codes, meanings = sheet.meanings(header, cells.to_length)
+        low = meanings[:, 0][codes]
+        if not np.isnan(meanings[:, 1:]).all():
+            high, factors = meanings[codes, 1:].T
     notes: tuple[str, ...] = ()
     if column := sheet.find("unit"):
         stated = sheet.convert(
@@ -92,13 +94,16 @@ def _from_classes(low: Floats, high: Floats) -> tuple[Floats, Floats]:
 def check_lengths(sheet: Sheet, header: str, lengths: Floats, ages: Ints) -> list[Finding]:
     """Refuse a mixture of units, and point to lengths and ages that look mistyped."""
     usable = lengths > 0
-    if usable.sum() < 4:
+    total = np.count_nonzero(usable)
+    if total < 4:
         return []
     # A sample sets what is usual, so that a million fish are checked in a few passes.
-    every = max(int(usable.sum()) // 20_000, 1)
-    sample, sample_ages = lengths[usable][::every], ages[usable][::every]
+    every, kept = max(total // 20_000, 1), slice(None) if total == len(lengths) else usable
+    sample, sample_ages = lengths[kept][::every], ages[kept][::every]
     low, high = _usual_lengths(sample, sample_ages, int(ages.max()))
-    odd = usable & ((lengths < low[ages]) | (lengths > high[ages]))
+    odd, aged = (lengths < low[-1]) | (lengths > high[-1]), np.flatnonzero(ages >= 0)
+    odd[aged] = (lengths[aged] < low[ages[aged]]) | (lengths[aged] > high[ages[aged]])
+    odd &= usable
     if sheet.options.length_unit is None and not sheet.find("unit"):
         split = _unit_gap(sample, sample_ages) or _tenfold_at_age(sample, sample_ages)
         if split:
@@ -113,7 +118,7 @@ def check_lengths(sheet: Sheet, header: str, lengths: Floats, ages: Ints) -> lis
                 "are all in one unit, say so with --length-unit.",
             )
     found = findings(sheet, odd, "whose length is far from the others of its age", False)
-    read = np.flatnonzero(np.bincount(ages + 1)[1:])
+    read = np.flatnonzero(np.bincount(ages[aged]))
     jumps = np.flatnonzero(read[1:] > 2 * read[:-1] + 10)
     if len(jumps):
         found += findings(sheet, ages > read[jumps[0]], "whose age is far above the rest", False)

@@ -119,11 +119,21 @@ class Sheet:
 
     def distinct(self, header: str) -> tuple[Ints, list[Any]]:
         """The column's distinct cells, and which each row holds. The last is the empty cell."""
+        if header not in self._distinct:
+            self._distinct[header] = self._factorise(header)
+        return self._distinct[header]
+
+    @cached_property
+    def _distinct(self) -> dict[str, tuple[Ints, list[Any]]]:
+        return {}
+
+    def _factorise(self, header: str) -> tuple[Ints, list[Any]]:
         column = self.frame[header]
         if isinstance(column.dtype, pd.CategoricalDtype):
-            codes, values = column.cat.codes.to_numpy(), column.cat.categories
-            used = np.bincount(codes.astype(np.int64) + 1, minlength=len(values) + 1)[1:] > 0
-            return codes, [*np.where(used, values.to_numpy(object), None), None]
+            codes, values = column.array.codes, column.cat.categories
+            used = np.zeros(len(values) + 1, bool)
+            used[codes] = True
+            return codes, [*np.where(used[:-1], values.to_numpy(object), None), None]
         try:
             codes, values = pd.factorize(column)
         except TypeError:
@@ -131,7 +141,13 @@ class Sheet:
         return codes, [*values.tolist(), None]
 
     def convert(self, header: str, meaning: Callable[[Any, cells.Mark], Any]) -> Floats:
-        """Apply `meaning` once to each distinct cell."""
+        codes, meanings = self.meanings(header, meaning)
+        return meanings[codes]
+
+    def meanings(
+        self, header: str, meaning: Callable[[Any, cells.Mark], Any]
+    ) -> tuple[Ints, Floats]:
+        """Which distinct cell each row holds, and `meaning` applied once to each of those."""
         codes, values = self.distinct(header)
         mark = self._mark(values)
         results, errors = [], {}
@@ -144,7 +160,7 @@ class Sheet:
             wrong = np.isin(codes, list(errors))
             more = f" {wrong.sum() - 1:,} more rows have such faults." if wrong.sum() > 2 else ""
             self.fail(wrong.argmax(), header, errors[codes[wrong.argmax()]] + more)
-        return np.array(results, float).take(codes, axis=0)
+        return codes, np.array(results, float)
 
     def plain_numbers(self, header: str, high: float = 1e300) -> Floats | None:
         """The column, if it is already numbers that need no second look."""
@@ -164,8 +180,9 @@ class Sheet:
 
     def ages(self, header: str) -> tuple[Ints, Flags]:
         """Whole ages with −1 for missing, and which are marked as a plus group."""
-        ages, plus = self.convert(header, cells.to_age).T
-        return np.nan_to_num(ages, nan=-1).astype(np.int16), plus > 0
+        codes, meanings = self.meanings(header, cells.to_age)
+        ages, plus = np.nan_to_num(meanings[:, 0], nan=-1).astype(np.int16), meanings[:, 1] > 0
+        return ages[codes], plus[codes] if plus.any() else np.zeros(len(codes), bool)
 
     def months(self, header: str) -> Floats:
         order = self.options.dates or cells.date_order(map(cells.text_of, self.distinct(header)[1]))

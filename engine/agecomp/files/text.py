@@ -15,6 +15,7 @@ from agecomp import limits
 from agecomp.errors import InputError
 from agecomp.files import cells
 from agecomp.files.header import LOOK_AHEAD, find_header, name_columns
+from agecomp.files.names import NAMES, plain_name
 from agecomp.files.sheet import FileOptions, Sheet
 
 MARKS = {
@@ -80,7 +81,7 @@ def read_delimited(name: str, data: bytes, options: FileOptions, first_row: int 
     if height * width > limits.FILE_CELLS:
         raise InputError(f"{name} has more than {limits.FILE_CELLS:,} cells, the limit.", "file")
     frame = _parse(name, data, separator, top, names, body)
-    rows = np.arange(len(frame)) + top + first_row + 1
+    rows = np.arange(first := top + first_row + 1, first + len(frame))
     sheet = Sheet(name, frame, rows, options, separator=separator)
     for extra in names[len(header) :]:
         codes, values = sheet.distinct(extra)
@@ -139,7 +140,7 @@ def _parse(
     name: str, data: bytes, separator: str, top: int, names: list[str], body: list[list[str]]
 ) -> pd.DataFrame:
     # Categories keep the cells as typed, and each distinct cell is then understood only once.
-    kinds = {column: "category" for i, column in enumerate(names) if not _measured(body, i)}
+    kinds = {column: "category" for i, column in enumerate(names) if not _measured(body, i, column)}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
@@ -167,9 +168,16 @@ def _parse(
         raise InputError(f"{name} is not a table. Save it as CSV or Excel.", "file") from None
 
 
-def _measured(body: list[list[str]], column: int) -> bool:
-    """Whether a column holds so many distinct decimals that pandas had better parse them."""
+def _measured(body: list[list[str]], column: int, name: str) -> bool:
+    """Whether a column holds plain lengths or many distinct decimals, for pandas to parse."""
     texts = {row[column] for row in body if len(row) > column} - {"", "NA"}
+    if (
+        len(body) > SAMPLE_ROWS * 0.9
+        and plain_name(name) in NAMES["length"]
+        and texts
+        and all(re.fullmatch(r"\d+(\.\d\d?)?", text) for text in texts)
+    ):
+        return True  # With three decimals, the point might be a mark of thousands.
     return len(texts) > SAMPLE_ROWS * 0.7 and all(
         re.fullmatch(r"-?\d+(\.\d+)?", text) and not re.match(r"0\d", text) for text in texts
     )

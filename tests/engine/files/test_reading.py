@@ -337,3 +337,11 @@ def test_many_distinct_decimals_take_the_fast_path_unchanged():
     assert read_fish(file(text)).length == pytest.approx(lengths)
     with pytest.raises(InputError, match="row 3002"):
         read_fish(file(text + "2O,3\n"))
+
+
+def test_a_long_file_of_plain_lengths_still_checks_its_last_rows():
+    start = "length,age\n" + "".join(f"{30 + row % 20},3\n" for row in range(1500))
+    assert read_fish(file(start + "41 cm,3\nn/a,3\n")).length[1500] == 41
+    for bad in ("4o", "-41", "4400000000"):
+        with pytest.raises(InputError, match="row 1502"):
+            read_fish(file(f"{start}{bad},3\n"))

@@ -2,6 +2,7 @@
 
 import io
 import ipaddress
+import logging
 import os
 import secrets
 import shutil
@@ -88,11 +89,9 @@ def launch(
         _say(f"Ready: {workshop} seats are warm." if workshop else "Ready.")
 
     server.on_listening, server.on_ready = listening, ready
-    server.tornado_settings = {
-        "address": address,
-        "ws_ping_interval": 20_000,
-        "ws_ping_timeout": 20_000,
-    }
+    # Jupyter drops a socket after three missed pings. Tornado warns, wrongly, about that timeout.
+    server.tornado_settings = {"address": address, "ws_ping_interval": 20_000}
+    logging.getLogger("tornado.general").setLevel(logging.ERROR)
     server.start()
 
 
