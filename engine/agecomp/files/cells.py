@@ -29,7 +29,7 @@ class CellError(Exception):
 def text_of(cell: object) -> str:
     """A cell as it would be typed, without stray spaces."""
     if isinstance(cell, str):
-        return re.sub("[\u200b\ufeff]", "", cell).strip()
+        return re.sub("[\u200b\ufeff]", "", cell).replace("\u00a0", " ").strip()
     if cell is None or cell is pd.NA or cell is pd.NaT:
         return ""
     if isinstance(cell, float):
@@ -72,7 +72,7 @@ def to_number(cell: Any, mark: Mark) -> float:
                 'with --decimal "," or --decimal ".".'
             )
         text = text.replace("," if mark == "." else ".", "")
-    elif re.fullmatch(r"[+-]?\d{1,3}((,\d{3})+(\.\d*)?)", text):
+    elif re.fullmatch(r"[+-]?[1-9]\d{0,2}((,\d{3})+(\.\d*)?)", text):
         text = text.replace(",", "")
     elif re.fullmatch(r"[+-]?[1-9]\d{0,2}((\.\d{3})+(,\d*)?)", text):
         text = text.replace(".", "")

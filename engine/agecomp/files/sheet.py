@@ -215,6 +215,8 @@ class Sheet:
             return "."
         if self._file_mark == ("," if commas else "."):
             return self._file_mark
+        if not commas and any(len(text) == 3 and text.isdecimal() for text in texts):
+            return "?"  # 1.050 beside 950 is more likely a thousand than one.
         if self.separator == "," or not commas:
             return "?" if self._file_mark == "," else "."
         return "?"

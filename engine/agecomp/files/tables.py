@@ -84,7 +84,7 @@ def read_error_matrix(source: Source, options: FileOptions | None = None) -> Err
 
 
 def _ages_in(sheet: Sheet, labels: list[str], kind: str) -> Ints:
-    matches = [re.fullmatch(r"[A-Za-z_ .]*?([0-9]{1,3})\+?", label) for label in labels]
+    matches = [re.fullmatch(r"[A-Za-z_ .]*?([0-9]{1,3})(?:\.0+)?\+?", label) for label in labels]
     if not labels or not all(matches):
         raise InputError(
             f"{sheet.name}: every {kind} needs its age as a label. The matrix has a row for each "

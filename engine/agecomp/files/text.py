@@ -141,6 +141,10 @@ def _parse(
 ) -> pd.DataFrame:
     # Categories keep the cells as typed, and each distinct cell is then understood only once.
     kinds = {column: "category" for i, column in enumerate(names) if not _measured(body, i, column)}
+    # pandas makes numbers of categories if it can, so that hauls 1.1 and 1.10 would merge. A last
+    # row of text stops that.
+    guard = separator.join("text" if column in kinds else "0" for column in names).encode()
+    data += b"\n" * (not data.endswith((b"\n", b"\r"))) + guard
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
@@ -155,7 +159,7 @@ def _parse(
                 na_values={column: ["", "NA"] for column in names if column not in kinds},
                 skip_blank_lines=False,
                 skipinitialspace=separator != "\t",
-            )
+            ).iloc[:-1]
     except pd.errors.EmptyDataError:
         return pd.DataFrame(columns=names)
     except (pd.errors.ParserError, ValueError, TypeError) as error:

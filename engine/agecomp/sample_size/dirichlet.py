@@ -77,6 +77,8 @@ class Likelihood:
         """Method 1, the approximate profile estimate."""
         from scipy.optimize import brentq
 
+        if self.sizes.max() <= 1:  # Hauls of one fish say nothing about ω.
+            return LOWEST
         # Very unequal hauls can give two peaks, so look over the whole range first.
         values = gammaln(np.exp(GRID)[:, None] * self._shares + self._shifts) @ self._weights
         best = int(values.argmax())

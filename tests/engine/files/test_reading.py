@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import agecomp
@@ -342,6 +342,27 @@ def test_many_distinct_decimals_take_the_fast_path_unchanged():
 def test_a_long_file_of_plain_lengths_still_checks_its_last_rows():
     start = "length,age\n" + "".join(f"{30 + row % 20},3\n" for row in range(1500))
     assert read_fish(file(start + "41 cm,3\nn/a,3\n")).length[1500] == 41
-    for bad in ("4o", "-41", "4400000000"):
+    for bad in ("4o", "-41", "inf", "4400000000"):
         with pytest.raises(InputError, match="row 1502"):
             read_fish(file(f"{start}{bad},3\n"))
+
+
+@given(st.integers(0, 99_999), st.integers(1, 5), st.sampled_from(".,"))
+def test_a_decimal_is_itself_whatever_its_length(digits, places, mark):
+    numbers = [1.5, 0.101, (digits + 1) / 10**places]
+    cells = [f"{number:.{p}f}" for number, p in zip(numbers, (1, 3, places), strict=True)]
+    text = "length;age\n" + "".join(f"{cell.replace('.', mark)};1\n" for cell in cells)
+    assume(numbers[2] < limits.LENGTH)
+    assert read_fish(file(text)).length == pytest.approx(numbers)
+
+
+def test_points_that_may_mark_thousands_are_asked_about():
+    text = "length;age\n950;4\n1.050;5\n1.100;6\n"
+    with pytest.raises(InputError, match=r"row 3.*--decimal"):
+        read_fish(file(text))
+    assert read_fish(file(text), FileOptions(decimal=",")).length.tolist() == [950, 1050, 1100]
+
+
+def test_labels_that_look_like_one_number_stay_apart():
+    sheet = read_fish(file("length,haul\n30,1.1\n31,1.10\n32,7\n33,007")).sheet
+    assert list(sheet.labels("haul")) == ["1.1", "1.10", "7", "007"]
