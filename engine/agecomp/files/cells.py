@@ -28,6 +28,8 @@ class CellError(Exception):
 
 def text_of(cell: object) -> str:
     """A cell as it would be typed, without stray spaces."""
+    if isinstance(cell, str) and cell.isascii():
+        return cell.strip()
     if isinstance(cell, str):
         return re.sub("[\u200b\ufeff]", "", cell).replace("\u00a0", " ").strip()
     if cell is None or cell is pd.NA or cell is pd.NaT:

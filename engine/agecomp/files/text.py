@@ -66,7 +66,8 @@ def _guess(data: bytes) -> str:
 
 
 def read_delimited(name: str, data: bytes, options: FileOptions, first_row: int = 1) -> Sheet:
-    height = data.count(b"\n" if b"\n" in data[:100_000] else b"\r")
+    end = ord("\n" if b"\n" in data[:100_000] else "\r")
+    height = np.count_nonzero(np.frombuffer(data, np.uint8) == end)
     if height > limits.ROWS + LOOK_AHEAD:
         raise InputError(f"{name} has more than {limits.ROWS:,} rows, the limit.", "file")
     lines = list(islice(io.StringIO(data[:400_000].decode(errors="ignore"), ""), SAMPLE_ROWS))
@@ -80,7 +81,7 @@ def read_delimited(name: str, data: bytes, options: FileOptions, first_row: int 
     names = name_columns(name, header, width)
     if height * width > limits.FILE_CELLS:
         raise InputError(f"{name} has more than {limits.FILE_CELLS:,} cells, the limit.", "file")
-    frame = _parse(name, data, separator, top, names, body)
+    frame = _parse(name, data, separator, sample[: top + 1], names, body)
     rows = np.arange(first := top + first_row + 1, first + len(frame))
     sheet = Sheet(name, frame, rows, options, separator=separator)
     for extra in names[len(header) :]:
@@ -137,7 +138,12 @@ def _has_row_names(header: list[str], body: list[list[str]]) -> bool:
 
 
 def _parse(
-    name: str, data: bytes, separator: str, top: int, names: list[str], body: list[list[str]]
+    name: str,
+    data: bytes,
+    separator: str,
+    above: list[list[str]],
+    names: list[str],
+    body: list[list[str]],
 ) -> pd.DataFrame:
     # Categories keep the cells as typed, and each distinct cell is then understood only once.
     kinds = {column: "category" for i, column in enumerate(names) if not _measured(body, i, column)}
@@ -145,20 +151,21 @@ def _parse(
     # row of text stops that.
     guard = separator.join("text" if column in kinds else "0" for column in names).encode()
     data += b"\n" * (not data.endswith((b"\n", b"\r"))) + guard
+    usual = len(above) == 1 and len(above[0]) == len(names)  # Skipping rows slows the parser.
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             return pd.read_csv(
                 io.BytesIO(data),
                 sep=separator,
-                header=None,
+                header=0 if usual else None,
                 names=names,
-                skiprows=top + 1,
+                skiprows=None if usual else len(above),
                 dtype=kinds,
                 keep_default_na=False,
                 na_values={column: ["", "NA"] for column in names if column not in kinds},
                 skip_blank_lines=False,
-                skipinitialspace=separator != "\t",
+                skipinitialspace=separator != "\t" and b" " in data,  # It slows the parser.
             ).iloc[:-1]
     except pd.errors.EmptyDataError:
         return pd.DataFrame(columns=names)
