@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 # These say what an array holds to the reader only: NumPy's own hints get weighted counts wrong.
@@ -53,5 +54,7 @@ def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
         if (int(code.max(initial=0)) + 1) * size >= 2**62:
             code = np.unique(code, return_inverse=True)[1]
         code = code * size + column + 1
-    _, first, index = np.unique(code, return_index=True, return_inverse=True)
-    return rows[first], index
+    index, kinds = pd.factorize(code, sort=True)  # It sorts only the distinct ones.
+    example = np.empty(len(kinds), int)
+    example[index] = np.arange(len(index))
+    return rows[example], index

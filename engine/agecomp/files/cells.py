@@ -17,6 +17,7 @@ MISSING |= {"nd", "n.d.", "missing", "<na>", "\\n", "nat"}
 MISSING_CODES = (-1.0, -9.0, -99.0, -999.0, -9999.0)
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"\d{1,15}(\.\d\d?)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _CLASS = re.compile(r"[\[(]?([\d.,]+?)\s*(?:-|–|—|to|;|,\s)\s*<?([\d.,]+)[\])]?")
 Mark = Literal[".", ",", "?"]
@@ -60,7 +61,8 @@ def decimal_mark(texts: Iterable[str]) -> Mark:
 
 def to_number(cell: Any, mark: Mark) -> float:
     """The number in a cell, or NaN if it is missing."""
-    if is_finite(cell) and not isinstance(cell, bool):
+    plain = isinstance(cell, str) and _PLAIN.fullmatch(cell)
+    if plain or (is_finite(cell) and not isinstance(cell, bool)):
         return float(cell)
     if is_missing(cell):
         return math.nan

@@ -200,8 +200,9 @@ class Sheet:
             n == BLANK or (n.isascii() and n.isdigit() and n == str(int(n[:18]))) for n in names
         )
         shown = [int(name) if whole and name != BLANK else name for name in names]
-        labels = pd.Categorical.from_codes(np.array([place[t] for t in texts])[codes], shown)
-        return labels.remove_unused_categories()
+        places = np.array([place[text] for text in texts])[codes]
+        # Only the blank, which sorts last, can be unused.
+        return pd.Categorical.from_codes(places, shown[: places.max(initial=-1) + 1])
 
     def _mark(self, values: list[Any]) -> cells.Mark:
         if self.options.decimal:

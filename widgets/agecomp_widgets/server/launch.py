@@ -126,6 +126,8 @@ def _server(port: int, token: str, network: bool, base_url: str) -> Any:
         config.KernelManager.transport_encryption = "auto"
     # The defaults drop messages from a kernel that answers a fast drag.
     config.ZMQChannelsWebsocketConnection.limit_rate = False
+    # Each connection remembers its messages' signatures, by default until they take megabytes.
+    config.Session.digest_history_size = 500
     config.IdentityProvider.cookie_options = {"samesite": "Lax"}
     server = Server.instance(config=config, log_level="ERROR")
     server.initialize([str(NOTEBOOKS)])
