@@ -26,13 +26,30 @@ def shares(counts: ArrayLike) -> Floats:
 
 def crosstab(rows: Ints, columns: Ints, weights: ArrayLike, shape: tuple[int, int]) -> Floats:
     """Sum the weights in each cell of a two-way table."""
-    cells = np.bincount(rows * shape[1] + columns, np.asarray(weights), shape[0] * shape[1])
-    return cells.reshape(shape).astype(float)
+    cells = np.bincount(np.ravel(rows * shape[1] + columns), np.ravel(weights), shape[0] * shape[1])
+    return cells.reshape(shape).astype(float, copy=False)
 
 
 def sum_rows(groups: Ints, values: Floats, size: int) -> Floats:
     """Sum the rows of a matrix within each group."""
-    return np.stack([np.bincount(groups, column, size) for column in values.T], axis=1)
+    width = values.shape[1]
+    return crosstab(groups[:, None], np.arange(width), values, (size, width))
+
+
+def members_of(groups: Ints) -> dict[int, Ints]:
+    """The positions that hold each value, in rising order of both."""
+    order = np.argsort(groups, kind="stable")
+    starts = run_starts(groups[order])
+    return dict(zip(groups[order[starts]].tolist(), np.split(order, starts)[1:], strict=True))
+
+
+def run_starts(*columns: NDArray[Any]) -> Ints:
+    """The first row, and every row that differs from the one above it."""
+    changed = np.zeros(len(columns[0]), bool)
+    changed[:1] = True
+    for column in columns:
+        changed[1:] |= column[1:] != column[:-1]
+    return np.flatnonzero(changed)
 
 
 def multinomial_covariance(proportions: Floats) -> Floats:
@@ -58,3 +75,10 @@ def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
     example = np.empty(len(kinds), int)
     example[index] = np.arange(len(index))
     return rows[example], index
+
+
+def distinct_labels(*codes: Ints) -> tuple[Ints, Ints]:
+    """`distinct_rows` for a file's columns, where the fish of a trip or haul come together."""
+    starts = run_starts(*codes)
+    kinds, index = distinct_rows(np.column_stack([column[starts] for column in codes]))
+    return kinds, np.repeat(index, np.diff(starts, append=len(codes[0])))

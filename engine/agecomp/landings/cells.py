@@ -5,11 +5,11 @@ A cell is a row of the totals, or several thin ones pooled. Each has its own wei
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from agecomp.arrays import Floats, Ints, ratio, sum_rows
+from agecomp.arrays import Flags, Floats, Ints, ratio, sum_rows
 from agecomp.landings.trips import LEVELS, Key, Totals, describe
 from agecomp.replicates import redraw_within
 from agecomp.results import listing
@@ -29,6 +29,19 @@ class Raising:
     cluster: Ints
     cluster_weight: Floats
     cluster_fraction: Floats  # Of its ports that were sampled.
+
+    @property
+    def used(self) -> Flags:
+        return self.cell >= 0
+
+    @property
+    def trip_periods(self) -> Ints:
+        """−1 for a trip that is not used."""
+        return np.append(self.period, -1)[self.cell]
+
+    def take(self, trips: Ints) -> "Raising":
+        """Only these trips, which must make up whole periods."""
+        return replace(self, landed=self.landed[trips], cell=self.cell[trips])
 
     def _by_cell(self, values: Floats) -> Floats:
         return np.bincount(self.cell + 1, values, len(self.weight) + 1)[1:]
@@ -61,7 +74,7 @@ class Raising:
         """
         size, factors = self._by_cell(np.ones(len(z))), self.factors()
         sums, landed = sum_rows(self.cell + 1, z, len(size) + 1)[1:], self._by_cell(self.landed)
-        per_weight, lone = sums / landed[:, None], size == 1
+        per_weight, lone = ratio(sums, landed[:, None]), size == 1
         # A lone trip is set against the rest of its period, which overstates its variance.
         raised = per_weight * self.weight[:, None]
         others = sum_rows(self.period, raised, self.period.max() + 1)[self.period] - raised

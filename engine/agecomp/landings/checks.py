@@ -16,7 +16,7 @@ USUAL_CONDITION = 1e-5  # Kilograms per cubic centimetre of length, for a fish o
 
 def coverage(trips: Trips, sample: Sample, totals: Totals) -> list[str]:
     notes, whole = [], sum(totals.weights.values())
-    unused = sample.raising.cell < 0
+    unused = ~sample.raising.used
     if unused.any():
         places = dict.fromkeys(
             describe(key) for key, left in zip(trips.keys, unused, strict=True) if left
@@ -61,10 +61,10 @@ def coverage(trips: Trips, sample: Sample, totals: Totals) -> list[str]:
     return notes
 
 
-def bare_bins(estimator: Estimator, periods: list[int], weights: Floats) -> list[str]:
+def bare_bins(estimator: Estimator, weights: Floats) -> list[str]:
     bare = total = 0.0
-    for period in periods:
-        at_length, _, g = estimator.key([period])
+    for keyed in estimator.by_period.values():
+        at_length, _, g = keyed.key
         bare, total = bare + (at_length * weights)[g == 0].sum(), total + at_length @ weights
     note = (
         f"Length bins with no ages hold {bare / total:.1%} of the landed weight. Each takes the key"

@@ -97,8 +97,10 @@ def landings_at_age(
             "file",
         )
     notes += found + checks.coverage(trips, by_length, landed)
-    by_age, for_basic = _sample(trips, tally, tally.aged > 0, landed, pool, periods)
-    notes += [f"Basic estimator. {note}" for note in for_basic if note not in found and by_age]
+    by_age: Sample | None = by_length
+    if not tally.aged.all():
+        by_age, for_basic = _sample(trips, tally, tally.aged > 0, landed, pool, periods)
+        notes += [f"Basic estimator. {note}" for note in for_basic if note not in found]
     estimators = {}
     if by_age is not None:
         whole = by_age.unbinned()
@@ -192,8 +194,7 @@ def _sample(
     ):
         return None, []
     raising, notes = make_raising(trips.keys, trips.landed, usable, totals, pool, periods)
-    place = {period: number for number, period in enumerate(periods)}
-    return Sample(tally, raising, np.array([place.get(key[0], -1) for key in trips.keys])), notes
+    return Sample(tally, raising), notes
 
 
 def _key_sample(
@@ -227,13 +228,11 @@ def _bin_sizes(
 
 
 def _key_notes(report: Report, totals: Totals, periods: list[str]) -> list[str]:
-    covered, estimator = report.covered("key"), report.estimators["key"]
-    if not covered:
+    estimator = report.estimators["key"]
+    if not estimator.by_period:
         raise InputError("No period has both landings and aged fish.", "file")
-    notes = checks.bare_bins(estimator, covered, report.sizes[1])
-    bare = [
-        p for n, p in enumerate(periods) if n not in covered and estimator.lengths.during([n]).any()
-    ]
+    notes = checks.bare_bins(estimator, report.sizes[1])
+    bare = [periods[p] for p in estimator.lengths.by_period if p not in estimator.by_period]
     if bare:
         share = sum(w for key, w in totals.weights.items() if key[0] in bare) / sum(
             totals.weights.values()

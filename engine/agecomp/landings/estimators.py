@@ -1,14 +1,14 @@
-"""The basic and key estimators, for any set of periods."""
+"""The basic and key estimators, period by period."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from agecomp.ages import AgeRange
-from agecomp.arrays import Flags, Floats, Ints, crosstab, ratio
+from agecomp.arrays import Flags, Floats, Ints, crosstab, members_of, ratio
 from agecomp.landings.cells import Raising
 from agecomp.landings.linear import Influence, Tally, apply_key
 from agecomp.landings.trips import Trips
@@ -44,14 +44,22 @@ def make_tally(trips: Trips, bins: Ints, size: int, ages: AgeRange) -> Tally:
 class Sample:
     tally: Tally
     raising: Raising
-    period: Ints  # Of each trip.
+    places: Ints | slice = field(default_factory=lambda: slice(None))  # In the whole sample.
 
     @cached_property
     def factors(self) -> Floats:
         return self.raising.factors()
 
-    def during(self, periods: Sequence[int]) -> Flags:
-        return np.isin(self.period, periods) & (self.raising.cell >= 0)
+    @cached_property
+    def by_period(self) -> dict[int, "Sample"]:
+        """The trips in use, so that the work on a period does not grow with the others."""
+        period = self.raising.trip_periods
+        trips, aged = members_of(period), members_of(period[self.tally.trip])
+        return {
+            p: Sample(self.tally.take(own, aged.get(p, own[:0])), self.raising.take(own), own)
+            for p, own in trips.items()
+            if p >= 0
+        }
 
     def unbinned(self) -> "Sample":
         """With all lengths in one bin, and the aged fish as the only sample."""
@@ -60,15 +68,69 @@ class Sample:
             tally=replace(self.tally, lengths=self.tally.aged[:, None], bin=0 * self.tally.bin),
         )
 
-    def by_class(self, counts: Floats, periods: Sequence[int]) -> Total:
+    def by_class(self, counts: Floats) -> Total:
         """Numbers in any classes, from each trip's counts in them."""
-        tally, chosen = replace(self.tally, lengths=counts), self.during(periods)
+        tally, used = replace(self.tally, lengths=counts), self.raising.used
         pull = Influence(
-            tally, np.eye(counts.shape[1]), np.zeros(counts.shape[1]), chosen, chosen & False
+            tally, np.eye(counts.shape[1]), np.zeros(counts.shape[1]), used, used & False
         )
-        return Total(
-            tally.at_length(self.factors * chosen), *self.raising.covariance(pull.z, pull.within)
-        )
+        return Total(tally.at_length(self.factors), *self.raising.covariance(pull.z, pull.within))
+
+
+@dataclass(frozen=True)
+class Keyed:
+    """The key of every trip in `ages`, applied to the lengths of the `chosen` trips."""
+
+    lengths: Sample
+    ages: Sample
+    chosen: Flags
+
+    @cached_property
+    def key(self) -> tuple[Floats, Floats, Floats]:
+        """Numbers at length, the key, and g."""
+        return self._key(self.lengths.factors, self.ages.factors)
+
+    def _key(self, for_lengths: Floats, for_ages: Floats) -> tuple[Floats, Floats, Floats]:
+        at_length = self.lengths.tally.at_length(for_lengths * self.chosen)
+        return at_length, *apply_key(at_length, self.ages.tally.at_length_and_age(for_ages))
+
+    def numbers(self, for_lengths: Floats, for_ages: Floats) -> Floats:
+        """Under a bootstrap sample's factors, which run over the trips of all periods."""
+        at_length, key, _ = self._key(for_lengths[self.lengths.places], for_ages[self.ages.places])
+        return at_length @ key
+
+    def _pulls(self) -> list[tuple[Sample, Influence]]:
+        (_, key, g), by_length, by_age = self.key, self.chosen, self.ages.raising.used
+        if self.ages is self.lengths:
+            return [(self.lengths, Influence(self.lengths.tally, key, g, by_length, by_age))]
+        return [
+            (self.lengths, Influence(self.lengths.tally, key, g, by_length, by_length & False)),
+            (self.ages, Influence(self.ages.tally, key, g, by_age & False, by_age)),
+        ]
+
+    @property
+    def aged_trips(self) -> int:
+        return np.count_nonzero(self.ages.tally.aged[self.ages.raising.used])
+
+    @cached_property
+    def total(self) -> Total:
+        at_length, key, _ = self.key
+        parts = [
+            Total(0 * key[0], *sample.raising.covariance(pull.z, pull.within))
+            for sample, pull in self._pulls()
+        ]
+        total = add(parts)._replace(numbers=at_length @ key)
+        fraction = self.lengths.raising.fraction[self.lengths.raising.cell[self.chosen]]
+        if min(self.chosen.sum(), self.aged_trips) < 2 and fraction.min() < 1:
+            return total._replace(covariance=total.covariance * np.nan)
+        return total
+
+    def within_trips(self, pooling: Floats) -> list[Floats]:
+        """The variance at each age that comes from sampling lengths, and ages, within trips."""
+        pulls = self._pulls()
+        lengths = np.sum([pull.from_lengths(sample.factors**2) for sample, pull in pulls], axis=0)
+        ages = np.sum([pull.from_ages(sample.factors**2) for sample, pull in pulls], axis=0)
+        return [np.diag(pooling @ part @ pooling.T).clip(0) for part in (lengths, ages)]
 
 
 @dataclass(frozen=True)
@@ -79,60 +141,24 @@ class Estimator:
     ages: Sample
     pooled: bool
 
-    def _chosen(self, periods: Sequence[int]) -> tuple[Flags, Flags]:
-        every = self.ages.raising.cell >= 0
-        return self.lengths.during(periods), every if self.pooled else self.ages.during(periods)
+    @cached_property
+    def by_period(self) -> dict[int, Keyed]:
+        """The periods that have both lengths and a key."""
+        if self.pooled:
+            found = {p: self.under_one_key([p]) for p in self.lengths.by_period}
+        else:
+            found = {
+                p: Keyed(own, self.ages.by_period[p], own.raising.used)
+                for p, own in self.lengths.by_period.items()
+                if p in self.ages.by_period
+            }
+        return {p: keyed for p, keyed in found.items() if keyed.aged_trips}
 
-    def covers(self, period: int) -> bool:
-        by_length, by_age = self._chosen([period])
-        return bool(by_length.any() and self.ages.tally.aged[by_age].any())
+    def under_one_key(self, periods: Sequence[int]) -> Keyed:
+        return Keyed(self.lengths, self.ages, np.isin(self.lengths.raising.trip_periods, periods))
 
-    def key(
-        self, periods: Sequence[int], factors: tuple[Floats, Floats] | None = None
-    ) -> tuple[Floats, Floats, Floats]:
-        """Numbers at length, the key, and g. `factors` are those of a bootstrap sample."""
-        by_length, by_age = self._chosen(periods)
-        for_lengths, for_ages = factors or (self.lengths.factors, self.ages.factors)
-        at_length = self.lengths.tally.at_length(for_lengths * by_length)
-        return at_length, *apply_key(
-            at_length, self.ages.tally.at_length_and_age(for_ages * by_age)
-        )
-
-    def redraw(self, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    def redrawn(self, rng: np.random.Generator) -> Floats:
+        """Each period's numbers in a bootstrap sample of the trips."""
         factors = self.lengths.raising.factors(rng)
-        return factors, factors if self.ages is self.lengths else self.ages.raising.factors(rng)
-
-    def pulls(
-        self, periods: Sequence[int], key: Floats, g: Floats
-    ) -> list[tuple[Sample, Influence]]:
-        by_length, by_age = self._chosen(periods)
-        if self.ages is self.lengths:
-            return [(self.lengths, Influence(self.lengths.tally, key, g, by_length, by_age))]
-        return [
-            (self.lengths, Influence(self.lengths.tally, key, g, by_length, by_length & False)),
-            (self.ages, Influence(self.ages.tally, key, g, by_age & False, by_age)),
-        ]
-
-    def total(self, periods: Sequence[int]) -> Total:
-        """Of one period, or of several under a pooled key."""
-        at_length, key, g = self.key(periods)
-        parts = [
-            Total(0 * key[0], *sample.raising.covariance(pull.z, pull.within))
-            for sample, pull in self.pulls(periods, key, g)
-        ]
-        total = add(parts)._replace(numbers=at_length @ key)
-        by_length, by_age = self._chosen(periods)
-        fraction = self.lengths.raising.fraction[self.lengths.raising.cell[by_length]]
-        if (
-            min(by_length.sum(), (self.ages.tally.aged[by_age] > 0).sum()) < 2
-            and fraction.min() < 1
-        ):
-            return total._replace(covariance=total.covariance * np.nan)
-        return total
-
-    def within_trips(self, period: int, pooling: Floats) -> list[Floats]:
-        """The variance at each age that comes from sampling lengths, and ages, within trips."""
-        pulls = self.pulls([period], *self.key([period])[1:])
-        lengths = np.sum([pull.from_lengths(sample.factors**2) for sample, pull in pulls], axis=0)
-        ages = np.sum([pull.from_ages(sample.factors**2) for sample, pull in pulls], axis=0)
-        return [np.diag(pooling @ part @ pooling.T).clip(0) for part in (lengths, ages)]
+        for_ages = factors if self.ages is self.lengths else self.ages.raising.factors(rng)
+        return np.array([keyed.numbers(factors, for_ages) for keyed in self.by_period.values()])

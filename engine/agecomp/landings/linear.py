@@ -4,7 +4,7 @@ A measured fish adds u, the key of its bin. An aged fish also adds d = g × (its
 raises the bin's aged fish to its measured ones. With one bin this is the basic estimator (eq. 8).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +38,22 @@ class Tally:
     @cached_property
     def aged_lengths(self) -> Floats:
         return crosstab(self.trip, self.bin, self.count, (len(self.numbers), self.lengths.shape[1]))
+
+    def take(self, trips: Ints, aged: Ints) -> "Tally":
+        """Some trips, with the rows of their aged fish."""
+        renumbered = np.empty(len(self.numbers), int)
+        renumbered[trips] = np.arange(len(trips))
+        return replace(
+            self,
+            numbers=self.numbers[trips],
+            number_variance=self.number_variance[trips],
+            category=self.category[trips],
+            lengths=self.lengths[trips],
+            trip=renumbered[self.trip[aged]],
+            bin=self.bin[aged],
+            age=self.age[aged],
+            count=self.count[aged],
+        )
 
     def at_length(self, factors: Floats) -> Floats:
         return ratio(factors * self.numbers, self.measured) @ self.lengths

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,14 +29,11 @@ class Report:
     shown: AgeRange
     matrix: Floats | None
 
-    def covered(self, name: str) -> list[int]:
-        return [p for p in range(len(self.periods)) if self.estimators[name].covers(p)]
-
     def shares_covered(self, landed: float) -> dict[str, float]:
         covered = {}
         for name, estimator in self.estimators.items():
-            sample = estimator.lengths
-            weight = (sample.factors * sample.during(self.covered(name))) @ sample.raising.landed
+            samples = [estimator.lengths.by_period[p] for p in estimator.by_period]
+            weight = sum(sample.factors @ sample.raising.landed for sample in samples)
             covered[f"{name}_share_of_landings"] = float(weight / landed)
         return covered
 
@@ -57,14 +53,13 @@ class Report:
         freedom = ratio(mix @ variances, mix @ (variances / total.freedom), np.inf)
         return Total(self._finish(total.numbers), carry @ total.covariance @ carry.T, freedom)
 
-    def _sizes(self, name: str, periods: list[int]) -> Floats:
+    def _sizes(self, name: str, period: int) -> Floats:
         """Numbers, and their total length and weight, at each age."""
         if name == "basic" and self.by_age is not None:
-            table = self.by_age.tally.at_length_and_age(
-                self.by_age.factors * self.by_age.during(periods)
-            )
+            sample = self.by_age.by_period[period]
+            table = sample.tally.at_length_and_age(sample.factors)
         else:
-            at_length, key, _ = self.estimators[name].key(periods)
+            at_length, key, _ = self.estimators[name].by_period[period].key
             table = at_length[:, None] * key
         if self.matrix is not None:
             table = mixture_proportions(self.matrix.T, table) * table.sum(axis=1, keepdims=True)
@@ -79,15 +74,14 @@ class Report:
         blocks: dict[tuple[int, str], dict[str, Floats]] = {}
         covariances = {}
         for name, estimator in self.estimators.items():
-            periods = self.covered(name)
-            totals = [self._finished(estimator.total([p])) for p in periods]
+            periods = list(estimator.by_period)
+            totals = [self._finished(keyed.total) for keyed in estimator.by_period.values()]
             year = add(totals)
-            if (
-                estimator.pooled
-            ):  # One key ties the periods together, so their variances do not add.
-                year = self._finished(estimator.total(periods))._replace(numbers=year.numbers)
-            sizes = [self._sizes(name, [p]) for p in periods]
-            spread = self._bootstrap(estimator, periods, *bootstrap) if bootstrap else None
+            if estimator.pooled:  # One key ties the periods, so their variances do not add.
+                tied = self._finished(estimator.under_one_key(periods).total)
+                year = tied._replace(numbers=year.numbers)
+            sizes = [self._sizes(name, p) for p in periods]
+            spread = self._bootstrap(estimator, *bootstrap) if bootstrap else None
             for row, (period, total, size) in enumerate(
                 zip(
                     [*periods, len(self.periods)],
@@ -122,18 +116,16 @@ class Report:
         matrix = np.vstack([covariances[key] for key in order])
         return index.assign(**values), pd.DataFrame(matrix, pd.MultiIndex.from_frame(index), labels)
 
-    def _bootstrap(
-        self, estimator: Estimator, periods: list[int], replicates: int, seed: int, workers: int
-    ) -> Floats:
-        draws = np.array(
-            list(replicate(partial(_redrawn, estimator, periods), replicates, seed, workers))
+    def _bootstrap(self, estimator: Estimator, replicates: int, seed: int, workers: int) -> Floats:
+        draws = self._finish(
+            np.array(list(replicate(estimator.redrawn, replicates, seed, workers)))
         )
-        draws = self._finish(draws)
         return np.concatenate([draws, draws.sum(axis=1, keepdims=True)], axis=1).std(axis=0, ddof=1)
 
     def _by_period(self, sample: Sample, counts: Floats, labels: Mapping[str, Any]) -> pd.DataFrame:
-        periods = np.unique(sample.period[sample.raising.cell >= 0]).tolist()
-        totals = {self.periods[p]: sample.by_class(counts, [p]) for p in periods}
+        totals = {
+            self.periods[p]: own.by_class(counts[own.places]) for p, own in sample.by_period.items()
+        }
         totals[ALL] = add(list(totals.values()))
         tables = [
             pd.DataFrame({"period": name, **labels, **columns_of(total)})
@@ -160,10 +152,10 @@ class Report:
     def variance_parts(self) -> pd.DataFrame:
         tables, pooling = [], self.shown.pooling(self.fitted.values)
         for name, estimator in self.estimators.items():
-            periods = self.covered(name)
-            total = add([estimator.total([p]) for p in periods])
+            periods = estimator.by_period.values()
+            total = add([keyed.total for keyed in periods])
             whole = np.diag(pooling @ total.covariance @ pooling.T)
-            lengths, ages = np.sum([estimator.within_trips(p, pooling) for p in periods], axis=0)
+            lengths, ages = np.sum([keyed.within_trips(pooling) for keyed in periods], axis=0)
             parts = (
                 shares(np.column_stack([np.maximum(whole - lengths - ages, 0), lengths, ages]))
                 * whole[:, None]
@@ -180,9 +172,3 @@ class Report:
                 )
             )
         return pd.concat(tables, ignore_index=True)
-
-
-def _redrawn(estimator: Estimator, periods: list[int], rng: np.random.Generator) -> Floats:
-    factors = estimator.redraw(rng)
-    keys = [estimator.key([period], factors) for period in periods]
-    return np.array([at_length @ key for at_length, key, _ in keys])
