@@ -96,6 +96,14 @@ def to_amount(cell: object, mark: Mark) -> float:
     return number
 
 
+def plain_amounts(cells: list[Any]) -> list[float] | None:
+    """What `to_amount` would give, if every cell is empty or can be read only one way."""
+    texts = ["" if cell is None else cell for cell in cells]
+    if all(isinstance(text, str) and (not text or _PLAIN.fullmatch(text)) for text in texts):
+        return [float(text or "nan") for text in texts]
+    return None
+
+
 def to_age(cell: object, mark: Mark) -> tuple[float, float]:
     """The age (NaN if missing), and 1 if it is marked as a plus group."""
     text = re.sub(r"(?<=\d)\s*(years?|yrs?|y)$", "", text_of(cell))

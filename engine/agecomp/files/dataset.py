@@ -9,7 +9,7 @@ import pandas as pd
 
 from agecomp import limits
 from agecomp.ages import AgeRange
-from agecomp.arrays import Flags, Floats, Ints, distinct_rows
+from agecomp.arrays import Flags, Floats, Ints, distinct_labels
 from agecomp.errors import InputError
 from agecomp.files.names import NAMES, plain_name
 from agecomp.files.sheet import BLANK, Sheet
@@ -156,7 +156,7 @@ class Fish:
         labels = [self.sheet.labels(self.sheet.column(name.strip())) for name in names]
         if len(labels) == 1:
             return labels[0].codes.astype(np.int64), labels[0].categories.tolist()
-        kinds, index = distinct_rows(np.column_stack([label.codes for label in labels]))
+        kinds, index = distinct_labels(*(label.codes for label in labels))
         return index, [
             " ".join(str(label.categories[k]) for label, k in zip(labels, kind, strict=True))
             for kind in kinds
@@ -185,8 +185,8 @@ class Fish:
         notes = [
             f'Hauls with the same number and a different "{h}" are different hauls.' for h in outer
         ]
-        nested = np.column_stack([codes, *(fish.codes(header)[0] for header in outer)])
-        return fish.noting(*notes), distinct_rows(nested)[1]
+        nested = distinct_labels(codes, *(fish.codes(header)[0] for header in outer))[1]
+        return fish.noting(*notes), nested
 
     def nesting(self, column: str) -> list[str]:
         """The columns under whose values the hauls' numbers repeat."""
@@ -197,5 +197,5 @@ class Fish:
             for header in self.sheet.headers
             if plain_name(header) in outer
             and plain_name(column) not in outer
-            and len(distinct_rows(np.column_stack([codes, self.codes(header)[0]]))[0]) > len(names)
+            and len(distinct_labels(codes, self.codes(header)[0])[0]) > len(names)
         ]

@@ -1,5 +1,6 @@
 """A user's table before its cells are understood. Its errors name the file, row and column."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from agecomp.files.names import CENTIMETRES, KILOGRAMS, NAMES, plain_name, words
 from agecomp.results import listing
 
 BLANK = "(blank)"
+_WHOLE = re.compile(r"0|[1-9]\d{0,17}", re.ASCII)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,7 +175,12 @@ class Sheet:
     def amounts(self, header: str, complete: bool = False) -> Floats:
         """Numbers of 0 or more, with NaN for missing unless the column must be `complete`."""
         values = self.plain_numbers(header)
-        values = self.convert(header, cells.to_amount) if values is None else values
+        if values is None:
+            codes, distinct = self.distinct(header)
+            plain = cells.plain_amounts(distinct)
+            values = (
+                self.convert(header, cells.to_amount) if plain is None else np.take(plain, codes)
+            )
         if complete:
             self.refuse(np.isnan(values), header, "this needs a number of 0 or more.")
         return values
@@ -191,18 +198,15 @@ class Sheet:
     def labels(self, header: str) -> pd.Categorical:
         """Names of groups, in natural order. Spellings that differ only in case are one group."""
         codes, values = self.distinct(header)
-        texts = [BLANK if cells.is_missing(v) else cells.text_of(v) for v in values]
+        texts = [BLANK if t.casefold() in cells.MISSING else t for t in map(cells.text_of, values)]
         spelling: dict[str, str] = {}
         texts = [spelling.setdefault(text.casefold(), text) for text in texts]
-        names = sorted(spelling.values(), key=_natural)
-        place = {name: number for number, name in enumerate(names)}
-        whole = all(
-            n == BLANK or (n.isascii() and n.isdigit() and n == str(int(n[:18]))) for n in names
-        )
-        shown = [int(name) if whole and name != BLANK else name for name in names]
-        places = np.array([place[text] for text in texts])[codes]
-        # Only the blank, which sorts last, can be unused.
-        return pd.Categorical.from_codes(places, shown[: places.max(initial=-1) + 1])
+        names = _in_order([name for name in spelling.values() if name != BLANK])
+        place = {str(name): number for number, name in enumerate(names)}
+        places = [place.get(text, len(names)) for text in texts]
+        codes = np.array(places, np.min_scalar_type(-len(places) - 1)).take(codes)
+        # Only the blank, which comes last, can be unused.
+        return pd.Categorical.from_codes(codes, [*names, BLANK][: int(codes.max(initial=-1)) + 1])
 
     def _mark(self, values: list[Any]) -> cells.Mark:
         if self.options.decimal:
@@ -239,8 +243,15 @@ def _flag(role: str) -> str:
     return f"--{role} COLUMN" if role in ("length", "age") else f"--column {role}=COLUMN"
 
 
-def _natural(name: str) -> tuple[bool, float, str]:
+def _in_order(names: list[str]) -> list[Any]:
+    """Names that are all whole numbers become numbers. Otherwise numbers come first."""
+    if all(map(_WHOLE.fullmatch, names)):
+        return sorted(map(int, names))
+    return sorted(names, key=_natural)
+
+
+def _natural(name: str) -> tuple[float, str]:
     try:
-        return name == BLANK, cells.to_number(name, ".") if name != BLANK else 0.0, name
+        return cells.to_number(name, "."), name
     except cells.CellError:
-        return name == BLANK, np.inf, name
+        return np.inf, name

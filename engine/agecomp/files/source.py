@@ -81,8 +81,9 @@ def read_bytes(source: Source, most: int = limits.FILE_BYTES) -> tuple[str, byte
     try:
         if isinstance(source, str | os.PathLike):
             with open(source, "rb") as stream:
-                too_big = os.fstat(stream.fileno()).st_size > most
-                data = b"" if too_big else _read_up_to(stream, most)
+                size = os.fstat(stream.fileno()).st_size
+                too_big = size > most
+                data = b"" if too_big else _read_up_to(stream, most, size)
         else:
             too_big, data = False, _read_up_to(source, most)
     except FileNotFoundError:
@@ -101,9 +102,10 @@ def read_bytes(source: Source, most: int = limits.FILE_BYTES) -> tuple[str, byte
     return name, data
 
 
-def _read_up_to(stream: IO[Any], most: int) -> bytes:
+def _read_up_to(stream: IO[Any], most: int, expected: int = 0) -> bytes:
+    """A file of known size comes in one part, which is not copied again."""
     parts, size = [], 0
-    while size <= most and (part := stream.read(32_000_000)):
+    while size <= most and (part := stream.read(max(expected - size, 1_000_000))):
         parts.append(part.encode(errors="replace") if isinstance(part, str) else part)
         size += len(part)
     return b"".join(parts)

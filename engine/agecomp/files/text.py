@@ -7,6 +7,7 @@ import re
 import warnings
 from collections import Counter
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -66,8 +67,7 @@ def _guess(data: bytes) -> str:
 
 
 def read_delimited(name: str, data: bytes, options: FileOptions, first_row: int = 1) -> Sheet:
-    end = ord("\n" if b"\n" in data[:100_000] else "\r")
-    height = np.count_nonzero(np.frombuffer(data, np.uint8) == end)
+    height = _count_lines(data)
     if height > limits.ROWS + LOOK_AHEAD:
         raise InputError(f"{name} has more than {limits.ROWS:,} rows, the limit.", "file")
     lines = list(islice(io.StringIO(data[:400_000].decode(errors="ignore"), ""), SAMPLE_ROWS))
@@ -96,6 +96,25 @@ _TOO_MANY = (
     "this row has more cells than there are column names. If numbers have decimal commas, save "
     "the file with semicolons between the columns."
 )
+
+
+def _count_lines(data: bytes) -> int:
+    end = ord("\n" if b"\n" in data[:100_000] else "\r")
+    pieces = np.array_split(np.frombuffer(data, np.uint8), len(data) // 250_000 + 1)
+    return sum(int(np.count_nonzero(piece == end)) for piece in pieces)
+
+
+class _Joined(io.RawIOBase):
+    """Several pieces of text read as one, without the copy that joining them would take."""
+
+    def __init__(self, *pieces: bytes) -> None:
+        self._pieces = [io.BytesIO(piece) for piece in pieces]
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return next(filter(None, (piece.readinto(buffer) for piece in self._pieces)), 0)
 
 
 def _split(name: str, lines: list[str], separator: str) -> list[list[str]]:
@@ -150,13 +169,13 @@ def _parse(
     # pandas makes numbers of categories if it can, so that hauls 1.1 and 1.10 would merge. A last
     # row of text stops that.
     guard = separator.join("text" if column in kinds else "0" for column in names).encode()
-    data += b"\n" * (not data.endswith((b"\n", b"\r"))) + guard
+    guard = b"\n" * (not data.endswith((b"\n", b"\r"))) + guard
     usual = len(above) == 1 and len(above[0]) == len(names)  # Skipping rows slows the parser.
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             return pd.read_csv(
-                io.BytesIO(data),
+                io.BufferedReader(_Joined(data, guard)),
                 sep=separator,
                 header=0 if usual else None,
                 names=names,

@@ -76,11 +76,11 @@ def bare_bins(estimator: Estimator, weights: Floats) -> list[str]:
 def chosen_by_length(tally: Tally) -> list[str]:
     """Compare the aged fish with the measured fish of the same trips, bin by bin."""
     rate = ratio(tally.aged, tally.measured)
-    share = ratio(tally.lengths, tally.measured[:, None])
-    spread = ratio(tally.aged * (tally.measured - tally.aged), tally.measured - 1).clip(0) @ (
-        share * (1 - share)
-    )
-    gaps, kept = tally.aged_lengths.sum(axis=0) - rate @ tally.lengths, spread > 2
+    scale = ratio(rate * (1 - rate), tally.measured - 1).clip(0)
+    squares = np.einsum("t,tb,tb->b", scale, tally.lengths, tally.lengths)
+    spread = (scale * tally.measured) @ tally.lengths - squares  # Hypergeometric variances.
+    gaps = np.bincount(tally.bin, tally.count, len(spread)) - rate @ tally.lengths
+    kept = spread > 2
     if kept.sum() < 2 or chdtrc(kept.sum(), (gaps[kept] ** 2 / spread[kept]).sum()) > 0.001:
         return []
     return [

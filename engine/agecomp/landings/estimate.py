@@ -20,7 +20,7 @@ from agecomp.files.sheet import FileOptions
 from agecomp.files.source import Source
 from agecomp.landings import checks
 from agecomp.landings.cells import make_raising
-from agecomp.landings.estimators import Estimator, Sample, make_tally
+from agecomp.landings.estimators import Sample, basic_estimator, key_estimator, make_tally
 from agecomp.landings.linear import Tally
 from agecomp.landings.report import ALL, Report
 from agecomp.landings.result import Landings
@@ -103,8 +103,7 @@ def landings_at_age(
         notes += [f"Basic estimator. {note}" for note in for_basic if note not in found]
     estimators = {}
     if by_age is not None:
-        whole = by_age.unbinned()
-        estimators["basic"] = Estimator(whole, whole, False)
+        estimators["basic"] = basic_estimator(by_age)
         notes += checks.chosen_by_length(tally)
     keyed = by_length
     if others is not None:
@@ -112,7 +111,7 @@ def landings_at_age(
             others, make_tally(others, theirs, len(edges), fitted), periods, pool_key
         )
         notes += [f"In the key: {note}" for note in (*others.fish.notes, *others.notes)]
-    estimators["key"] = Estimator(by_length, keyed, pool_key)
+    estimators["key"] = key_estimator(by_length, keyed, pool_key)
     sizes = _bin_sizes(trips, own, edges + bin_width / 2, landed.unit, length_weight)
     matrix = None if ageing_error is None else ageing_error.matrix(fitted.values)
     report = Report(

@@ -110,7 +110,7 @@ class Keyed:
 
     @property
     def aged_trips(self) -> int:
-        return np.count_nonzero(self.ages.tally.aged[self.ages.raising.used])
+        return int(np.count_nonzero(self.ages.tally.aged[self.ages.raising.used]))
 
     @cached_property
     def total(self) -> Total:
@@ -135,30 +135,37 @@ class Keyed:
 
 @dataclass(frozen=True)
 class Estimator:
-    """Lengths from one sample, and a key from the same or another, in each period or in all."""
-
     lengths: Sample
     ages: Sample
-    pooled: bool
+    by_period: dict[int, Keyed]  # Those that have both lengths and a key.
+    pooled: bool = False
 
-    @cached_property
-    def by_period(self) -> dict[int, Keyed]:
-        """The periods that have both lengths and a key."""
-        if self.pooled:
-            found = {p: self.under_one_key([p]) for p in self.lengths.by_period}
-        else:
-            found = {
-                p: Keyed(own, self.ages.by_period[p], own.raising.used)
-                for p, own in self.lengths.by_period.items()
-                if p in self.ages.by_period
-            }
-        return {p: keyed for p, keyed in found.items() if keyed.aged_trips}
-
-    def under_one_key(self, periods: Sequence[int]) -> Keyed:
-        return Keyed(self.lengths, self.ages, np.isin(self.lengths.raising.trip_periods, periods))
+    def under_one_key(self) -> Keyed:
+        chosen = np.isin(self.lengths.raising.trip_periods, list(self.by_period))
+        return Keyed(self.lengths, self.ages, chosen)
 
     def redrawn(self, rng: np.random.Generator) -> Floats:
         """Each period's numbers in a bootstrap sample of the trips."""
         factors = self.lengths.raising.factors(rng)
         for_ages = factors if self.ages is self.lengths else self.ages.raising.factors(rng)
         return np.array([keyed.numbers(factors, for_ages) for keyed in self.by_period.values()])
+
+
+def basic_estimator(sample: Sample) -> Estimator:
+    """Eq. 8 is the key estimator with one length bin. Every trip in use must have ages."""
+    unbinned = {p: own.unbinned() for p, own in sample.by_period.items()}
+    return Estimator(sample, sample, {p: Keyed(s, s, s.raising.used) for p, s in unbinned.items()})
+
+
+def key_estimator(lengths: Sample, ages: Sample, pooled: bool) -> Estimator:
+    """Lengths from one sample, and a key from the same or another, in each period or in all."""
+    if pooled:
+        period = lengths.raising.trip_periods
+        found = {p: Keyed(lengths, ages, period == p) for p in lengths.by_period}
+    else:
+        found = {
+            p: Keyed(own, ages.by_period[p], own.raising.used)
+            for p, own in lengths.by_period.items()
+            if p in ages.by_period
+        }
+    return Estimator(lengths, ages, {p: k for p, k in found.items() if k.aged_trips}, pooled)

@@ -35,9 +35,9 @@ class Tally:
     def aged(self) -> Floats:
         return np.bincount(self.trip, self.count, len(self.numbers))
 
-    @cached_property
-    def aged_lengths(self) -> Floats:
-        return crosstab(self.trip, self.bin, self.count, (len(self.numbers), self.lengths.shape[1]))
+    def sum_over_aged(self, by_bin: Floats) -> Floats:
+        """For each trip, the sum of the rows that belong to its aged fish's bins."""
+        return crosstab(self.trip, self.bin, self.count, self.lengths.shape) @ by_bin
 
     def take(self, trips: Ints, aged: Ints) -> "Tally":
         """Some trips, with the rows of their aged fish."""
@@ -87,10 +87,9 @@ class Influence:
         self.d = np.zeros_like(self.u)
         if self.by_age.any():
             shape = len(tally.numbers), tally.ages
-            sums = (
-                crosstab(tally.trip, tally.age, g[tally.bin] * tally.count, shape)
-                - (tally.aged_lengths * g) @ key
-            )
+            sums = crosstab(
+                tally.trip, tally.age, g[tally.bin] * tally.count, shape
+            ) - tally.sum_over_aged(g[:, None] * key)
             self.d = ratio(self.by_age, tally.aged)[:, None] * sums
 
     @property
@@ -130,7 +129,7 @@ class Influence:
         if not each.any():
             return covariance
         table = tally.table(each)
-        aged_u = ratio(tally.aged_lengths @ key, tally.aged[:, None])
+        aged_u = ratio(tally.sum_over_aged(key), tally.aged[:, None])
         cross = (key.T * self.g) @ (table - table.sum(axis=1, keepdims=True) * key)
         cross -= (aged_u.T * (each * tally.aged)) @ self.d
         return covariance + cross + cross.T

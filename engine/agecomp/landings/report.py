@@ -78,7 +78,7 @@ class Report:
             totals = [self._finished(keyed.total) for keyed in estimator.by_period.values()]
             year = add(totals)
             if estimator.pooled:  # One key ties the periods, so their variances do not add.
-                tied = self._finished(estimator.under_one_key(periods).total)
+                tied = self._finished(estimator.under_one_key().total)
                 year = tied._replace(numbers=year.numbers)
             sizes = [self._sizes(name, p) for p in periods]
             spread = self._bootstrap(estimator, *bootstrap) if bootstrap else None

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from agecomp.arrays import Flags, Floats, Ints, distinct_rows, ratio
+from agecomp.arrays import Flags, Floats, Ints, distinct_labels, ratio, run_starts
 from agecomp.errors import InputError
 from agecomp.files.dataset import Fish
 from agecomp.files.names import KILOGRAMS, plain_name, unit_of
@@ -52,9 +52,7 @@ def _keys(sheet: Sheet, levels: tuple[str, ...], year: str | None) -> tuple[Ints
     """With a column of years, each year's periods are its own."""
     headers = [*(sheet.require(level) for level in levels), *filter(None, [year])]
     labels = [sheet.labels(header) for header in headers]
-    kinds, index = distinct_rows(
-        np.column_stack([np.zeros(len(sheet), int), *(label.codes for label in labels)])
-    )
+    kinds, index = distinct_labels(np.zeros(len(sheet), bool), *(label.codes for label in labels))
     names = [[str(name) for name in label.categories] for label in labels]
     for header, label, own in zip(headers, labels, names, strict=True):
         summed = np.array([name.casefold() in ("total", "totals", "sum", "all") for name in own])
@@ -137,7 +135,7 @@ def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -
     places, keys = _keys(sheet, levels, _year_column(sheet) if totals and totals.by_year else None)
     labels = sheet.labels(sheet.require("trip"))
     sheet.refuse(np.asarray(labels == "(blank)"), sheet.require("trip"), "this fish has no trip.")
-    kinds, of_fish = distinct_rows(np.column_stack([places, labels.codes]))
+    kinds, of_fish = distinct_labels(places, labels.codes)
     names = np.array(labels.categories, object)[kinds[:, 1]]
     unit = (totals.unit if totals else "") or "kg"
     notes: list[str] = []
@@ -148,8 +146,10 @@ def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -
     by_weight = np.isnan(numbers)
     numbers = np.where(by_weight, ratio(landed * size, sampled, np.nan), numbers)
     sampled = np.where(by_weight, sampled, ratio(landed * size, numbers))
-    stoutness, known = _stoutness(fish, of_fish, ratio(landed, numbers, np.nan))
-    sampled = sampled * known  # From here on, the weight of the fish that have lengths.
+    lacking = np.isnan(fish.length)
+    measured = size - np.bincount(of_fish[lacking], fish.count[lacking], len(size))
+    stoutness = _stoutness(fish, of_fish, measured, ratio(landed, numbers, np.nan))
+    sampled *= measured / size  # From here on, the weight of the fish that have lengths.
     faults = {
         "weights or counts over five times out of line with its lengths (CHECK THE UNITS)": (
             stoutness > 5
@@ -159,7 +159,7 @@ def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -
         "two different weights (give each sample its own trip or category)": (
             two_landed | (two_sampled & by_weight)
         ),
-        "no lengths": np.bincount(of_fish, ~np.isnan(fish.length)) == 0,
+        "no lengths": measured == 0,
     }
     for fault, found in faults.items():
         if found.any():
@@ -194,21 +194,18 @@ def gather_trips(fish: Fish, totals: Totals | None, relation: Relation | None) -
         notes,
     )
     trips = select(everything, ~bad)
-    lacking = np.isnan(trips.fish.length)
-    return replace(trips, fish=trips.fish.with_lengths(), of_fish=trips.of_fish[~lacking])
+    of_fish = trips.of_fish[~np.isnan(trips.fish.length)] if lacking.any() else trips.of_fish
+    return replace(trips, fish=trips.fish.with_lengths(), of_fish=of_fish)
 
 
-def _stoutness(fish: Fish, of_fish: Ints, mean_weights: Floats) -> tuple[Floats, Floats]:
-    """How many times each trip's weight for length is off the usual, and its share with lengths."""
-    lengths = np.nan_to_num(fish.length)
-    measured = np.bincount(of_fish, fish.count * (lengths > 0))
-    cubes = ratio(np.bincount(of_fish, fish.count * lengths * lengths * lengths), measured)
-    condition = ratio(mean_weights, cubes, np.nan)
+def _stoutness(fish: Fish, of_fish: Ints, measured: Floats, mean_weights: Floats) -> Floats:
+    """How many times each trip's weight for length is off the usual."""
+    cubes = fish.count * fish.length * fish.length * fish.length
+    cubes[np.isnan(cubes)] = 0
+    condition = ratio(mean_weights * measured, np.bincount(of_fish, cubes), np.nan)
     usable = condition > 0
     off = ratio(condition, np.median(condition[usable]) if usable.any() else np.nan)
-    return np.where(usable, np.maximum(off, ratio(1.0, off)), 1.0), measured / np.bincount(
-        of_fish, fish.count
-    )
+    return np.where(usable, np.maximum(off, ratio(1.0, off)), 1.0)
 
 
 def select(trips: Trips, kept: Flags) -> Trips:
@@ -241,12 +238,14 @@ def _in_terms_of(keys: list[Key], totals: Totals) -> list[Key]:
 
 
 def _weights(sheet: Sheet, header: str, unit: str) -> Floats:
-    own = _unit(sheet, header)
-    return sheet.amounts(header) * (KILOGRAMS[own] / KILOGRAMS[unit] if own else 1.0)
+    own, weights = _unit(sheet, header), sheet.amounts(header)
+    return weights * (KILOGRAMS[own] / KILOGRAMS[unit]) if own else weights
 
 
 def _per_group(values: Floats, groups: Ints) -> tuple[Floats, Flags]:
     """Each group's value, which need be on only one of its rows, and whether it has two."""
+    starts = run_starts(values, groups)
+    values, groups = values[starts], groups[starts]
     given = ~np.isnan(values)
     found = np.full(groups.max() + 1, np.nan)
     found[groups[given]] = values[given]
@@ -258,7 +257,7 @@ def _boxes(fish: Fish, of_fish: Ints) -> tuple[Ints, Ints] | None:
     header = fish.sheet.find("box")
     if header is None:
         return None
-    kinds, index = distinct_rows(np.column_stack([of_fish, fish.sheet.labels(header).codes]))
+    kinds, index = distinct_labels(of_fish, fish.sheet.labels(header).codes)
     return index, kinds[:, 0]
 
 
