@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agecomp.ages import AgeRange
-from agecomp.arrays import Flags, Floats, Ints, crosstab, members_of, ratio
+from agecomp.arrays import Flags, Floats, Ints, crosstab, members_of, ratio, standard_errors
 from agecomp.landings.cells import Raising
 from agecomp.landings.linear import Influence, Tally, apply_key
 from agecomp.landings.trips import Trips
@@ -18,6 +18,10 @@ class Total(NamedTuple):
     numbers: Floats
     covariance: Floats
     freedom: Floats  # Degrees of freedom of each variance.
+
+    def margins(self) -> Floats:
+        """The numbers, their SEs and the degrees of freedom, a row each."""
+        return np.array([self.numbers, standard_errors(self.covariance), self.freedom])
 
 
 def add(parts: Sequence[Total]) -> Total:
@@ -69,12 +73,12 @@ class Sample:
         )
 
     def by_class(self, counts: Floats) -> Total:
-        """Numbers in any classes, from each trip's counts in them."""
+        """Numbers in any classes, from each trip's counts. The last column holds its other fish."""
         tally, used = replace(self.tally, lengths=counts), self.raising.used
-        pull = Influence(
-            tally, np.eye(counts.shape[1]), np.zeros(counts.shape[1]), used, used & False
-        )
-        return Total(tally.at_length(self.factors), *self.raising.covariance(pull.z, pull.within))
+        wanted = np.eye(counts.shape[1])[:, :-1]
+        pull = Influence(tally, wanted, np.zeros(len(wanted)), used, used & False)
+        numbers = tally.at_length(self.factors) @ wanted
+        return Total(numbers, *self.raising.covariance(pull.z, pull.within))
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from agecomp.ages import AgeRange
-from agecomp.arrays import Floats, crosstab, distinct_rows, ratio, shares
+from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, ratio, shares
 from agecomp.landings.estimators import Estimator, Sample, Total, add
 from agecomp.landings.result import columns_of
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.replicates import replicate
 
 ALL = "all"
+CLASSES_AT_ONCE = 100
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class Report:
                     "mean_weight": ratio(size[2], size[0], np.nan),
                 }
                 blocks[period, name] = (
-                    columns_of(total)
+                    columns_of(*total.margins())
                     | means
                     | (
                         {}
@@ -122,19 +123,32 @@ class Report:
         )
         return np.concatenate([draws, draws.sum(axis=1, keepdims=True)], axis=1).std(axis=0, ddof=1)
 
-    def _by_period(self, sample: Sample, counts: Floats, labels: Mapping[str, Any]) -> pd.DataFrame:
-        totals = {
-            self.periods[p]: own.by_class(counts[own.places]) for p, own in sample.by_period.items()
-        }
-        totals[ALL] = add(list(totals.values()))
+    def _by_class(
+        self, sample: Sample, trip: Ints, classes: Ints, count: Floats, labels: Mapping[str, Any]
+    ) -> pd.DataFrame:
+        """A few classes at a time, as the covariance of every age and length would fill memory."""
+        size, blocks = len(labels["length"]), []
+        for first in range(0, size, CLASSES_AT_ONCE):
+            width = min(CLASSES_AT_ONCE, size - first)
+            column = np.where(
+                (first <= classes) & (classes < first + width), classes - first, width
+            )
+            counts = crosstab(trip, column, count, (len(sample.tally.numbers), width + 1))
+            totals = [own.by_class(counts[own.places]) for own in sample.by_period.values()]
+            blocks.append([total.margins() for total in (*totals, add(totals))])
+        names = [*(self.periods[p] for p in sample.by_period), ALL]
         tables = [
-            pd.DataFrame({"period": name, **labels, **columns_of(total)})
-            for name, total in totals.items()
+            pd.DataFrame({"period": name, **labels, **columns_of(*margins)})
+            for name, margins in zip(names, np.concatenate(blocks, axis=-1), strict=True)
         ]
         return pd.concat(tables, ignore_index=True)
 
     def at_length(self) -> pd.DataFrame:
-        return self._by_period(self.by_length, self.by_length.tally.lengths, {"length": self.edges})
+        counts = self.by_length.tally.lengths
+        trip, bins = np.nonzero(counts)
+        return self._by_class(
+            self.by_length, trip, bins, counts[trip, bins], {"length": self.edges}
+        )
 
     def at_age_and_length(self) -> pd.DataFrame:
         if self.by_age is None:
@@ -142,12 +156,9 @@ class Report:
         tally = self.by_age.tally
         ages = np.clip(tally.age + self.fitted.first - self.shown.first, 0, len(self.shown) - 1)
         kinds, index = distinct_rows(np.column_stack([ages, tally.bin]))
-        counts = crosstab(tally.trip, index, tally.count, (len(tally.numbers), len(kinds)))
-        labels = {
-            "age": [self.shown.labels[a] for a in kinds[:, 0]],
-            "length": self.edges[kinds[:, 1]],
-        }
-        return self._by_period(self.by_age, counts, labels)
+        names = self.shown.labels
+        labels = {"age": [names[a] for a in kinds[:, 0]], "length": self.edges[kinds[:, 1]]}
+        return self._by_class(self.by_age, tally.trip, index, tally.count, labels)
 
     def variance_parts(self) -> pd.DataFrame:
         tables, pooling = [], self.shown.pooling(self.fitted.values)

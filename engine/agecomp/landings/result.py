@@ -11,7 +11,6 @@ from scipy.special import stdtrit
 from agecomp.arrays import Floats, ratio, shares, standard_errors
 from agecomp.errors import check_number
 from agecomp.intervals import proportion_limits
-from agecomp.landings.estimators import Total
 from agecomp.results import Result
 
 
@@ -69,11 +68,10 @@ class Landings(Result):
         )
 
 
-def columns_of(total: Total) -> dict[str, Floats]:
+def columns_of(numbers: Floats, se: Floats, freedom: Floats) -> dict[str, Floats]:
     """Limits are symmetric in logs, since numbers are positive and their errors skewed."""
-    numbers, se = total.numbers, standard_errors(total.covariance)
     cv = ratio(se, numbers, np.nan)
-    t = stdtrit(np.nan_to_num(np.minimum(total.freedom, 1e6), nan=1.0), 0.975)
+    t = stdtrit(np.nan_to_num(np.minimum(freedom, 1e6), nan=1.0), 0.975)
     reach = np.exp(t * np.sqrt(np.log1p(np.nan_to_num(cv) ** 2)))
     # An age with no fish may still be there, as in any sample of this worth.
     p = shares(numbers)
