@@ -10,7 +10,16 @@ import numpy as np
 import pandas as pd
 
 import agecomp
-from agecomp.landings.simulate import Fishery, choose_trips, make_fishery, sample_trips, weigh
+from agecomp.landings.result import Landings
+from agecomp.landings.simulate import (
+    Fishery,
+    choose_big_trips,
+    choose_trips,
+    make_fishery,
+    sample_trips,
+    split_by_size,
+    weigh,
+)
 from agecomp.replicates import replicate
 
 PORTS = ["period", "region", "port", "category"]
@@ -22,10 +31,10 @@ CASES = (
     "boxes",
     "thin trips",
     "new length sample",
-    "big trips",
     "small samples",
 )
 MEASURED = 100
+_landings = partial(agecomp.landings_at_age, bin_width=5, ages="2:10")
 
 
 def _fishery(case: str) -> Fishery:
@@ -45,6 +54,11 @@ def _in_boxes(fishery: Fishery, chosen: np.ndarray, rng: np.random.Generator) ->
     return boxed.drop(columns="sample_weight")
 
 
+def _columns(result: Landings) -> np.ndarray:
+    """By estimator and age: the number, its SE and its limits."""
+    return result.annual[["number", "se", "lower", "upper"]].to_numpy().reshape(-1, 9, 4)
+
+
 def _estimate(case: str, fishery: Fishery, rng: np.random.Generator) -> np.ndarray:
     trips, levels, options = fishery.trips, PORTS, {}
     chosen = choose_trips(
@@ -54,11 +68,8 @@ def _estimate(case: str, fishery: Fishery, rng: np.random.Generator) -> np.ndarr
         chosen = chosen[
             trips["port"].iloc[chosen].isin(rng.choice(trips["port"].unique(), 7, replace=False))
         ]
-    if case in ("regional model", "big trips"):
+    if case == "regional model":
         chosen, levels = choose_trips(fishery, REGION, 48, rng), REGION
-    if case == "big trips":
-        weights = trips["landed_weight"].to_numpy() ** 0.7
-        chosen = rng.choice(len(trips), 96, replace=False, p=weights / weights.sum())
     aged = rng.choice([0, 1, 20, 20, 20], len(chosen)) if case == "thin trips" else 20
     samples = (
         _in_boxes(fishery, chosen, rng)
@@ -68,15 +79,23 @@ def _estimate(case: str, fishery: Fishery, rng: np.random.Generator) -> np.ndarr
     if case == "new length sample":
         options["key"] = samples
         samples = sample_trips(fishery, choose_trips(fishery, PORTS, 16, rng), MEASURED, 0, rng)
-    table = agecomp.landings_at_age(
-        samples, fishery.totals(levels), bin_width=5, ages="2:10", **options
-    ).annual
-    found = table[["number", "se", "lower", "upper"]].to_numpy().reshape(-1, 9, 4)
-    if case == "big trips":  # And what plain expansion by the number of trips would give.
-        plain = np.zeros((1, 9, 4))
-        plain[0, :, 0] = fishery.numbers[chosen].sum(axis=0) * len(trips) / len(chosen)
-        return np.vstack([found, plain])
-    return found
+    return _columns(_landings(samples, fishery.totals(levels), **options))
+
+
+def _judge(case: str, names: list[str], draws: np.ndarray, truth: np.ndarray) -> None:
+    """`draws` runs over samples, estimators, ages and columns; `truth` over samples and ages."""
+    common = truth.mean(axis=0) / truth.mean(axis=0).sum() > 0.05
+    draws, truth = draws[:, :, common], truth[:, common]
+    for name, (number, se, lower, upper) in zip(names, draws.transpose(1, 3, 0, 2), strict=True):
+        bias = number.mean(axis=0) / truth.mean(axis=0) - 1
+        honest = np.sqrt((se**2).mean(axis=0)) / (number - truth).std(axis=0)
+        covered = ((lower <= truth) & (truth <= upper)).mean(axis=0)
+        print(
+            f"{case:18} {name:5} bias {bias.min():+.1%} to {bias.max():+.1%}, SE"
+            f" {honest.min():.2f} to {honest.max():.2f} of the true one, coverage"
+            f" {covered.min():.1%} to {covered.max():.1%}",
+            flush=True,
+        )
 
 
 def simulation() -> None:
@@ -86,32 +105,40 @@ def simulation() -> None:
     shows the bias that every ratio estimator has.
     """
     for case in CASES:
-        truth = _fishery(case).numbers.sum(axis=0)
-        common = truth / truth.sum() > 0.05
-        draws = np.array(
-            list(replicate(partial(_estimate, case, _fishery(case)), 2000, 1, WORKERS))
-        )[:, :, common]
-        names = ["key"] if case == "new length sample" else ["basic", "key", "no ratio"]
-        for name, (number, se, lower, upper) in zip(
-            names, draws.transpose(1, 3, 0, 2), strict=False
-        ):
-            bias, honest = (
-                number.mean(axis=0) / truth[common] - 1,
-                np.sqrt((se**2).mean(axis=0)) / number.std(axis=0),
-            )
-            covered = ((lower <= truth[common]) & (truth[common] <= upper)).mean(axis=0)
-            rest = (
-                f", SE {honest.min():.2f} to {honest.max():.2f} of the true one, coverage"
-                f" {covered.min():.1%} to {covered.max():.1%}"
-            )
-            print(
-                f"{case:18} {name:8} bias {bias.min():+.1%} to"
-                f" {bias.max():+.1%}{rest * (name != 'no ratio')}",
-                flush=True,
-            )
+        fishery = _fishery(case)
+        draws = np.array(list(replicate(partial(_estimate, case, fishery), 2000, 1, WORKERS)))
+        names = ["key"] if case == "new length sample" else ["basic", "key"]
+        _judge(case, names, draws, fishery.numbers.sum(axis=0, keepdims=True))
 
 
-def _write(folder: Path, trips: int) -> tuple[Path, Path]:
+def _favouring_big_trips(case: str, rng: np.random.Generator) -> tuple:
+    fishery = make_fishery(rng, periods=1, ports=3, trips=80, by_weight=case == "same fish")
+    fishery = split_by_size(fishery, 3) if case == "older fish, split" else fishery
+    chosen = choose_big_trips(fishery, 96, rng)
+    result = _landings(sample_trips(fishery, chosen, MEASURED, 20, rng), fishery.totals(REGION))
+    by_count = fishery.numbers[chosen].mean(axis=0) * len(fishery.trips)
+    warned = any(note.startswith("Bigger trips") for note in result.notes)
+    return _columns(result), fishery.numbers.sum(axis=0), by_count, warned
+
+
+def big_trips() -> None:
+    """96 of 480 trips are drawn in proportion to their weight, in each of 2,000 fisheries.
+
+    The weight ratio assumes that a tonne holds the same fish on big trips as on small ones. Any one
+    fishery departs from that by chance, so each sample has its own. "Older fish" breaks the
+    assumption, and "split" then divides each category into three sizes of trip.
+    """
+    for case in ("same fish", "older fish", "older fish, split"):
+        found = replicate(partial(_favouring_big_trips, case), 2000, 1, WORKERS)
+        draws, truth, by_count, warned = map(np.array, zip(*found, strict=True))
+        _judge(case, ["basic", "key"], draws, truth)
+        print(
+            f"{'':18} raised by the number of trips, the total is"
+            f" {by_count.sum() / truth.sum() - 1:+.0%}; warned in {warned.mean():.1%}"
+        )
+
+
+def _write(folder: Path, trips: int, periods: int) -> tuple[Path, Path]:
     rng = np.random.default_rng(0)
     trip = np.repeat(np.arange(trips), 100)
     age = rng.integers(1, 36, len(trip))
@@ -120,8 +147,8 @@ def _write(folder: Path, trips: int) -> tuple[Path, Path]:
     ).round()
     samples = pd.DataFrame(
         {
-            "period": trip % 4 + 1,
-            "port": trip % 5,
+            "period": trip % periods + 1,
+            "port": trip // periods % 5,
             "category": trip % 3,
             "trip": trip,
             "length": length,
@@ -133,30 +160,38 @@ def _write(folder: Path, trips: int) -> tuple[Path, Path]:
     totals = samples.groupby(["period", "port", "category"]).agg(
         landed_weight=("landed_weight", "sum"), trips=("trip", "size")
     )
-    samples.to_csv(folder / f"samples{trips}.csv", index=False)
-    totals.to_csv(folder / f"totals{trips}.csv")
-    return folder / f"samples{trips}.csv", folder / f"totals{trips}.csv"
+    paths = folder / f"samples{trips}-{periods}.csv", folder / f"totals{trips}-{periods}.csv"
+    samples.to_csv(paths[0], index=False)
+    totals.to_csv(paths[1])
+    return paths
 
 
 def speed() -> None:
     """Trips of 100 fish, with 100 length bins and 35 ages, from files to result."""
     with tempfile.TemporaryDirectory() as folder:
-        small, large = (_write(Path(folder), trips) for trips in (2000, 20_000))
-        whole, tenfold = (
-            seconds(partial(agecomp.landings_at_age, *paths, bin_width=1), 7)
-            for paths in (small, large)
+        small, large, long = (
+            _write(Path(folder), *size) for size in ((2000, 4), (20_000, 4), (20_000, 40))
         )
-        ours = seconds(lambda: agecomp.read_fish(small[0]), 7)
-        theirs = seconds(lambda: [pd.read_csv(path) for path in small], 7)
-        print(
-            f"2,000 trips: {whole:.3f} s; {whole / ours:.1f} times read_fish, {whole / theirs:.1f}"
-            " times pandas.read_csv"
-        )
-        print(
-            f"{peak_megabytes('landings', *small, '--bin-width', 1):.0f} MB; ten times the trips"
-            f" take {tenfold / whole:.1f} times as long"
-        )
+        run = partial(agecomp.landings_at_age, bin_width=1)
+        works = {
+            "read_fish": lambda: agecomp.read_fish(small[0]),
+            "pandas.read_csv": lambda: [pd.read_csv(path) for path in small],
+            "2,000 trips": lambda: run(*small),
+            "20,000 trips": lambda: run(*large),
+            "20,000 trips in 40 periods": lambda: run(*long),
+        }
+        # Taking turns gives each the same share of the machine's slow spells.
+        times = pd.DataFrame({name: seconds(works[name], 3) for name in works} for _ in range(9))
+        for name, row in times.agg(["min", "median"]).iterrows():
+            whole = row["2,000 trips"]
+            print(f"{name} of 9 rounds: 2,000 trips take {whole:.3f} s")
+            for other in ("read_fish", "pandas.read_csv"):
+                print(f"  {whole / row[other]:.1f} times {other}")
+            for other in ("20,000 trips", "20,000 trips in 40 periods"):
+                print(f"  {other} take {row[other] / whole:.1f} times as long")
+        for table in ((), ("--table", "at_age_and_length")):
+            print(f"{peak_megabytes('landings', *small, '--bin-width', 1, *table):.0f} MB", *table)
 
 
 if __name__ == "__main__":
-    run_parts(simulation, speed)
+    run_parts(simulation, big_trips, speed)

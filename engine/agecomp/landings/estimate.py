@@ -24,6 +24,7 @@ from agecomp.landings.estimators import Sample, basic_estimator, key_estimator, 
 from agecomp.landings.linear import Tally
 from agecomp.landings.report import ALL, Report
 from agecomp.landings.result import Landings
+from agecomp.landings.trip_size import trip_size_notes
 from agecomp.landings.trips import (
     LEVELS,
     Key,
@@ -96,7 +97,7 @@ def landings_at_age(
             f" samples' are {places}.",
             "file",
         )
-    notes += found + checks.coverage(trips, by_length, landed)
+    notes += found + checks.coverage(trips, by_length, landed) + trip_size_notes(by_length)
     by_age: Sample | None = by_length
     if not tally.aged.all():
         by_age, for_basic = _sample(trips, tally, tally.aged > 0, landed, pool, periods)

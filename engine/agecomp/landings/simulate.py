@@ -1,6 +1,6 @@
 """A simulated fishery whose landings at age are known, and port samples from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -43,12 +43,22 @@ def make_fishery(
     trips: int = 60,
     fish: int = 600,
     stock: Stock = COD,
+    by_weight: bool = False,
 ) -> Fishery:
-    """Two market categories at each port. Ports and trips differ in how old their fish run."""
+    """Two market categories at each port. Ports and trips differ in how old their fish run.
+
+    A trip catches a random number of fish, so heavy trips tend to hold old ones. With `by_weight`
+    it catches a random weight, and a tonne holds the same fish on big trips as on small ones.
+    """
     rows: list[tuple] = []
     numbers, lengths, ages = [], [], []
     years = (np.array(stock.ages) - np.mean(stock.ages)) / len(stock.ages) * 9
     port_tilts = rng.normal(0, 0.05, ports)
+    weights = weigh(np.array(stock.means))
+
+    def tilted(tilt: float) -> Floats:
+        return shares(np.array(stock.proportions) * np.exp(tilt * years))
+
     for period, port, (category, tilt) in (
         (q, p, c)
         for q in range(periods)
@@ -56,11 +66,11 @@ def make_fishery(
         for c in (("market", -0.3), ("large", 0.4))
     ):
         for _ in range(trips):
-            p = shares(
-                np.array(stock.proportions)
-                * np.exp((tilt + port_tilts[port] + rng.normal(0, 0.2)) * years)
-            )
-            age = rng.choice(len(p), int(fish * rng.lognormal(0, 0.5)) + 120, p=p)
+            p = tilted(tilt + port_tilts[port] + rng.normal(0, 0.2))
+            caught = int(fish * rng.lognormal(0, 0.5)) + 120
+            if by_weight:
+                caught = round(caught * (tilted(tilt) @ weights) / (p @ weights))
+            age = rng.choice(len(p), caught, p=p)
             length = np.round(rng.normal(np.array(stock.means)[age], np.array(stock.sds)[age]))
             weight = round(float(weigh(length).sum()), 1)
             rows.append(
@@ -94,6 +104,20 @@ def sample_trips(
     table = fishery.trips.iloc[np.repeat(chosen, measured)].reset_index(drop=True)
     weights = np.repeat(weigh(lengths).sum(axis=1).round(2), measured)
     return table.assign(sample_weight=weights, length=lengths.ravel(), age=ages.ravel())
+
+
+def choose_big_trips(fishery: Fishery, trips: int, rng: np.random.Generator) -> Ints:
+    """Each draw's chance is in proportion to the landed weight."""
+    chances = shares(fishery.trips["landed_weight"])
+    return rng.choice(len(chances), trips, replace=False, p=chances)
+
+
+def split_by_size(fishery: Fishery, classes: int) -> Fishery:
+    """Each category becomes several, with equal numbers of trips from the lightest up."""
+    trips = fishery.trips
+    rank = trips.groupby("category")["landed_weight"].rank(pct=True)
+    size = np.ceil(rank * classes).astype(int).astype(str)
+    return replace(fishery, trips=trips.assign(category=trips["category"] + " size " + size))
 
 
 def choose_trips(fishery: Fishery, levels: list[str], each: int, rng: np.random.Generator) -> Ints:
