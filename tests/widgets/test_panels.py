@@ -102,3 +102,14 @@ def test_the_tabs_hand_their_results_on():
     assert scenario.design.clustering == "hauls" and scenario.design.likeness > 0
     assert scenario.error != agecomp.Scenario().error
     assert "Ageing error tab" in composition._view.source and not composition._stale
+
+
+def test_landings_give_their_units_and_put_a_bias_from_trip_size_first():
+    samples, totals = agecomp.examples.port_samples()
+    panel = widgets.LandingsPanel(
+        samples.rename(columns={"length": "length (cm)"}),
+        totals.assign(trips=2 * totals["trips"]),  # The sampled trips are then twice the average.
+    )
+    assert "Mean length (cm)" in panel._text["tables"].value
+    assert "Mean weight (kg)" in panel._text["tables"].value
+    assert "weight ratio cannot correct" in status(panel)

@@ -34,11 +34,19 @@ def _heading(data: Observations, notes: Iterable[str]) -> list[str]:
     ]
 
 
-def _check_sizes(data: Observations) -> None:
+def _check_for_model(data: Observations, max_age: int) -> None:
     if not (data.sizes > 0).all():
         raise InputError(
             "A year has no variance, so it has no effective sample size to write.", "output"
         )
+    check_number(
+        max_age,
+        "The model's oldest age",
+        "max_age",
+        low=data.ages.last,
+        high=limits.AGE,
+        whole=True,
+    )
 
 
 def to_stock_synthesis(
@@ -59,15 +67,7 @@ def to_stock_synthesis(
     `conditional` writes ages at length, and keeps the marginal rows out of the likelihood.
     """
     data = observations(result, ageing_error, year, estimator)
-    _check_sizes(data)
-    check_number(
-        max_age,
-        "The model's oldest age",
-        "max_age",
-        low=data.ages.last,
-        high=limits.AGE,
-        whole=True,
-    )
+    _check_for_model(data, max_age)
     check_number(fleets, "The number of fleets", "fleets", low=1, high=1000, whole=True)
     check_number(fleet, "The fleet", "fleet", low=1, high=fleets, whole=True)
     check_number(month, "The month", "month", low=1, high=12.99)
@@ -178,16 +178,8 @@ def to_casal2(
 ) -> str:
     """The @ageing_error and proportions-at-age blocks, for a model of `min_age` to `max_age`."""
     data = observations(result, ageing_error, year, estimator)
-    _check_sizes(data)
+    _check_for_model(data, max_age)
     check_number(min_age, "The model's youngest age", "min_age", high=data.ages.first, whole=True)
-    check_number(
-        max_age,
-        "The model's oldest age",
-        "max_age",
-        low=data.ages.last,
-        high=limits.AGE,
-        whole=True,
-    )
     ages, label = (
         AgeRange(int(min_age), int(max_age)),
         re.sub(r"[^A-Za-z0-9_]", "_", label) or "ages",

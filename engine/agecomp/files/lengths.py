@@ -43,14 +43,12 @@ def read_lengths(sheet: Sheet, header: str) -> Lengths:
     if not np.isnan(factors).all():
         factors, unit, notes = _one_unit(sheet, header, factors, ~np.isnan(low), unit)
         low, high = np.round(low * factors, 6), np.round(high * factors, 6)
-    if not sheet.find("count") and plain_name(header) != "upperedge":
+    open_edge, named_upper = low == np.inf, plain_name(header) == "upperedge"
+    if not sheet.find("count") and not named_upper:
         # Only a table of counted classes can end in an open edge.
-        sheet.refuse(
-            np.isposinf(low),
-            header,
-            "a length cannot be infinite. Correct it, or leave the cell empty.",
-        )
-    if np.isposinf(low).any() or plain_name(header) == "upperedge":
+        cause = "a length cannot be infinite. Correct it, or leave the cell empty."
+        sheet.refuse(open_edge, header, cause)
+    if named_upper or open_edge.any():
         lower, upper = _from_upper_edges(low)
         notes += (f'Column "{header}" was read as the upper edges of length classes.',)
     elif not np.isnan(high).all():

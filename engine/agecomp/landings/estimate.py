@@ -149,6 +149,7 @@ def landings_at_age(
         covariance=covariance,
         effort=_effort(trips, tally, landed),
         corrected=ageing_error is not None,
+        _units={"mean_length": fish.unit or "as measured", "mean_weight": landed.unit or "kg"},
         _later={
             name: getattr(report, name)
             for name in ("at_length", "at_age_and_length", "variance_parts")

@@ -25,6 +25,7 @@ class Landings(Result):
     covariance: pd.DataFrame
     effort: pd.DataFrame
     corrected: bool
+    _units: Mapping[str, str]  # Of the columns that have one.
     _later: Mapping[str, Callable[[], pd.DataFrame]]
 
     @cached_property

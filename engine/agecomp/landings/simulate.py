@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from agecomp.arrays import Floats, Ints, shares
+from agecomp.arrays import Floats, Ints, ratio, shares
 from agecomp.stock import Stock
 
 LENGTH_WEIGHT = (1e-5, 3.0)
@@ -34,6 +34,12 @@ class Fishery:
     def totals(self, levels: list[str]) -> pd.DataFrame:
         groups = self.trips.groupby(levels, as_index=False, sort=False)
         return groups.agg(landed_weight=("landed_weight", "sum"), trips=("trip", "size"))
+
+    def raised_by_count(self, chosen: Ints) -> Floats:
+        """Numbers at age with no weight ratio: each category's mean chosen trip × its trips."""
+        category = self.trips["category"].factorize()[0]
+        factors = ratio(np.bincount(category), np.bincount(category[chosen]))
+        return factors[category[chosen]] @ self.numbers[chosen]
 
 
 def make_fishery(

@@ -3,6 +3,7 @@ import io
 import subprocess
 import sys
 import zipfile
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -41,7 +42,9 @@ def workbook(rows, kind, **other_sheets):
     else:
         with pd.ExcelWriter(stream, engine={"xlsx": "openpyxl", "ods": "odf"}[kind]) as writer:
             for title, content in sheets.items():
-                pd.DataFrame(content).to_excel(writer, sheet_name=title, header=False, index=False)
+                pd.DataFrame(zip_longest(*content)).T.to_excel(
+                    writer, sheet_name=title, header=False, index=False
+                )
     return file(stream.getvalue(), f"fish.{kind}")
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import agecomp
 from agecomp import FileOptions, InputError, landings_at_age
 from agecomp.landings import simulate
+from agecomp.landings.report import CLASSES_AT_ONCE
 from support import peer_data, reference, said
 
 SAMPLES, TOTALS = agecomp.examples.port_samples()
@@ -304,3 +305,27 @@ def test_part_of_the_landings_is_not_written_as_all_and_a_sum_is_not_a_port():
         agecomp.to_lowestoft(landings_at_age(SAMPLES[SAMPLES["period"] != "Q2"], TOTALS), year=2020)
     with pytest.raises(InputError, match="sum of other rows"):
         landings_at_age(SAMPLES, pd.concat([TOTALS[:1].assign(port="Total"), TOTALS]))
+
+
+def test_a_period_is_the_same_alone_as_among_others():
+    alone, among = (
+        landings_at_age(s, t, bin_width=5, ages="2:10").table.query("period == 'Q3'")
+        for s, t in (
+            (SAMPLES.query("period == 'Q3'"), TOTALS.query("period == 'Q3'")),
+            (SAMPLES, TOTALS),
+        )
+    )
+    columns = ["number", "se", "lower", "upper"]
+    assert alone[columns].to_numpy() == pytest.approx(among[columns].to_numpy())
+
+
+def test_numbers_at_age_and_length_equal_each_class_raised_as_an_age_of_its_own():
+    table = landings_at_age(SAMPLES, TOTALS, bin_width=1).at_age_and_length.query("period == 'all'")
+    assert len(table) > 2 * CLASSES_AT_ONCE
+    for row in table.iloc[[0, CLASSES_AT_ONCE - 1, CLASSES_AT_ONCE, -1]].itertuples():
+        inside = (SAMPLES["age"] == row.age) & (SAMPLES["length"] == row.length)
+        ages = (inside.fillna(False) + 1).where(SAMPLES["age"].notna())
+        alone = landings_at_age(SAMPLES.assign(age=ages), TOTALS)
+        assert (row.number, row.se) == pytest.approx(
+            (numbers(alone)[1], numbers(alone, column="se")[1])
+        )

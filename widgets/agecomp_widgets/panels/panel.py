@@ -153,8 +153,9 @@ class Panel(ipywidgets.Box):
 
     def _refresh(self, wait: bool = False) -> None:
         self._cancel()
-        visible = {field.key for field in self._fields()}
-        self._refused = {key: why for key, why in self._refused.items() if key in visible}
+        if self._refused:  # A control that has gone cannot be mended.
+            visible = {field.key for field in self._fields()}
+            self._refused = {key: why for key, why in self._refused.items() if key in visible}
         if self._refused:
             return self._say(
                 f"Out of date. {next(iter(self._refused.values()))[1]}", stale=True, fault=True

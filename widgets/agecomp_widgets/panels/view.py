@@ -117,6 +117,7 @@ def first_warning(notes: Sequence[str]) -> str:
         "is biased: use",
         "alone they do not give",
         "biases the basic",
+        "weight ratio cannot correct",
         "has no estimate",
     )
     return next((note for mark in grave for note in notes if mark in note), "")
