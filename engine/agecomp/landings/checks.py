@@ -8,10 +8,26 @@ from agecomp.errors import InputError
 from agecomp.files.names import CENTIMETRES, KILOGRAMS
 from agecomp.landings.estimators import Estimator, Sample
 from agecomp.landings.linear import Tally
-from agecomp.landings.trips import Relation, Totals, Trips, describe, fish_weights
+from agecomp.landings.trips import LEVELS, Relation, Totals, Trips, describe, fish_weights
 from agecomp.results import counted, listing
 
 USUAL_CONDITION = 1e-5  # Kilograms per cubic centimetre of length, for a fish of cod's shape.
+
+
+def mismatch(trips: Trips, totals: Totals) -> str:
+    """Why no sample has landings: a level at which the tables share no label, if there is one."""
+    start = f"No sample matches a row of {totals.name}"
+    for number, level in enumerate(LEVELS):
+        landed, sampled = (
+            dict.fromkeys(key[number] for key in keys) for keys in (totals.weights, trips.keys)
+        )
+        if landed.keys().isdisjoint(sampled):
+            return (
+                f"{start}. For the {level} it has {listing(landed)}, and the samples have"
+                f" {listing(sampled)}. Spell them alike."
+            )
+    places = listing(dict.fromkeys(map(describe, trips.keys)))
+    return f"{start} with a weight above 0. The samples are from {places}."
 
 
 def coverage(trips: Trips, sample: Sample, totals: Totals) -> list[str]:

@@ -91,12 +91,7 @@ def landings_at_age(
     tally = make_tally(trips, own, len(edges), fitted)
     by_length, found = _sample(trips, tally, tally.measured > 0, landed, pool, periods)
     if by_length is None:
-        places = listing(dict.fromkeys(key[0] for key in trips.keys))
-        raise InputError(
-            f"No sample matches a row of {landed.name}. Its periods are {listing(periods)}; the"
-            f" samples' are {places}.",
-            "file",
-        )
+        raise InputError(checks.mismatch(trips, landed), "file")
     notes += found + checks.coverage(trips, by_length, landed) + trip_size_notes(by_length)
     by_age: Sample | None = by_length
     if not tally.aged.all():

@@ -329,3 +329,16 @@ def test_numbers_at_age_and_length_equal_each_class_raised_as_an_age_of_its_own(
         assert (row.number, row.se) == pytest.approx(
             (numbers(alone)[1], numbers(alone, column="se")[1])
         )
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"period": "spring"}, "the period it has spring, and the samples have Q1, Q2"),
+        ({"region": "nord"}, "the region it has nord, and the samples have north"),
+        ({"landed_weight": 0}, "with a weight above 0. The samples are from Q1 large north port 1"),
+    ],
+)
+def test_tables_that_do_not_match_say_where(change, words):
+    with pytest.raises(InputError, match=words):
+        landings_at_age(SAMPLES, TOTALS.assign(**change))

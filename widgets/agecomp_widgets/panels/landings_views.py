@@ -148,7 +148,7 @@ def _correlations(matrix: pd.DataFrame, ages: np.ndarray, axis: Axis) -> Plot:
     return Plot(
         "correlation",
         "Correlation between ages",
-        "Red: their errors go together. Blue: they offset each other.",
+        "Red, to +1: their errors go together. Blue, to −1: they offset.",
         axis,
         axis,
         [signed_heat(ages[rows], ages[columns], values, tips)],
@@ -183,8 +183,8 @@ def _effort(effort: pd.DataFrame) -> Plot:
     return Plot(
         "effort",
         "Sampling effort against landings",
-        "Red: fewer trips than the weight deserves. Blue: more.",
+        "Red: too few trips for the weight. Blue: too many. Darkest: fourfold.",
         across,
         down,
-        [signed_heat(x, y, -balance.to_numpy() / 1.5, tips)],
+        [signed_heat(x, y, -balance.to_numpy() / np.log(4), tips)],
     )

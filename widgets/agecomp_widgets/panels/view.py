@@ -114,6 +114,7 @@ def first_warning(notes: Sequence[str]) -> str:
         "cannot tell some ages",
         "CHECK THE UNITS",
         "NOT in the totals",
+        "Samples with no landings",
         "is biased: use",
         "alone they do not give",
         "biases the basic",
