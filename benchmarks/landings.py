@@ -116,7 +116,7 @@ def _favouring_big_trips(case: str, rng: np.random.Generator) -> tuple:
     fishery = split_by_size(fishery, 3) if case == "older fish, split" else fishery
     chosen = choose_big_trips(fishery, 96, rng)
     result = _landings(sample_trips(fishery, chosen, MEASURED, 20, rng), fishery.totals(REGION))
-    warned = any(note.startswith("Bigger trips") for note in result.notes)
+    warned = any("with trip size" in note for note in result.notes)
     return _columns(result), fishery.numbers.sum(axis=0), fishery.raised_by_count(chosen), warned
 
 

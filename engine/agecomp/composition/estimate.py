@@ -92,6 +92,8 @@ def estimate(
     if haul and effective_size:
         raise InputError("Give the hauls or an effective size, not both.", "effective_size")
     fish = as_fish(fish)
+    if options.key is not None:
+        options = replace(options, key=options.key.as_key_for(fish))
     if haul:
         fish, options = fish.hauls(haul)[0], _with_key_hauls(options, haul)
     fish, options = prepare(fish, method, options, len(fish.codes(by)[1]) if by else 1)

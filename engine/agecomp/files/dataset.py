@@ -11,7 +11,7 @@ from agecomp import limits
 from agecomp.ages import AgeRange
 from agecomp.arrays import Flags, Floats, Ints, distinct_labels
 from agecomp.errors import InputError
-from agecomp.files.names import NAMES, plain_name
+from agecomp.files.names import CENTIMETRES, NAMES, plain_name
 from agecomp.files.sheet import BLANK, Sheet
 from agecomp.results import counted, listing, named
 
@@ -104,6 +104,16 @@ class Fish:
         return (self.readings != NOT_READ).any(axis=1)
 
     @property
+    def middles(self) -> Floats:
+        """Lengths, with each class at its middle. An open class is as wide as most others."""
+        if self.upper is None:
+            return self.length
+        widths = self.upper - self.length
+        closed = np.isfinite(widths)
+        usual = np.median(widths[closed]) if closed.any() else 0.0
+        return self.length + np.where(closed, widths, usual) / 2
+
+    @property
     def first_reading(self) -> Ints:
         first = np.full(len(self.count), NOT_READ)
         for column in self.readings.T[::-1]:
@@ -149,6 +159,26 @@ class Fish:
         if "length" not in self.columns:
             self.sheet.require("length")
         return self.without(np.isnan(self.length), "with no length")
+
+    def as_key_for(self, other: "Fish") -> "Fish":
+        """In the other's unit of length if both name theirs, and with a note if they lie apart."""
+        key = self
+        if self.unit and other.unit and CENTIMETRES[self.unit] != CENTIMETRES[other.unit]:
+            factor = CENTIMETRES[self.unit] / CENTIMETRES[other.unit]
+            ends = {name: getattr(self, name) for name in ("length", "lower", "upper")}
+            scaled = {name: np.round(v * factor, 6) for name, v in ends.items() if v is not None}
+            key = replace(self, unit=other.unit, **scaled)
+            key = key.noting(f"Lengths were changed from {self.unit} to {other.unit}.")
+        ours, theirs = (fish.length[~np.isnan(fish.length)] for fish in (key, other))
+        if not (len(ours) and len(theirs)):
+            return key
+        if ((ours.min() <= theirs) & (theirs <= ours.max())).mean() > 0.25:
+            return key
+        return key.noting(
+            f"CHECK THE UNITS: its lengths run from {ours.min():g} to {ours.max():g}, and most of"
+            f" those in {other.sheet.name} lie outside that. Name the unit in both headers, as in"
+            ' "length (cm)".'
+        )
 
     def codes(self, columns: str) -> tuple[Ints, list[Any]]:
         """Each row's group, and the groups' names. Several columns are joined by commas."""

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from agecomp.arrays import Flags, Floats, Ints, ratio, sum_rows
-from agecomp.landings.trips import LEVELS, Key, Totals, describe
+from agecomp.landings.totals import LEVELS, Key, Totals, describe
 from agecomp.replicates import redraw_within
 from agecomp.results import listing
 

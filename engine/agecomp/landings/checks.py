@@ -8,7 +8,9 @@ from agecomp.errors import InputError
 from agecomp.files.names import CENTIMETRES, KILOGRAMS
 from agecomp.landings.estimators import Estimator, Sample
 from agecomp.landings.linear import Tally
-from agecomp.landings.trips import LEVELS, Relation, Totals, Trips, describe, fish_weights
+from agecomp.landings.totals import LEVELS, Totals, describe
+from agecomp.landings.trips import Trips
+from agecomp.landings.weights import Relation, fish_weights
 from agecomp.results import counted, listing
 
 USUAL_CONDITION = 1e-5  # Kilograms per cubic centimetre of length, for a fish of cod's shape.
@@ -109,17 +111,17 @@ def weight_check(
     trips: Trips, sample: Sample, unit: str, relation: Relation | None
 ) -> tuple[float, list[str]]:
     """Numbers × mean weights over the landed weight, where the weights come from lengths alone."""
-    fish, tally = trips.fish, sample.tally
+    fish, lengths, tally = trips.fish, trips.fish.middles, sample.tally
     raised = (sample.factors * tally.numbers / tally.measured)[trips.of_fish] * fish.count
     landed = sample.factors @ trips.landed
     if relation is not None:
-        share = float(raised @ fish_weights(fish.length, relation, unit) / landed)
+        share = float(raised @ fish_weights(lengths, relation, unit) / landed)
         fine = 0.8 < share < 1.25
     else:
         scale = CENTIMETRES.get(fish.unit) or (
-            0.1 if raised @ fish.length / raised.sum() > 200 else 1.0
+            0.1 if raised @ lengths / raised.sum() > 200 else 1.0
         )
-        cubes = raised @ (fish.length * fish.length * fish.length) * scale**3
+        cubes = raised @ (lengths * lengths * lengths) * scale**3
         share = float(USUAL_CONDITION * cubes / KILOGRAMS[unit or "kg"] / landed)
         # Shapes differ, and small fish in mm look like large ones in cm.
         fine = 0.05 < share < 20 or (not fish.unit and scale == 1 and 0.05 < share / 1000 < 20)

@@ -24,17 +24,10 @@ from agecomp.landings.estimators import Sample, basic_estimator, key_estimator, 
 from agecomp.landings.linear import Tally
 from agecomp.landings.report import ALL, Report
 from agecomp.landings.result import Landings
+from agecomp.landings.totals import LEVELS, Key, Totals, read_totals
 from agecomp.landings.trip_size import trip_size_notes
-from agecomp.landings.trips import (
-    LEVELS,
-    Key,
-    Relation,
-    Totals,
-    Trips,
-    fish_weights,
-    gather_trips,
-    read_totals,
-)
+from agecomp.landings.trips import Trips, gather_trips
+from agecomp.landings.weights import Relation, fish_weights
 from agecomp.results import listing
 
 
@@ -60,22 +53,13 @@ def landings_at_age(
     `pool_key` makes one key for all periods, and `key` takes it from other, independent trips.
     `length_weight` is (a, b) in kilograms = a × length^b, for trips with no sample weight.
     """
-    for level in pool:
-        check_choice(level, LEVELS, "The level to pool over", "pool")
-    if length_weight is not None and len(length_weight) != 2:
-        raise InputError(
-            "The length-weight relation needs a and b, as in 0.00001,3.", "length_weight"
-        )
-    for value, name in zip(length_weight or (), "ab", strict=False):
-        check_number(
-            value, f"In the length-weight relation, {name}", "length_weight", above=True, high=5
-        )
+    _check_options(pool, length_weight)
     fish = as_fish(samples)
     if len(fish.readers) > 1:
         raise InputError("Landings take one age a fish. Name its column with --age.", "file")
     landed = read_totals(totals, totals_options, fish.sheet)
     trips = gather_trips(fish, landed, length_weight)
-    others = None if key is None else gather_trips(as_fish(key), landed, length_weight)
+    others = None if key is None else gather_trips(_key_fish(key, fish), landed, length_weight)
     if "period" in pool:
         landed, trips = _one_period(landed, trips)
     fitted, shown, notes = fitted_and_shown(_ages_seen(trips, others), ages)
@@ -152,6 +136,27 @@ def landings_at_age(
     )
 
 
+def _check_options(pool: Sequence[str], length_weight: Relation | None) -> None:
+    for level in pool:
+        check_choice(level, LEVELS, "The level to pool over", "pool")
+    if length_weight is not None and len(length_weight) != 2:
+        raise InputError(
+            "The length-weight relation needs a and b, as in 0.00001,3.", "length_weight"
+        )
+    for value, name in zip(length_weight or (), "ab", strict=False):
+        check_number(
+            value, f"In the length-weight relation, {name}", "length_weight", above=True, high=5
+        )
+
+
+def _key_fish(key: Fish | Source, samples: Fish) -> Fish:
+    fish = as_fish(key).as_key_for(samples)
+    if len(fish.readers) < 2:
+        return fish
+    first = replace(fish, readers=fish.readers[:1], readings=fish.first_reading[:, None])
+    return first.noting("Each fish has the age of its first reading.")
+
+
 def _label(period: str) -> Any:
     if period.isascii() and period.isdigit() and len(period) < 10 and period == str(int(period)):
         return int(period)
@@ -215,7 +220,7 @@ def _bin_sizes(
     counts = np.bincount(bins, fish.count, len(middles))
     lengths = np.where(
         counts > 0,
-        ratio(np.bincount(bins, fish.count * fish.length, len(middles)), counts),
+        ratio(np.bincount(bins, fish.count * fish.middles, len(middles)), counts),
         middles,
     )
     if relation is None:

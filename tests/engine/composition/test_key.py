@@ -187,3 +187,16 @@ def test_the_bootstrap_is_not_too_narrow_for_random_ages_or_thin_bins(method, wi
         estimate(fish, method, bin_width=width, bootstrap=b).table["se"][1:4] for b in (None, 400)
     )
     assert (redrawn > 0.8 * formula).all()
+
+
+@pytest.mark.parametrize("method", ["iterated", "combined"])
+def test_a_key_in_millimetres_is_converted_or_questioned(method):
+    fish = agecomp.simulate_fish(GAB, Design(300, 1000))[["length", "age"]].round()
+    lengths, key = fish[["length"]].add_suffix(" (cm)"), fish.dropna()
+    in_mm = key.assign(length=key["length"] * 10)
+    same, converted, unstated = (
+        estimate(lengths, method, key=table, bin_width=5, bootstrap=20)
+        for table in (key, in_mm.rename(columns={"length": "length (mm)"}), in_mm)
+    )
+    pd.testing.assert_frame_equal(converted.table, same.table)
+    assert said(unstated, "CHECK THE UNITS") and not said(same, "CHECK THE UNITS")

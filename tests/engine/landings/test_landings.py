@@ -342,3 +342,51 @@ def test_numbers_at_age_and_length_equal_each_class_raised_as_an_age_of_its_own(
 def test_tables_that_do_not_match_say_where(change, words):
     with pytest.raises(InputError, match=words):
         landings_at_age(SAMPLES, TOTALS.assign(**change))
+
+
+def test_length_classes_are_weighed_at_their_middles():
+    exact = SAMPLES.drop(columns="sample_weight")
+    exact = exact.assign(length=exact["length"] + 0.5)  # The middle of its centimetre.
+    low = (exact["length"] // 5 * 5).astype(int)
+    classed = exact.assign(length=low.astype(str) + "-" + (low + 4).astype(str))
+    ours, at_middles, ungrouped = (
+        landings_at_age(table, TOTALS, length_weight=simulate.LENGTH_WEIGHT, bin_width=5)
+        for table in (classed, exact.assign(length=low + 2.5), exact)
+    )
+    assert numbers(ours, "key") == pytest.approx(numbers(ungrouped, "key"), rel=0.01)
+    pd.testing.assert_frame_equal(ours.annual, at_middles.annual)
+
+
+def test_a_trip_of_fish_in_the_class_from_0_is_kept():
+    counts = {1: (10, 40, 20), 2: (20, 30, 25), 3: (90, 2, 2)}
+    rows = [
+        (trip, length, age, n, np.dot(own, np.array([2.5, 7.5, 12.5]) ** 3) * 1e-5)
+        for trip, own in counts.items()
+        for age, (length, n) in enumerate(zip(("0-4", "5-9", "10-14"), own, strict=True))
+    ]
+    samples = pd.DataFrame(rows, columns=["trip", "length", "age", "count", "sample_weight"])
+    result = landings_at_age(
+        samples.assign(landed_weight=40), pd.DataFrame({"landed_weight": [999]}), bin_width=5
+    )
+    assert not said(result, "CHECK")
+    assert numbers(result, column="mean_weight") == pytest.approx(
+        np.array([2.5, 7.5, 12.5]) ** 3 * 1e-5
+    )
+
+
+def test_a_key_in_millimetres_is_converted_or_questioned():
+    samples = SAMPLES.rename(columns={"length": "length (cm)"})
+    key = SAMPLES.assign(length=SAMPLES["length"] * 10)
+    same, converted, unstated = (
+        landings_at_age(samples, TOTALS, key=table)
+        for table in (SAMPLES, key.rename(columns={"length": "length (mm)"}), key)
+    )
+    assert numbers(converted, "key") == pytest.approx(numbers(same, "key"))
+    assert said(unstated, "CHECK THE UNITS: its lengths") and not said(same, "CHECK")
+
+
+def test_a_key_read_twice_gives_its_first_readings():
+    twice = SAMPLES.rename(columns={"age": "reader1"}).assign(reader2=SAMPLES["age"] + 1)
+    result, once = (landings_at_age(SAMPLES, TOTALS, key=key) for key in (twice, SAMPLES))
+    assert numbers(result, "key") == pytest.approx(numbers(once, "key"))
+    assert said(result, "first reading")

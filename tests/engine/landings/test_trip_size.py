@@ -56,21 +56,39 @@ def test_the_note_gives_the_bias_that_the_ratio_leaves(slope, power):
     bias = result.annual["number"].iloc[0] / truth - 1
     assert abs(bias) > 0.04
     assert int(size) / 100 * (1 if way == "high" else -1) == pytest.approx(bias, abs=0.02)
-    assert said(result, "heavier fish" if slope < 0 else "lighter fish")
 
 
 @pytest.mark.parametrize(("slope", "power"), [(0, 1), (-0.2, 0)])
 def test_either_cause_alone_brings_no_note(slope, power):
-    assert not said(landings_at_age(*one_cell(slope, favouring(power))[:2]), "Bigger trips")
+    assert not said(landings_at_age(*one_cell(slope, favouring(power))[:2]), "with trip size")
 
 
 def test_without_the_number_of_trips_the_note_asks_for_it():
     samples, totals, _ = one_cell(-0.2, favouring(0))
-    assert said(landings_at_age(samples, totals.drop(columns="trips")), 'add a column "trips"')
+    assert said(landings_at_age(samples, totals.drop(columns="trips")), 'in a column "trips"')
 
 
 def test_trips_of_one_size_or_with_one_kind_of_fish_bring_no_note():
     samples, totals, _ = one_cell(-0.2, favouring(1))
     for alike in ({"landed_weight": 1234.5}, {"sample_weight": 101.3}):
-        assert not said(landings_at_age(samples.assign(**alike), totals), "Bigger trips")
-    assert not said(landings_at_age(*examples.port_samples()), "Bigger trips")
+        assert not said(landings_at_age(samples.assign(**alike), totals), "with trip size")
+    assert not said(landings_at_age(*examples.port_samples()), "with trip size")
+
+
+def two_cells(first, second):
+    """The second lands a hundred times as much."""
+    samples, totals = (
+        pd.concat([a, b.assign(period=2, landed_weight=100 * b["landed_weight"])])
+        for a, b in zip(first[:2], second[:2], strict=True)
+    )
+    return samples, totals
+
+
+def test_each_cell_counts_by_its_own_slope_trips_and_landings():
+    biased, flat = one_cell(-0.3, favouring(1)), one_cell(0, favouring(1))
+    opposite = one_cell(0.2, favouring(1))
+    assert not said(landings_at_age(*two_cells(biased, flat)), "with trip size")
+    assert said(landings_at_age(*two_cells(biased, opposite)), "too high")
+    samples, totals = two_cells(flat, biased)
+    partly = landings_at_age(samples, totals.assign(trips=[400, None]))
+    assert said(partly, "on every row") and not said(partly, "cannot correct")
