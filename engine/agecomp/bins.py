@@ -21,6 +21,10 @@ def round_width(span: float, bins: int = 25) -> float:
     return min((step * power for step in (1, 2, 5, 10)), key=lambda w: abs(math.log(w / wanted)))
 
 
+def width_note(width: float) -> str:
+    return f"Length bins are {width:g} wide, chosen from the data (see --bin-width)."
+
+
 def resolution(lengths: Floats) -> float:
     """The step that lengths were recorded to, or 0 if they are as good as continuous."""
     distinct = np.unique(lengths)

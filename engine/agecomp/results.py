@@ -47,6 +47,11 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{plural}"
 
 
+def short_number(value: float) -> str:
+    """Four figures, or the whole number from 1,000 up."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
 def notes_by_group(name: str, notes: Mapping[object, Iterable[str]]) -> list[str]:
     """Say once what holds for every group, and name the groups for the rest."""
     groups: dict[str, list[object]] = {}

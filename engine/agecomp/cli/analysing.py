@@ -18,6 +18,7 @@ from agecomp.cli.shared import (
     Random,
     Reading,
     flag,
+    named_numbers,
     numbers,
     option,
     pairs,
@@ -233,7 +234,7 @@ def simulate_hauls(
 ) -> None:
     """Simulate years of clustered hauls, with their true effective size."""
     given = pairs(parameter, "hauls=50")
-    values = dict(zip(given, numbers(list(given.values()), "The parameters"), strict=True))
+    values = named_numbers(given, "The parameters")
     output.show(agecomp.Result(table=agecomp.simulate_hauls(model, classes, seed=seed, **values)))
 
 
@@ -306,7 +307,7 @@ def example(
         check_choice(
             key, ["fish", "readers", "error", "seed"] if name == "readings" else [], "The parameter"
         )
-    values = dict(zip(given, numbers(list(given.values()), "The parameters"), strict=True))
+    values = named_numbers(given, "The parameters")
     if name in STOCKS:
         return output.show(agecomp.Result(table=agecomp.examples.stock(name).table))
     table = (

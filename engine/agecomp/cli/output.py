@@ -74,6 +74,7 @@ class Output:
 
     def show(self, result: "Result") -> None:
         from agecomp.export.tables import flat, to_csv, to_json
+        from agecomp.results import short_number
 
         result = self.chosen(result)
         if self.output is not None:
@@ -82,7 +83,7 @@ class Output:
             return self.finish("", result)
         form = self.format or ("table" if sys.stdout.isatty() else "csv")
         if form == "table":
-            text = flat(result.table).to_string(index=False, na_rep="", float_format=_short)
+            text = flat(result.table).to_string(index=False, na_rep="", float_format=short_number)
             return self.finish(printable(text) + "\n", result)
         return self.finish(to_json(result) if form == "json" else to_csv(result.table), result)
 
@@ -116,10 +117,6 @@ class Output:
             )
         found = tables[name] if name in tables else getattr(result, name)
         return replace(result, table=found() if name == "correlation" else found)
-
-
-def _short(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 @dataclass

@@ -59,6 +59,10 @@ def numbers(texts: list[str], what: str) -> list[float]:
         raise InputError(f"{what} must be numbers, not {', '.join(texts)}.") from None
 
 
+def named_numbers(given: dict[str, str], what: str) -> dict[str, float]:
+    return dict(zip(given, numbers(list(given.values()), what), strict=True))
+
+
 @dataclass
 class Reading:
     length: Annotated[str | None, option("Column of lengths.", "File", "COLUMN")] = None
@@ -165,8 +169,7 @@ class Models:
         """None unless asked for. Several names, joined by commas, are compared."""
         if self == Models():
             return []
-        held = pairs(self.fix, "alpha=0")
-        fixed = dict(zip(held, numbers(list(held.values()), "The values of --fix"), strict=True))
+        fixed = named_numbers(pairs(self.fix, "alpha=0"), "The values of --fix")
         sd, bias = (
             split(t) if t and "," in t else t for t in (self.sd or "cv", self.bias or "none")
         )

@@ -8,6 +8,7 @@ from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.problem import check_repeats
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeRange, fitted_and_shown
+from agecomp.bins import width_note
 from agecomp.composition.binning import choose_width, has_own_classes
 from agecomp.composition.options import MEANS, RECORDED, SAMPLING, SDS, Options
 from agecomp.errors import InputError, check_choice, check_number
@@ -137,7 +138,7 @@ def _settle_width(fish: Fish, options: Options, groups: int) -> tuple[Fish, Opti
     if has_own_classes(fish) and (options.key is None or has_own_classes(options.key)):
         return fish.noting("The file's own length classes are the bins."), options
     width = choose_width(options.key or fish, 1 if options.key else groups)
-    note = f"Length bins are {width:g} wide, chosen from the data (see --bin-width)."
+    note = width_note(width)
     return fish.noting(note), replace(options, width=width)
 
 

@@ -130,7 +130,7 @@ class Search:
             start = np.clip(found.x[:-1], *bounds.T)
             if found.success:
                 break
-        by_class, aged, measured, hauls = self._unpack(np.clip(found.x[:-1], *bounds.T))
+        by_class, aged, measured, hauls = self._unpack(start)
         return Numbers(aged, measured, hauls, self._weights(by_class))
 
     def _start(self, bounds: Floats, budget: float | None) -> Floats:
@@ -149,17 +149,13 @@ class Search:
 
     def _weights(self, by_class: Floats) -> Weights:
         """Rounded for use on deck, but less where there are no more otoliths to make up for it."""
-        at_bound = (
-            int(self.pieces.class_shares @ by_class > 0.99 * self.aged[1])
-            if self.free_weights
-            else 0
-        )
         if not self.free_weights:
             return (
                 self.template.weights
                 if isinstance(self.template.weights, str)
                 else dict(self.template.weights)
             )
+        at_bound = int(self.pieces.class_shares @ by_class > 0.99 * self.aged[1])
         rounded = [float(f"{weight:.{2 + at_bound}g}") for weight in by_class[1:] / by_class[0]]
         return dict(zip(self.pieces.ends[1:-1].tolist(), rounded, strict=True))
 

@@ -44,8 +44,8 @@ def _plain(value: Any) -> Any:
     return None if missing else value
 
 
-def to_json(result: Result, table: pd.DataFrame | None = None) -> str:
-    rows = flat(result.table if table is None else table).to_dict("records")
+def to_json(result: Result) -> str:
+    rows = flat(result.table).to_dict("records")
     content = {
         "table": [{str(name): _plain(value) for name, value in row.items()} for row in rows],
         "parameters": {name: _plain(value) for name, value in result.parameters.items()},

@@ -9,7 +9,7 @@ import pandas as pd
 
 from agecomp import limits
 from agecomp.ages import AgeRange
-from agecomp.arrays import Flags, Floats, Ints, distinct_labels
+from agecomp.arrays import Flags, Floats, Ints, distinct_labels, members_of
 from agecomp.errors import InputError
 from agecomp.files.names import CENTIMETRES, NAMES, plain_name
 from agecomp.files.sheet import BLANK, Sheet
@@ -115,7 +115,7 @@ class Fish:
 
     @property
     def first_reading(self) -> Ints:
-        first = np.full(len(self.count), NOT_READ)
+        first = np.full(len(self.count), NOT_READ, self.readings.dtype)
         for column in self.readings.T[::-1]:
             first = np.where(column == NOT_READ, first, column)
         return first
@@ -197,9 +197,8 @@ class Fish:
         if len(names) > limits.GROUPS:
             cause = f'Column "{by}" makes {len(names):,} groups; the limit is {limits.GROUPS:,}.'
             raise InputError(cause, "by")
-        order = np.argsort(codes, kind="stable")
-        for name, rows in zip(names, np.split(order, np.cumsum(np.bincount(codes))), strict=False):
-            yield name, self.take(rows)
+        for code, rows in members_of(codes).items():
+            yield names[code], self.take(rows)
 
     def hauls(self, column: str) -> tuple["Fish", Ints]:
         """The fish that have a haul, and its number from 0.

@@ -11,7 +11,7 @@ from agecomp import limits
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeRange, fitted_and_shown
 from agecomp.arrays import Floats, Ints, ratio
-from agecomp.bins import bin_lengths
+from agecomp.bins import bin_lengths, width_note
 from agecomp.composition.binning import choose_width
 from agecomp.errors import InputError, check_choice, check_number
 from agecomp.files.dataset import Fish
@@ -65,7 +65,7 @@ def landings_at_age(
     fitted, shown, notes = fitted_and_shown(_ages_seen(trips, others), ages)
     if bin_width is None:
         bin_width = choose_width((others or trips).fish, len({key[0] for key in trips.keys}))
-        notes.append(f"Length bins are {bin_width:g} wide, chosen from the data (see --bin-width).")
+        notes.append(width_note(bin_width))
     lengths = [part.fish.length for part in (trips, others) if part]
     bins, edges = bin_lengths(np.concatenate(lengths), bin_width)
     if len(edges) * len(trips.keys) > limits.TABLE_CELLS:
@@ -96,8 +96,6 @@ def landings_at_age(
     matrix = None if ageing_error is None else ageing_error.matrix(fitted.values)
     report = Report(
         estimators,
-        by_length,
-        by_age,
         [_label(p) for p in periods],
         edges,
         sizes,

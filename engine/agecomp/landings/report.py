@@ -21,8 +21,6 @@ CLASSES_AT_ONCE = 100
 @dataclass(frozen=True)
 class Report:
     estimators: Mapping[str, Estimator]
-    by_length: Sample
-    by_age: Sample | None  # The trips with ages, raised on their own.
     periods: list[Any]
     edges: Floats
     sizes: Floats  # The mean length and weight in each bin.
@@ -56,19 +54,14 @@ class Report:
 
     def _sizes(self, name: str, period: int) -> Floats:
         """Numbers, and their total length and weight, at each age."""
-        if name == "basic" and self.by_age is not None:
-            sample = self.by_age.by_period[period]
+        estimator = self.estimators[name]
+        if name == "basic":
+            sample = estimator.ages.by_period[period]
             table = sample.tally.at_length_and_age(sample.factors)
         else:
-            at_length, key, _ = self.estimators[name].by_period[period].key
+            at_length, key, _ = estimator.by_period[period].key
             table = at_length[:, None] * key
-        if self.matrix is not None:
-            table = mixture_proportions(self.matrix.T, table) * table.sum(axis=1, keepdims=True)
-        return (
-            np.vstack([np.ones(len(table)), self.sizes])
-            @ table
-            @ self.shown.pooling(self.fitted.values).T
-        )
+        return np.vstack([np.ones(len(table)), self.sizes]) @ self._finish(table)
 
     def tables(self, bootstrap: tuple[int, int, int] | None) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Every period and then "all", by both estimators; and their covariances."""
@@ -144,21 +137,21 @@ class Report:
         return pd.concat(tables, ignore_index=True)
 
     def at_length(self) -> pd.DataFrame:
-        counts = self.by_length.tally.lengths
+        sample = self.estimators["key"].lengths
+        counts = sample.tally.lengths
         trip, bins = np.nonzero(counts)
-        return self._by_class(
-            self.by_length, trip, bins, counts[trip, bins], {"length": self.edges}
-        )
+        return self._by_class(sample, trip, bins, counts[trip, bins], {"length": self.edges})
 
     def at_age_and_length(self) -> pd.DataFrame:
-        if self.by_age is None:
+        if "basic" not in self.estimators:
             return pd.DataFrame(columns=["period", "age", "length", "number", "se", "cv"])
-        tally = self.by_age.tally
+        sample = self.estimators["basic"].ages
+        tally = sample.tally
         ages = np.clip(tally.age + self.fitted.first - self.shown.first, 0, len(self.shown) - 1)
         kinds, index = distinct_rows(np.column_stack([ages, tally.bin]))
         names = self.shown.labels
         labels = {"age": [names[a] for a in kinds[:, 0]], "length": self.edges[kinds[:, 1]]}
-        return self._by_class(self.by_age, tally.trip, index, tally.count, labels)
+        return self._by_class(sample, tally.trip, index, tally.count, labels)
 
     def variance_parts(self) -> pd.DataFrame:
         tables, pooling = [], self.shown.pooling(self.fitted.values)

@@ -48,13 +48,15 @@ def trip_size_notes(sample: Sample) -> list[str]:
 
 def _effect(cells: _Cells) -> str:
     """The error in the total number, unless it is small or the slopes or shifts could be chance."""
+    if cells.freedom < 1:
+        return ""
     total = cells.share @ (cells.slope * cells.shift)
     variance = max(
         (cells.share * cells.shift) ** 2 @ cells.slope_variance,
         (cells.share * cells.slope) ** 2 @ cells.shift_variance,
     )
-    reach = stdtrit(max(cells.freedom, 1), 1 - LEVEL / 2) * np.sqrt(variance)
-    if cells.freedom < 1 or abs(total) < max(reach, NEGLIGIBLE):
+    reach = stdtrit(cells.freedom, 1 - LEVEL / 2) * np.sqrt(variance)
+    if abs(total) < max(reach, NEGLIGIBLE):
         return ""
     error = np.expm1(total)
     return f"the total number is about {abs(error):.0%} too {'low' if error < 0 else 'high'}"

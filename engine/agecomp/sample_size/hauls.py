@@ -7,7 +7,7 @@ import pandas as pd
 
 from agecomp import limits
 from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, ratio, shares
-from agecomp.bins import SLACK, bin_lengths, resolution, round_width
+from agecomp.bins import SLACK, bin_lengths, resolution, round_width, width_note
 from agecomp.errors import InputError
 from agecomp.files.dataset import Fish
 from agecomp.files.sheet import Sheet
@@ -48,9 +48,7 @@ def classify(fish: Fish, kind: str, width: float | None) -> tuple[Fish, Classes]
     fish = fish if fish.measured.all() else fish.take(fish.measured > 0)
     if width is None:
         width = max(round_width(float(np.ptp(fish.length)), 20), resolution(fish.length))
-        fish = fish.noting(
-            f"Length bins are {width:g} wide, chosen from the data (see --bin-width)."
-        )
+        fish = fish.noting(width_note(width))
     return fish, Classes(kind, bin_lengths(fish.length, width)[1], width)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from agecomp.ages import Label, age_of
+from agecomp.results import short_number
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 BLUE, RED, GREEN, PINK, ORANGE, SKY = (
@@ -92,13 +93,7 @@ class Axis:
     def text(self, value: float) -> str:
         if value in self.names:
             return self.names[value]
-        return (
-            f"{value:.1%}"
-            if self.percent
-            else f"{value:,.0f}"
-            if abs(value) >= 1000
-            else f"{value:.4g}"
-        )
+        return f"{value:.1%}" if self.percent else short_number(value)
 
 
 @dataclass(frozen=True)

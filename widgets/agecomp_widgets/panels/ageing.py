@@ -9,6 +9,7 @@ import pandas as pd
 from agecomp import examples
 from agecomp.ageing.agreement import agreement
 from agecomp.ageing.models import BIAS_FORMS, SD_FORMS, SHAPE, ReaderModel
+from agecomp.ageing.problem import has_repeats
 from agecomp.ageing.readers import fit_readers
 from agecomp.ageing_error import AgeingError, RoundedNormal
 from agecomp.files.fish import read_readings
@@ -268,7 +269,7 @@ class AgeingPanel(DataPanel):
         agreed = self._remembered(
             "agreement",
             key,
-            lambda: agreement(fish) if ((fish.readings >= 0).sum(axis=1) > 1).any() else None,
+            lambda: agreement(fish) if has_repeats(fish) else None,
         )
         if self._readings.given is not None:
             return fit, ageing_view(fit, agreed, settings["of.group"], None)

@@ -300,10 +300,12 @@ class CompositionPanel(DataPanel):
             return "age-probabilities.csv", self._csv(self.result.age_probabilities)
         if kind != "assessment":
             return super()._file(kind)
-        if s["error"] == "none" or not exports.wants_as_read(s):
-            return exports.assessment_file(self.result, None, s)
-        error = known_error.known_error(s, self._fish.load(s))[0]
-        return exports.assessment_file(self._estimate(s, s["method"], correct=False), error, s)
+        return exports.paired_file(
+            self.result,
+            lambda: self._estimate(s, s["method"], correct=False),
+            self._fish.load(s),
+            s,
+        )
 
     def _command(self, settings: Settings) -> str:
         s, method = settings, settings["method"]

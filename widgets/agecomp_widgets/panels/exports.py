@@ -1,10 +1,13 @@
 """Controls that write a tab's result for an assessment model."""
 
+from collections.abc import Callable
 from typing import Any
 
 import agecomp
 from agecomp.errors import InputError
+from agecomp.files.dataset import Fish
 from agecomp_widgets.controls.fields import Field, button, fold, number, select
+from agecomp_widgets.panels.known_error import known_error
 from agecomp_widgets.panels.panel import Settings
 
 FORMATS = {
@@ -73,8 +76,14 @@ def export_fields(settings: Settings, formats: list[str], has_error: bool) -> li
     return fold("Assessment file", *fields, button("save.assessment", "Download assessment file"))
 
 
-def wants_as_read(settings: Settings) -> bool:
-    return bool(settings["export.pairing"] == "read" and settings["export.to"] != "lowestoft")
+def paired_file(
+    result: Any, uncorrected: Callable[[], Any], fish: Fish, settings: Settings
+) -> tuple[str, bytes]:
+    """The result on screen, or else the ages as read with their error: never corrected twice."""
+    as_read = settings["export.pairing"] == "read" and settings["export.to"] != "lowestoft"
+    if settings["error"] == "none" or not as_read:
+        return assessment_file(result, None, settings)
+    return assessment_file(uncorrected(), known_error(settings, fish)[0], settings)
 
 
 def assessment_file(result: Any, error: Any, settings: Settings) -> tuple[str, bytes]:

@@ -199,12 +199,8 @@ class LandingsPanel(DataPanel):
             return "landings-at-length.csv", self._csv(self.result.at_length)
         if kind != "assessment":
             return super()._file(kind)
-        if s["error"] == "none" or not exports.wants_as_read(s):
-            return exports.assessment_file(self.result, None, s)
-        return exports.assessment_file(
-            self._estimate(s, correct=False),
-            known_error.known_error(s, self._samples.load(s))[0],
-            s,
+        return exports.paired_file(
+            self.result, lambda: self._estimate(s, correct=False), self._samples.load(s), s
         )
 
     def _command(self, settings: Settings) -> str:

@@ -190,9 +190,7 @@ class Panel(ipywidgets.Box):
             self._fault = (self._place(error), _explain(error))
             return self._say(f"Out of date. {self._fault[1]}", stale=True, fault=True)
         self._fault, self._shown_settings = None, settings
-        return self._say(
-            self._view.warning or for_the_page(first_warning(self._view.notes)), stale=False
-        )
+        return self._say(for_the_page(first_warning(self._view.notes)), stale=False)
 
     def _place(self, error: BaseException) -> str:
         """Beside the control just touched, unless the same fault was there before."""

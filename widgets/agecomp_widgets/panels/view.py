@@ -8,6 +8,7 @@ from html import escape
 
 import pandas as pd
 
+from agecomp.results import short_number
 from agecomp_widgets.charts.plot import Plot
 
 PAGE_ROWS = 300
@@ -43,14 +44,13 @@ class Table:
 
 @dataclass(frozen=True)
 class View:
-    """`source` says whose data these are. `warning` must be seen before the numbers."""
+    """`source` says whose data these are."""
 
     sentence: str
     plots: Sequence[Plot] = ()
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
     source: str = ""
-    warning: str = ""
 
 
 def row_with_most(table: pd.DataFrame, values: pd.Series) -> pd.Series:
@@ -67,7 +67,7 @@ def _cell(value: object, percent: bool) -> str:
         return escape(str(value))
     if percent:
         return "over 1,000%" if value > 10 else f"{value:.1%}"
-    return f"{value:,.0f}" if abs(value) >= 1000 or value.is_integer() else f"{value:.4g}"
+    return short_number(value)
 
 
 def table_html(table: Table, most: int = PAGE_ROWS) -> str:
