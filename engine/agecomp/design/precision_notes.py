@@ -84,8 +84,8 @@ def _gaps_between_ages(stock: Stock) -> list[Note]:
         return []
     text = (
         f"The catch has next to no fish at {named('age', list(compress(stock.ages, is_gap)))},"
-        " between common ages. The stabilised correction expects no such gap, so its curve can be"
-        " too low, and the corrected key may do better. Check the design by simulation."
+        " between common ages. The stabilised correction expects no such gap, so its curve is"
+        " rougher, and the corrected key may do better. Check the design by simulation."
     )
     return [warning("gap-between-ages", text)]
 

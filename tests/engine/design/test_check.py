@@ -114,3 +114,12 @@ def test_only_a_stock_with_a_gap_between_its_ages_is_told_to_check_its_curve(nam
     assert ["ages 12, 13, 14 and 15" in note for note in warnings] == (
         [True] if name == "turbot" else []
     )
+
+
+def test_the_live_curve_holds_beside_a_gap():
+    design = Design(5000, 20000)
+    found = agecomp.check_design(
+        stock("turbot"), design, RoundedNormal(0.1), methods=["stabilised"], replicates=60
+    ).table
+    beside = found[found["age"].isin([11, 16])]
+    assert beside["formula_cv"].to_numpy() == pytest.approx(beside["cv"].to_numpy(), rel=0.35)
