@@ -12,6 +12,9 @@ from agecomp.options import BIN_WIDTH
 
 # Keeps 0.3 in the bin that starts at 3 × 0.1, which is a hair more in binary.
 SLACK = 1e-9
+# Shares of the catch in bins with no aged fish: enough for a warning, and enough to spoil a key.
+FEW_UNAGED = 0.02
+MANY_UNAGED = 0.10
 
 
 def round_width(span: float, bins: int = 25) -> float:

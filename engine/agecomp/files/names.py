@@ -41,6 +41,11 @@ _SPELLINGS = {
     "region": "region",
     "port": "port harbour harbor",
     "category": "category marketcategory market",
+    "gear": "gear geartype gearcode",
+    "probability": (
+        "selectionprobability inclusionprobability samplingprobability selectionprob inclusionprob"
+        " leincprob leselprob probability prob"
+    ),
     "box": "box boxid",
     "boxes": "boxes totalboxes",
     "box_count": "boxcount fishinbox",

@@ -34,6 +34,10 @@ def landings_at_age(
     bootstrap: int | None = None,
     seed: int = 0,
     workers: int = 1,
+    cells: Sequence[str] | None = None,
+    weight_ratio: str = "cell",
+    otoliths: str = "auto",
+    variance: str = "jackknife",
 ) -> Landings:
     """Raise port samples to the landed weights, by the basic estimator and by a key.
 
@@ -42,10 +46,11 @@ def landings_at_age(
     samples : Fish, path, file or DataFrame
         A row for each measured fish: `period`, `trip`, the trip's `landed_weight`,
         `sample_weight`, `length`, and `age` where it was read. It may also have `region`, `port`,
-        `category`, `count`, `box`, `boxes` and `box_count`.
+        `category`, `gear`, `count`, `box`, `boxes`, `box_count`, and the trip's
+        `selection_probability`.
     totals : path, file or DataFrame
         A row for each cell of the fishery: `period` and `landed_weight`. It may also have
-        `region`, `port`, `category`, and the number of `trips` that landed.
+        `region`, `port`, `category`, `gear`, and the number of `trips` that landed.
     bin_width : float, optional
         The width of the key's length bins. Without it, a round width is chosen from the data.
     age_groups : sequence of int or str, optional
@@ -73,6 +78,18 @@ def landings_at_age(
         The same seed gives the same bootstrap.
     workers : int, default 1
         The processes that run the bootstrap. The result is the same.
+    cells : sequence of str, optional
+        Further columns of both tables that define cells, as ["gear", "area"]. By default that is
+        the gear, if both have it. Thin cells are pooled over them, unless `pool` is empty.
+    weight_ratio : {"cell", "overall", "none"}, default "cell"
+        Raise each cell to its landed weight; or raise by the numbers of trips and ports, and then
+        by one weight ratio for each period, or by none. The last two need `trips` in `totals`.
+    otoliths : {"auto", "random", "by-length"}, default "auto"
+        How each trip's otoliths were taken. In the key, an aged fish stands for its whole trip if
+        "random", and for its own trip and bin if "by-length". "auto" judges from the data.
+    variance : {"jackknife", "linearised"}, default "jackknife"
+        Leave out each trip in turn, or use the paper's delta method. That is too narrow when a few
+        of the sampled trips are much bigger than the rest.
 
     Returns
     -------
@@ -103,6 +120,9 @@ def landings_at_age(
         age_groups=age_groups,
         pool=pool,
         pool_key=pool_key,
+        weight_ratio=weight_ratio,
+        otoliths=otoliths,
+        variance=variance,
         length_weight=length_weight,
         ageing_error=ageing_error,
         bootstrap=0 if bootstrap is None else bootstrap,
@@ -113,7 +133,8 @@ def landings_at_age(
     if len(fish.readers) > 1:
         advice = "Name its column with " + AGE.mention() + "."
         raise InputError("Landings take one age a fish. " + advice, "file")
-    landed = gather_totals(open_sheet(totals, totals_options, _could_be_totals), fish.sheet)
+    totals_sheet = open_sheet(totals, totals_options, _could_be_totals)
+    landed = gather_totals(totals_sheet, fish.sheet, [cells] if isinstance(cells, str) else cells)
     trips = gather_trips(fish, landed, length_weight)
     key_trips = None
     if key is not None:

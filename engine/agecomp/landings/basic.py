@@ -3,18 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
 
-from agecomp.arrays import Floats, ratio
+from agecomp.arrays import Floats
 from agecomp.citations import NORTHEAST, Passage
 from agecomp.landings.estimator import LandingsEstimator
 from agecomp.landings.keyed import Keyed, PeriodEstimates
+from agecomp.landings.otolith_choice import SURELY_BY_LENGTH, chance_if_random
 from agecomp.landings.sample import PortData, PortSample
-from agecomp.landings.tally import TripTally, numbers_at_length_and_age
+from agecomp.landings.tally import numbers_at_length_and_age
 from agecomp.notes import Note, serious
-
-CHOSEN_BY_LENGTH_BELOW = 0.001  # The p-value that brings a note.
-LEAST_BIN_VARIANCE = 2  # A bin with less has too few fish for a chi-squared test.
 
 
 def basic_estimate(sample: PortSample) -> Keyed:
@@ -33,31 +30,13 @@ def _estimate(data: PortData) -> tuple[PeriodEstimates, list[Note]]:
     assert sample is not None  # See `needs_own_ages`.
     by_period = {period: basic_estimate(own) for period, own in sample.by_period.items()}
     notes = []
-    if _look_chosen_by_length(sample.tally):
+    if data.otoliths == "by-length" or chance_if_random(sample.tally) < SURELY_BY_LENGTH:
         text = (
-            "The otoliths look chosen by length, which biases the basic estimator. Use the key"
-            " estimator."
+            "The otoliths look chosen by length, which biases the basic estimator and its numbers"
+            " at age and length. Use the key estimator."
         )
         notes.append(serious("otoliths-chosen-by-length", text))
     return PeriodEstimates(sample, sample, by_period), notes
-
-
-def _look_chosen_by_length(tally: TripTally) -> bool:
-    """Test each bin's aged fish against a random draw from the measured fish of the same trips."""
-    share_aged = ratio(tally.aged, tally.measured)
-    expected = share_aged @ tally.lengths
-    observed = np.bincount(tally.bin, tally.count, len(expected))
-
-    # The hypergeometric variance of each bin's count, summed over the trips.
-    scale = ratio(share_aged * (1 - share_aged), tally.measured - 1).clip(0)
-    squares = np.einsum("t,tb,tb->b", scale, tally.lengths, tally.lengths)
-    variance = (scale * tally.measured) @ tally.lengths - squares
-
-    tested = variance > LEAST_BIN_VARIANCE
-    if tested.sum() < 2:
-        return False
-    chi_squared = ((observed - expected)[tested] ** 2 / variance[tested]).sum()
-    return bool(chdtrc(tested.sum(), chi_squared) <= CHOSEN_BY_LENGTH_BELOW)
 
 
 def _at_length_and_age(estimates: PeriodEstimates, period: int) -> Floats:

@@ -3,12 +3,12 @@
 from agecomp.arrays import Flags, Floats
 from agecomp.errors import InputError
 from agecomp.file_options import WEIGHT_UNIT
-from agecomp.landings.options import SAMPLES_FOLD
+from agecomp.landings.options import SAMPLES_FOLD, WEIGHT_RATIO
 from agecomp.landings.sample import PortSample
-from agecomp.landings.totals import CELL_LEVELS, Totals, list_places
+from agecomp.landings.totals import Totals, list_places
 from agecomp.landings.trips import Trips
 from agecomp.landings.weights import LengthWeight, fish_weights
-from agecomp.notes import Note, info, serious
+from agecomp.notes import Note, info, serious, warning
 from agecomp.units import CENTIMETRES, KILOGRAMS
 from agecomp.wording import Message, counted, listing
 
@@ -20,13 +20,13 @@ MOST_SAMPLED_OVER_LANDED = 1.2  # A little over 1 can be honest: the two tables 
 def why_nothing_matches(trips: Trips, totals: Totals) -> str:
     """Why no sample has landings: a level at which the tables share no label, if there is one."""
     start = f"No sample matches a row of {totals.name}"
-    for level in CELL_LEVELS:
+    for level in totals.levels:
         landed = dict.fromkeys(getattr(place, level) for place in totals.weights)
         sampled = dict.fromkeys(getattr(place, level) for place in trips.places)
         if landed.keys().isdisjoint(sampled):
             return (
-                f"{start}. For the {level} it has {listing(landed)}, and the samples have"
-                f" {listing(sampled)}. Spell them alike."
+                f"{start}. For the {totals.level_name(level)} it has {listing(landed)}, and the"
+                f" samples have {listing(sampled)}. Spell them alike."
             )
     return f"{start} with a weight above 0. The samples are from {list_places(trips.places)}."
 
@@ -96,6 +96,19 @@ def _thin_trip_notes(trips: Trips, sample: PortSample, totals: Totals) -> list[N
         text = f"{these_trips(one_age)} have one aged fish, and borrow their variance."
         notes.append(info("trips-with-one-age", text))
     return notes
+
+
+def weight_ratio_notes(sample: PortSample) -> list[Note]:
+    """With no ratio, nothing ties the numbers to the weight that was landed."""
+    raising = sample.raising
+    if raising.rules.weight_ratio != "none":
+        return []
+    times_landed = sample.factors @ raising.landed / raising.cluster_weight.sum()
+    text = (
+        f"With no weight ratio, the trips are raised to {times_landed:.2f} times the landed weight."
+        " The numbers are too high if big trips were sampled more often."
+    )
+    return [warning("no-weight-ratio", text, WEIGHT_RATIO)]
 
 
 def weight_check(

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from agecomp.arrays import Floats, Ints, crosstab, distinct_rows
+from agecomp.landings.between_trips import raised_covariance
 from agecomp.landings.influence import Influence
-from agecomp.landings.keyed import linearised_covariance
+from agecomp.landings.keyed import linearised_effects
 from agecomp.landings.raised_numbers import RaisedNumbers, add_independent, number_columns
 from agecomp.landings.sample import PortSample
 from agecomp.landings.tables import ALL_PERIODS, LandingsFit, period_labels
@@ -32,6 +33,24 @@ def at_length_table(fit: LandingsFit) -> pd.DataFrame:
     trips, bins = np.nonzero(sample.tally.lengths)
     fish = _ClassedFish(trips, bins, sample.tally.lengths[trips, bins])
     return _table_by_class(fit, sample, fish, {"length": fit.data.edges})
+
+
+def length_covariance_table(fit: LandingsFit) -> pd.DataFrame:
+    """Each period and then their sum."""
+    sample = fit.data.measured
+    covariances = []
+    for own in sample.by_period.values():
+        no_other_fish = np.pad(own.tally.lengths, ((0, 0), (0, 1)))
+        covariances.append(_raise_classes(own, no_other_fish).covariance)
+    covariances.append(np.sum(covariances, axis=0))
+    edges = fit.data.edges
+    rows = pd.MultiIndex.from_product([_periods(fit, sample), edges], names=["period", "length"])
+    return pd.DataFrame(np.vstack(covariances), rows, edges)
+
+
+def _periods(fit: LandingsFit, sample: PortSample) -> list[int | str]:
+    names = period_labels(fit.data.totals)
+    return [*(names[period] for period in sample.by_period), ALL_PERIODS]
 
 
 def at_age_and_length_table(fit: LandingsFit) -> pd.DataFrame:
@@ -60,10 +79,8 @@ def _table_by_class(
         batches.append(_margins_of_batch(sample, fish, batch))
     margins_by_period = np.concatenate(batches, axis=-1)
 
-    names = period_labels(fit.data.totals)
-    periods = [*(names[period] for period in sample.by_period), ALL_PERIODS]
     tables = []
-    for period, margins in zip(periods, margins_by_period, strict=True):
+    for period, margins in zip(_periods(fit, sample), margins_by_period, strict=True):
         tables.append(pd.DataFrame({"period": period, **labels, **number_columns(*margins)}))
     return pd.concat(tables, ignore_index=True)
 
@@ -90,5 +107,5 @@ def _raise_classes(sample: PortSample, counts: Floats) -> RaisedNumbers:
         gives_lengths=sample.raising.used & (tally.measured > 0),
         gives_ages=np.zeros(len(counts), bool),
     )
-    covariance, freedom = linearised_covariance(sample, influence)
+    covariance, freedom = raised_covariance(sample.raising, linearised_effects(influence))
     return RaisedNumbers(numbers_at_length(tally, sample.factors) @ key, covariance, freedom)

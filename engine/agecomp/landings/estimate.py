@@ -6,7 +6,7 @@ import numpy as np
 
 from agecomp import limits
 from agecomp.ages import AgeRange, fitted_and_shown, in_groups
-from agecomp.arrays import Floats, Ints, ratio
+from agecomp.arrays import Flags, Floats, Ints, ratio
 from agecomp.bins import bin_lengths, width_note
 from agecomp.composition.binning import choose_width
 from agecomp.errors import InputError
@@ -140,7 +140,7 @@ def _port_data(
         if key_periods.isdisjoint(totals.periods):
             one_key = True  # As with another year's trips, whose periods cannot be matched.
         key_tally = make_tally(key_trips, bins.of_key_fish, len(bins.edges), ages)
-        for_key = raise_key_sample(key_trips, key_tally, totals.periods, one_key)
+        for_key = raise_key_sample(key_trips, key_tally, totals.periods, one_key, settings.variance)
         key_notes = [*key_trips.fish.notes, *key_trips.notes]
     mean_lengths, mean_weights = _bin_means(trips, bins, totals.unit, settings.length_weight)
     data = PortData(
@@ -149,6 +149,7 @@ def _port_data(
         for_key=for_key,
         key_notes=tuple(key_notes),
         one_key=one_key,
+        otoliths=settings.otoliths,
         edges=bins.edges,
         mean_lengths=mean_lengths,
         mean_weights=mean_weights,
@@ -161,20 +162,24 @@ def _raise_samples(
     trips: Trips, tally: TripTally, totals: Totals, settings: LandingsSettings
 ) -> _RaisedSamples:
     """Once for the trips that have lengths, and again if only some of them have ages."""
-    periods = totals.periods
-    measured, pooling_notes = raise_sample(
-        trips, tally, tally.measured > 0, totals, settings.pool, periods
-    )
+
+    def raise_trips(usable: Flags) -> tuple[PortSample | None, list[Note]]:
+        return raise_sample(
+            trips, tally, usable, totals, settings.pool, totals.periods, settings.rules
+        )
+
+    measured, pooling_notes = raise_trips(tally.measured > 0)
     if measured is None:
         raise InputError(checks.why_nothing_matches(trips, totals), "file")
     notes = [
         *pooling_notes,
         *checks.coverage_notes(trips, measured, totals),
         *trip_size_notes(measured),
+        *checks.weight_ratio_notes(measured),
     ]
     if tally.aged.all():
         return _RaisedSamples(measured, measured, notes)
-    aged, aged_notes = raise_sample(trips, tally, tally.aged > 0, totals, settings.pool, periods)
+    aged, aged_notes = raise_trips(tally.aged > 0)
     for note in aged_notes:
         if note not in pooling_notes:
             notes.append(prefixed("Basic estimator. ", note))

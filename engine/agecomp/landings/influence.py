@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from agecomp.arrays import Flags, Floats, crosstab, ratio
+from agecomp.arrays import Flags, Floats, crosstab, ratio, shares
 from agecomp.landings.tally import TripTally
 
 
@@ -37,7 +37,7 @@ class Influence:
         shape = (len(tally.numbers), tally.number_of_ages)
         if not self.gives_ages.any():
             return np.zeros_like(self.mean_u)
-        raised_counts = self.aged_to_measured[tally.bin] * tally.count
+        raised_counts = self.aged_to_measured[tally.bin] * tally.weighted_count
         as_read = crosstab(tally.trip, tally.age, raised_counts, shape)
         by_key = tally.sum_over_aged(self.aged_to_measured[:, None] * self.key)
         one_fish = ratio(self.gives_ages, tally.aged)
@@ -97,7 +97,10 @@ def _products_of_u_and_d(influence: Influence, per_aged_fish: Floats) -> Floats:
     table = tally.aged_table(per_aged_fish)
     off_key = table - table.sum(axis=1, keepdims=True) * key
     products = (key.T * influence.aged_to_measured) @ off_key
-    mean_u_of_aged = ratio(tally.sum_over_aged(key), tally.aged[:, None])
+    if tally.by_length:
+        mean_u_of_aged = influence.mean_u  # In a bin where its trip aged none, a fish has d = 0.
+    else:
+        mean_u_of_aged = ratio(tally.sum_over_aged(key), tally.aged[:, None])
     return products - (mean_u_of_aged.T * (per_aged_fish * tally.aged)) @ influence.mean_d
 
 
@@ -105,22 +108,50 @@ def covariance_from_ages(influence: Influence, trip_weights: Floats) -> Floats:
     """The part from ageing only some of a trip's fish (Northeast working paper, eq. 10).
 
     N²(1/m − 1/N)S_dd for m fish aged, summed over the trips under their weights: ages × ages.
+    If they were taken by length it is N²(1/n − 1/N)S_dd, plus the part from within each bin.
     """
     if not influence.gives_ages.any():
         return influence.no_covariance()
     tally = influence.tally
-    key = influence.key
-    scale = _sampling_scale(tally, trip_weights, tally.aged)
+    scale = _sampling_scale(tally, trip_weights, tally.measured if tally.by_length else tally.aged)
     per_fish = _weight_per_fish(tally, scale, tally.aged, influence.gives_ages)
-    table = tally.aged_table(per_fish) * influence.aged_to_measured[:, None] ** 2
-    # The sum of g²(age − u)(age − u)′ over the aged fish, multiplied out.
-    squares = (
-        np.diag(table.sum(axis=0))
-        - table.T @ key
-        - key.T @ table
-        + _outer_sum(key, table.sum(axis=1))
-    )
-    return squares - _outer_sum(influence.mean_d, per_fish * tally.aged)
+    squares = _squares_of_d(influence, tally.aged_table(per_fish))
+    covariance = squares - _outer_sum(influence.mean_d, per_fish * tally.aged)
+    if tally.by_length:
+        covariance += _from_within_bins(influence, trip_weights)
+    return covariance
+
+
+def _squares_of_d(influence: Influence, aged_table: Floats) -> Floats:
+    """The sum of g²(age − u)(age − u)′ over a table of aged fish, multiplied out."""
+    key = influence.key
+    table = aged_table * influence.aged_to_measured[:, None] ** 2
+    from_key = _outer_sum(key, table.sum(axis=1))
+    return np.diag(table.sum(axis=0)) - table.T @ key - key.T @ table + from_key
+
+
+def _from_within_bins(influence: Influence, trip_weights: Floats) -> Floats:
+    """From ageing m of the n fish in each trip and bin: (Nn/n_trip)²(1/m − 1/n)S_dd.
+
+    S_dd is the spread of d among those m. That of a lone fish is taken about the key.
+    """
+    tally = influence.tally
+    measured = tally.lengths[tally.trip, tally.bin]
+    aged = tally.aged_by_bin[tally.trip, tally.bin]
+    per_measured = trip_weights * influence.gives_ages * ratio(tally.numbers, tally.measured) ** 2
+    scale = per_measured[tally.trip] * measured * (ratio(measured, aged) - 1)
+    per_fish = ratio(scale, np.where(aged > 1, aged - 1, aged))
+    table = crosstab(tally.bin, tally.age, per_fish * tally.count, influence.key.shape)
+
+    # What is left to take away is the mean d of each trip and bin with several aged fish.
+    several = np.flatnonzero(aged > 1)
+    places = tally.trip[several] * len(table) + tally.bin[several]
+    _, first, place = np.unique(places, return_index=True, return_inverse=True)
+    first = several[first]
+    counts = crosstab(place, tally.age[several], tally.count[several], (len(first), table.shape[1]))
+    bins = tally.bin[first]
+    mean_d = influence.aged_to_measured[bins, None] * (shares(counts) - influence.key[bins])
+    return _squares_of_d(influence, table) - _outer_sum(mean_d, (per_fish * aged)[first])
 
 
 def _outer_sum(rows: Floats, weights: Floats) -> Floats:

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 
-from agecomp.arrays import Flags, Floats, ratio, shares
-from agecomp.bins import nearest_aged
+from agecomp.arrays import Flags, Floats
+from agecomp.landings.between_trips import TripEffects, raised_covariance
 from agecomp.landings.influence import (
     Influence,
     covariance_from_ages,
@@ -15,41 +14,20 @@ from agecomp.landings.influence import (
     trip_contributions,
     within_trip_covariance,
 )
+from agecomp.landings.raised_key import (
+    RaisedKey,
+    changes_without_each_trip,
+    make_key,
+    numbers_by_key,
+)
 from agecomp.landings.raised_numbers import RaisedNumbers, add_independent
-from agecomp.landings.raising import raised_covariance
 from agecomp.landings.sample import PortSample
 from agecomp.landings.tally import numbers_at_length, numbers_at_length_and_age
 
 
-class RaisedKey(NamedTuple):
-    at_length: Floats  # Fish landed, by bin.
-    key: Floats  # Shares at age: bins × ages.
-    aged_to_measured: Floats  # By bin: what raises its aged fish to its measured ones. 0 if none.
-
-
-def make_key(at_length: Floats, at_length_and_age: Floats) -> RaisedKey:
-    """The shares at age among each bin's raised aged fish (Northeast working paper, eq. 9).
-
-    A bin with no ages borrows from the nearest. `at_length_and_age` is bins × ages.
-    """
-    aged = at_length_and_age.sum(axis=1)
-    borrowing = nearest_aged(np.arange(len(aged), dtype=float), aged > 0)
-    key = borrowing @ shares(at_length_and_age)
-    return RaisedKey(at_length, key, aged_to_measured=ratio(at_length @ borrowing, aged))
-
-
-def numbers_by_key(raised: RaisedKey) -> Floats:
-    """Numbers at age: those at length, shared out by the key (Northeast working paper, eq. 9)."""
-    return raised.at_length @ raised.key
-
-
-def linearised_covariance(sample: PortSample, influence: Influence) -> tuple[Floats, Floats]:
-    """Covariance of the numbers at age, by the delta method (Northeast working paper, eq. 10).
-
-    It is ages × ages, and comes with the degrees of freedom of each variance.
-    """
-    within_trips = partial(within_trip_covariance, influence)
-    return raised_covariance(sample.raising, trip_contributions(influence), within_trips)
+def linearised_effects(influence: Influence) -> TripEffects:
+    """The trips' effects on the numbers, by the delta method (Northeast working paper, eq. 10)."""
+    return TripEffects(trip_contributions(influence), partial(within_trip_covariance, influence))
 
 
 @dataclass(frozen=True)
@@ -74,7 +52,10 @@ class Keyed:
         numbers = numbers_by_key(self.raised_key)
         parts = []
         for sample, influence in self._influences():
-            covariance, freedom = linearised_covariance(sample, influence)
+            gives = (influence.gives_lengths, influence.gives_ages)
+            exact = partial(changes_without_each_trip, self.raised_key, sample, *gives)
+            effects = linearised_effects(influence)._replace(exact_changes=exact)
+            covariance, freedom = raised_covariance(sample.raising, effects)
             parts.append(RaisedNumbers(np.zeros(len(numbers)), covariance, freedom))
         _, covariance, freedom = add_independent(parts)
         if self._variance_is_unknown():
@@ -115,15 +96,16 @@ class Keyed:
         return [(self.lengths, of_lengths), (self.ages, of_ages)]
 
     def _influence(self, sample: PortSample, gives_lengths: Flags, gives_ages: Flags) -> Influence:
-        _, key, aged_to_measured = self.raised_key
-        return Influence(sample.tally, key, aged_to_measured, gives_lengths, gives_ages)
+        raised = self.raised_key
+        return Influence(
+            sample.tally, raised.key, raised.aged_to_measured, gives_lengths, gives_ages
+        )
 
     def _variance_is_unknown(self) -> bool:
         """One trip cannot show how trips differ, which matters unless all of them were sampled."""
         if min(self.chosen.sum(), self.aged_trips) >= 2:
             return False
-        raising = self.lengths.raising
-        return bool(raising.trip_fraction[raising.cell[self.chosen]].min() < 1)
+        return bool(self.lengths.raising.chance_sampled[self.chosen].min() < 1)
 
 
 def _pooled_variances(covariances: list[Floats], pooling: Floats) -> Floats:
@@ -143,8 +125,7 @@ class PeriodEstimates:
     @property
     def weight_covered(self) -> float:
         """The landed weight that the estimates stand for."""
-        samples = [self.lengths.by_period[period] for period in self.by_period]
-        return sum(float(sample.factors @ sample.raising.landed) for sample in samples)
+        return float(self.lengths.raising.period_weight[list(self.by_period)].sum())
 
     def under_one_key(self) -> Keyed:
         """All the periods as one estimate."""

@@ -16,7 +16,9 @@ def describe_landings(
     fit: LandingsFit, trips: Trips, bin_width: float, settings: LandingsSettings
 ) -> tuple[Passage, ...]:
     totals = fit.data.totals
-    passages = [_raising(totals, settings.pool), _fish_in_a_trip(trips)]
+    passages = [_raising(totals, settings), _fish_in_a_trip(trips)]
+    if trips.probability is not None:
+        passages.append(Passage("Each trip was weighted by one over its chance of being sampled."))
     if settings.length_weight is not None:
         coefficient, power = settings.length_weight
         text = (
@@ -27,12 +29,16 @@ def describe_landings(
     passages += _pooling(totals, settings.pool)
     passages += [estimator.passage for estimator in fit.estimates]
     passages.append(_key(fit.data, bin_width))
+    if any(estimates.ages.tally.by_length for estimates in fit.estimates.values()):
+        text = "In the key, each aged fish stood for the measured fish of its own trip and bin."
+        passages.append(Passage(text))
     if settings.ageing_error is not None:
         error = in_words(settings.ageing_error)
         passages.append(Passage(f"Ages were corrected for ageing error ({error}), taken as known."))
+    method = "a jackknife over trips" if settings.variance == "jackknife" else "linearisation"
     text = (
-        "Covariances are by linearisation, and the 95% limits are symmetric in logs, with"
-        " Satterthwaite's degrees of freedom."
+        f"Covariances are by {method}, and the 95% limits are symmetric in logs, with Student's t"
+        " on Satterthwaite's degrees of freedom."
     )
     passages.append(Passage(text))
     if settings.bootstrap != 0:
@@ -44,14 +50,20 @@ def describe_landings(
     return tuple(passages)
 
 
-def _raising(totals: Totals, pool: Sequence[str]) -> Passage:
-    levels = list(totals.levels)
-    if "period" in pool and "period" in levels:
+def _raising(totals: Totals, settings: LandingsSettings) -> Passage:
+    levels = [totals.level_name(level) for level in totals.levels]
+    if "period" in settings.pool and "period" in levels:
         levels.remove("period")
     cells = f"each {listing(levels)}" if levels else "the whole fishery"
+    by_count = f"by the numbers of trips and ports in {cells}"
+    raised = {
+        "cell": f"by a ratio to the landed weight of {cells}",
+        "overall": by_count + ", with one ratio to the landed weight of each period",
+        "none": by_count + ", with no ratio to the landed weight",
+    }
     text = (
-        f"Port samples were raised from fish to trips, and then by a ratio to the landed weight of"
-        f" {cells}, following a Northeast US working paper whose equations were rebuilt by standard"
+        f"Port samples were raised from fish to trips, and then {raised[settings.weight_ratio]},"
+        " following a Northeast US working paper whose equations were rebuilt by standard"
         " multi-stage theory."
     )
     return Passage(text, (NORTHEAST,))
@@ -75,6 +87,8 @@ def _pooling(totals: Totals, pool: Sequence[str]) -> list[Passage]:
         passages.append(Passage("All periods were taken as one."))
     pooled = [level for level in ("port", "region", "category") if level in pool]
     present = [level for level in pooled if level in totals.levels]
+    if pool and totals.gear_columns:
+        present.append(totals.level_name("gear"))
     if present:
         text = f"Any cell with under two sampled trips could be pooled over {listing(present)}."
         passages.append(Passage(text))

@@ -6,6 +6,7 @@ from agecomp.file_options import DECIMAL, ENCODING, SHEET, WEIGHT_UNIT
 from agecomp.options import AGE_GROUPS, AGES, BIN_WIDTH, BOOTSTRAP, Option
 
 THIN_CELLS = "Thin cells and the key"
+RAISING = "Raising and variance"
 SAMPLES_FOLD = "How the samples are read"
 TOTALS_FOLD = "How the landed weights are read"
 NO_POOLING = "none"
@@ -45,11 +46,58 @@ LENGTH_WEIGHT = Option(
     hint="Kilograms = a × length^b, for samples not weighed.",
     example="0.00001,3",
 )
+CELLS = Option(
+    "cells",
+    "Further columns for cells",
+    "Columns of both tables that also define cells, as gear,area; or none.",
+    kind="list",
+    group=RAISING,
+    hint="Of both tables, as gear,area. Empty takes any gear; none takes none.",
+    of_file=True,
+)
+WEIGHT_RATIO = Option(
+    "weight_ratio",
+    "Weight ratio",
+    "Scale to the landed weight in each cell, over all of a period's cells, or not at all.",
+    kind="choice",
+    default="cell",
+    choices={"cell": "In each cell", "overall": "One over all cells", "none": "None"},
+    group=RAISING,
+    hint="The last two need the number of trips that landed.",
+)
+OTOLITHS = Option(
+    "otoliths",
+    "A trip's otoliths were taken",
+    "How each trip's otoliths were taken from its measured fish.",
+    kind="choice",
+    default="auto",
+    choices={"auto": "As the data suggest", "random": "At random", "by-length": "By length"},
+    group=RAISING,
+    hint="",
+)
+VARIANCE = Option(
+    "variance",
+    "Variance between trips",
+    "How the variance between trips is found.",
+    kind="choice",
+    default="jackknife",
+    choices={"jackknife": "Jackknife", "linearised": "Linearised, as in the paper"},
+    group=RAISING,
+    hint="The jackknife is safer when a few trips are big.",
+)
+RAISING_CHOICES = (WEIGHT_RATIO, OTOLITHS, VARIANCE)
 LANDINGS_AGES = replace(AGES, hint="As 2:10, or 2:8+ for a plus group.")
 LANDINGS_BOOTSTRAP = replace(BOOTSTRAP, hint="A second opinion on the SEs. Empty for none.")
 
 # The command and the tab pass these to `landings_at_age` as they are.
-PLAIN_LANDINGS_OPTIONS = (BIN_WIDTH, LANDINGS_AGES, AGE_GROUPS, POOL_KEY, LANDINGS_BOOTSTRAP)
+PLAIN_LANDINGS_OPTIONS = (
+    BIN_WIDTH,
+    LANDINGS_AGES,
+    AGE_GROUPS,
+    POOL_KEY,
+    *RAISING_CHOICES,
+    LANDINGS_BOOTSTRAP,
+)
 
 # The rest belong to the command. In Python they are `result.annual` and `totals_options`.
 ANNUAL = Option("annual", "Sum the periods", "Sum the periods.", kind="switch", default=False)
@@ -84,3 +132,8 @@ TOTALS_FILE_OPTIONS = (TOTALS_COLUMN, TOTALS_SHEET, TOTALS_WEIGHT_UNIT, *FOLLOWS
 def levels_to_pool(names: list[str]) -> list[str]:
     """The argument `pool`, from the names in its flag or its control."""
     return [] if names == [NO_POOLING] else names
+
+
+def columns_for_cells(names: list[str] | None) -> list[str] | None:
+    """Likewise the argument `cells`."""
+    return levels_to_pool(names) if names else None

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from agecomp.arrays import Flags, Floats, ratio
-from agecomp.landings.options import POOL
-from agecomp.landings.raising import NOT_USED, Raising
-from agecomp.landings.totals import CELL_LEVELS, Place, Totals
+from agecomp.errors import InputError
+from agecomp.landings.options import POOL, WEIGHT_RATIO
+from agecomp.landings.raising import NOT_USED, Raising, RaisingRules
+from agecomp.landings.totals import Place, Totals
 from agecomp.landings.trips import Trips
 from agecomp.notes import Note, info, serious, warning
 from agecomp.wording import listing
@@ -18,15 +19,24 @@ Cluster = list[Cell]  # A region's ports, of which the sampled ones stand for al
 
 
 def make_raising(
-    trips: Trips, usable: Flags, totals: Totals, pool: Sequence[str], periods: list[str]
+    trips: Trips,
+    usable: Flags,
+    totals: Totals,
+    pool: Sequence[str],
+    periods: list[str],
+    rules: RaisingRules,
 ) -> tuple[Raising, list[Note]]:
     """Pool thin cells over the levels in `pool`, and match the usable trips to the cells."""
     pooler = _Pooler(totals, Counter(trips.places_of(usable)))
     cells = [[place] for place, weight in totals.weights.items() if weight > 0]
     cells, clusters = pooler.pool_ports(cells, may_pool="port" in pool)
-    for level in ("region", "category"):
-        if level in pool:
-            cells = pooler.pool_thin(cells, level)
+    if "region" in pool:
+        cells = pooler.pool_thin(cells, "region")
+    if pool and totals.gear_columns:
+        kept_apart = [level for level in ("region", "port") if level not in pool]
+        cells = pooler.pool_thin(cells, "gear", kept_apart)
+    if "category" in pool:
+        cells = pooler.pool_thin(cells, "category")
     pooler.note_still_thin(cells)
     clusters += [[cell] for cell in pooler.with_samples(cells)]
 
@@ -42,7 +52,9 @@ def make_raising(
     cell_of_trip = [cell_of_place.get(place, NOT_USED) for place in trips.places]
 
     raising = Raising(
+        rules=rules,
         landed=trips.landed,
+        probability=trips.probability,
         cell=np.where(usable, cell_of_trip, NOT_USED),
         cell_weight=np.array([pooler.weight(cell) for cell in sampled_cells]),
         trip_fraction=pooler.trip_fractions(sampled_cells),
@@ -51,6 +63,15 @@ def make_raising(
         cluster_weight=np.array([sum(map(pooler.weight, cluster)) for cluster in clusters]),
         port_fraction=np.bincount(cluster_of_cell) / [len(cluster) for cluster in clusters],
     )
+    if rules.weight_ratio != "cell" and not raising.trip_fraction.all():
+        lacking = sampled_cells[int(raising.trip_fraction.argmin())]
+        raise InputError(
+            WEIGHT_RATIO.mention(rules.weight_ratio)
+            + f" raises by the number of trips that landed,"
+            f" which {totals.name} lacks or understates for {_common_labels(lacking).name}. Give it"
+            ' on every row, in a column "trips".',
+            WEIGHT_RATIO.name,
+        )
     return raising, pooler.notes
 
 
@@ -109,11 +130,13 @@ class _Pooler:
             text = "Port model: each sampled port is raised by its own trips."
             self.notes.append(info("port-model", text))
 
-    def pool_thin(self, cells: list[Cell], level: str) -> list[Cell]:
+    def pool_thin(
+        self, cells: list[Cell], level: str, kept_apart: Sequence[str] = ()
+    ) -> list[Cell]:
         """Join cells of under two trips, and if need be to their best-sampled sibling."""
         result: list[Cell] = []
         pooled: list[Cell] = []
-        for family in _siblings(cells, level):
+        for family in _siblings(cells, level, kept_apart):
             family.sort(key=self.trips)
             thin = [cell for cell in family if self.trips(cell) < 2]
             if not thin or len(family) == 1 or not self.with_samples(family):
@@ -126,7 +149,7 @@ class _Pooler:
             result += [*well_sampled, joined]
             pooled += thin
         if pooled:
-            text = f"Under two trips, so pooled over {level}"
+            text = f"Under two trips, so pooled over {self.totals.level_name(level)}"
             self.notes.append(info("cells-pooled", text + self._which(pooled), POOL))
         return result
 
@@ -157,12 +180,12 @@ class _Pooler:
         return f": {listing(names)}, with {share:.1%} of the landed weight."
 
 
-def _siblings(cells: list[Cell], level: str) -> list[list[Cell]]:
-    """Families of cells that agree at every level wider than this one."""
-    wider_levels = CELL_LEVELS.index(level)
+def _siblings(cells: list[Cell], level: str, kept_apart: Sequence[str] = ()) -> list[list[Cell]]:
+    """Families of cells that agree at every level wider than this one, and at those kept apart."""
+    levels = [*Place._fields[: Place._fields.index(level)], *kept_apart]
     families: dict[tuple[str, ...], list[Cell]] = defaultdict(list)
     for cell in cells:
-        families[cell[0][:wider_levels]].append(cell)
+        families[tuple(getattr(cell[0], name) for name in levels)].append(cell)
     return list(families.values())
 
 

@@ -9,7 +9,11 @@ import pandas as pd
 
 from agecomp.arrays import ratio, standard_errors
 from agecomp.errors import check_number
-from agecomp.landings.class_tables import at_age_and_length_table, at_length_table
+from agecomp.landings.class_tables import (
+    at_age_and_length_table,
+    at_length_table,
+    length_covariance_table,
+)
 from agecomp.landings.tables import VARIANCE_SOURCES, LandingsFit, variance_parts_table
 from agecomp.results import Result
 
@@ -31,7 +35,7 @@ class Landings(Result):
     effort : DataFrame
         A row for each cell of the fishery: its `landed_weight`, and the `trips` sampled, fish
         `measured` and fish `aged`.
-    at_length, at_age_and_length, variance_parts : DataFrame
+    at_length, length_covariance, at_age_and_length, variance_parts : DataFrame
         Further tables, each worked out when it is first used. See their own help.
     corrected : bool
         Whether the ages are true ones, corrected for ageing error.
@@ -81,6 +85,30 @@ class Landings(Result):
         [20, 40, 60, 80, 100, 120]
         """
         return at_length_table(self._fit)
+
+    @cached_property
+    def length_covariance(self) -> pd.DataFrame:
+        """The covariance of the numbers in `at_length`.
+
+        Returns
+        -------
+        DataFrame
+            Its rows are indexed by period ("all" too) and length, and it has a column for each
+            length.
+
+        References
+        ----------
+        Working paper on model-based estimation of landings at age in the Northeast United States
+        (undated), eq. 7.
+
+        Examples
+        --------
+        >>> import agecomp
+        >>> landings = agecomp.landings_at_age(*agecomp.examples.port_samples(), bin_width=20)
+        >>> landings.length_covariance.xs("all").shape
+        (6, 6)
+        """
+        return length_covariance_table(self._fit)
 
     @cached_property
     def at_age_and_length(self) -> pd.DataFrame:

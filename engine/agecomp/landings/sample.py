@@ -10,7 +10,7 @@ from agecomp.arrays import Flags, Floats, Ints, members_of
 from agecomp.errors import InputError
 from agecomp.landings.options import POOL_KEY
 from agecomp.landings.pooling import make_raising
-from agecomp.landings.raising import NOT_USED, Raising
+from agecomp.landings.raising import NOT_USED, Raising, RaisingRules
 from agecomp.landings.tally import TripTally
 from agecomp.landings.totals import Place, Totals
 from agecomp.landings.trips import Trips
@@ -54,6 +54,7 @@ class PortData:
     for_key: PortSample  # `measured`, or other trips.
     key_notes: tuple[Note, ...]  # On those other trips.
     one_key: bool  # For all periods.
+    otoliths: str  # How they were taken, as its option says.
     edges: Floats  # The lower edge of each length bin.
     mean_lengths: Floats  # The mean length of a fish in each bin.
     mean_weights: Floats  # And its mean weight.
@@ -67,16 +68,17 @@ def raise_sample(
     totals: Totals,
     pool: Sequence[str],
     periods: list[str],
+    rules: RaisingRules,
 ) -> tuple[PortSample | None, list[Note]]:
     """The usable trips raised to the totals, or None if they come from no place with landings."""
     if not any(totals.weights.get(place, 0) > 0 for place in trips.places_of(usable)):
         return None, []
-    raising, notes = make_raising(trips, usable, totals, pool, periods)
+    raising, notes = make_raising(trips, usable, totals, pool, periods, rules)
     return PortSample(tally, raising), notes
 
 
 def raise_key_sample(
-    trips: Trips, tally: TripTally, periods: list[str], one_key: bool
+    trips: Trips, tally: TripTally, periods: list[str], one_key: bool, variance: str
 ) -> PortSample:
     """Other trips have no totals of their own, so each counts by its own landing."""
     if one_key:
@@ -85,9 +87,9 @@ def raise_key_sample(
         places = [Place(place.period) for place in trips.places]
     weights = {place: 1.0 for place in places if place.period in periods}
     nominal = Totals(name="", weights=weights, trips=dict.fromkeys(weights, np.nan))
-    sample, _ = raise_sample(
-        replace(trips, places=places), tally, tally.aged > 0, nominal, pool=(), periods=periods
-    )
+    placed = replace(trips, places=places)
+    rules = RaisingRules(variance=variance)
+    sample, _ = raise_sample(placed, tally, tally.aged > 0, nominal, (), periods, rules)
     if sample is None:
         advice = "Try " + POOL_KEY.mention() + "."
         raise InputError("The key has no aged fish in these periods. " + advice, "key")

@@ -59,12 +59,13 @@ def make_fishery(
     fish: int = 600,
     stock: Stock = COD,
     by_weight: bool = False,
+    size_sd: float = 0.5,
 ) -> Fishery:
     """Two market categories at each port. Ports and trips differ in how old their fish run.
 
     Each period, port and category has `trips` trips. A trip catches a random number of fish, so
     heavy trips tend to hold old ones. With `by_weight` it catches a random weight, and a tonne
-    holds the same fish on big trips as on small ones.
+    holds the same fish on big trips as on small ones. `size_sd` is the SD of log trip size.
     """
     means = np.array(stock.means)
     sds = np.array(stock.sds)
@@ -80,7 +81,7 @@ def make_fishery(
     ):
         tilt = CATEGORY_TILTS[category]
         proportions = _tilted(stock, tilt + port_tilts[port] + rng.normal(0, TRIP_TILT_SD))
-        caught = int(fish * rng.lognormal(0, 0.5)) + FEWEST_FISH
+        caught = int(fish * rng.lognormal(0, size_sd)) + FEWEST_FISH
         if by_weight:
             usual_fish_weight = _tilted(stock, tilt) @ weight_at_age
             caught = round(caught * usual_fish_weight / (proportions @ weight_at_age))

@@ -15,7 +15,7 @@ from agecomp.landings.reported_ages import ReportedAges
 from agecomp.landings.sample import PortData
 from agecomp.landings.settings import LandingsSettings
 from agecomp.landings.tally import TripTally
-from agecomp.landings.totals import CELL_LEVELS, Totals
+from agecomp.landings.totals import Place, Totals
 from agecomp.landings.trips import Trips
 from agecomp.replicates import replicate
 
@@ -159,11 +159,11 @@ def effort_table(trips: Trips, tally: TripTally, totals: Totals) -> pd.DataFrame
     places = list(dict.fromkeys([*totals.weights, *trips.places]))
     row_of_place = {place: row for row, place in enumerate(places)}
     row_of_trip = np.array([row_of_place[place] for place in trips.places])
-    table = pd.DataFrame(places, columns=list(CELL_LEVELS)).assign(
+    table = pd.DataFrame(places, columns=list(Place._fields)).assign(
         landed_weight=[totals.weights.get(place, 0.0) for place in places],
         trips=np.bincount(row_of_trip, minlength=len(places)),
         measured=np.bincount(row_of_trip, tally.measured, len(places)),
         aged=np.bincount(row_of_trip, tally.aged, len(places)),
     )
-    unused_levels = [level for level in CELL_LEVELS if level not in ("period", *totals.levels)]
-    return table.drop(columns=unused_levels)
+    unused_levels = [level for level in Place._fields if level not in ("period", *totals.levels)]
+    return table.drop(columns=unused_levels).rename(columns={"gear": totals.level_name("gear")})

@@ -26,6 +26,7 @@ class TripTally:
     count: Floats
 
     number_of_ages: int
+    by_length: bool = False  # An aged fish stands for its own trip and bin, not its whole trip.
 
     @cached_property
     def measured(self) -> Floats:
@@ -36,6 +37,20 @@ class TripTally:
     def aged(self) -> Floats:
         """How many fish each trip had aged."""
         return np.bincount(self.trip, self.count, len(self.numbers))
+
+    @cached_property
+    def aged_by_bin(self) -> Floats:
+        """Trips × bins."""
+        return crosstab(self.trip, self.bin, self.count, self.lengths.shape)
+
+    @cached_property
+    def weighted_count(self) -> Floats:
+        """By row: its aged fish, as they would number in a random subsample of the same size."""
+        if not self.by_length:
+            return self.count
+        in_bin = self.lengths[self.trip, self.bin]
+        stands_for = ratio(in_bin, self.aged_by_bin[self.trip, self.bin])
+        return self.count * stands_for * ratio(self.aged, self.measured)[self.trip]
 
     def take(self, trips: Ints, aged_rows: Ints) -> "TripTally":
         """Some trips, with the rows of their aged fish."""
@@ -55,12 +70,12 @@ class TripTally:
 
     def sum_over_aged(self, by_bin: Floats) -> Floats:
         """Give each aged fish its bin's row of bins × ages, and sum by trip: trips × ages."""
-        return crosstab(self.trip, self.bin, self.count, self.lengths.shape) @ by_bin
+        return crosstab(self.trip, self.bin, self.weighted_count, self.lengths.shape) @ by_bin
 
     def aged_table(self, trip_weights: Floats) -> Floats:
         """The aged fish under a weight for each trip: bins × ages."""
         shape = (self.lengths.shape[1], self.number_of_ages)
-        return crosstab(self.bin, self.age, trip_weights[self.trip] * self.count, shape)
+        return crosstab(self.bin, self.age, trip_weights[self.trip] * self.weighted_count, shape)
 
 
 def make_tally(trips: Trips, bin_of_fish: Ints, number_of_bins: int, ages: AgeRange) -> TripTally:

@@ -10,6 +10,7 @@ import pandas as pd
 from agecomp.arrays import Ints, distinct_labels
 from agecomp.columns import Columns
 from agecomp.errors import InputError
+from agecomp.landings.further_columns import further_columns, further_header
 from agecomp.notes import Note, info
 from agecomp.wording import listing
 
@@ -21,6 +22,7 @@ class Place(NamedTuple):
 
     period: str = ""
     category: str = ""
+    gear: str = ""  # Or the labels in whichever further columns define the cells.
     region: str = ""
     port: str = ""
 
@@ -30,7 +32,7 @@ class Place(NamedTuple):
         return " ".join(label for label in self if label) or "all"
 
 
-CELL_LEVELS: tuple[str, ...] = Place._fields
+CELL_LEVELS = ("period", "category", "region", "port")  # Each is the role of one column.
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,11 @@ class Totals:
     unit: str = ""  # Of the weights, if anything says.
     notes: tuple[Note, ...] = ()
     by_year: bool = False  # Each year has its own periods.
+    gear_columns: tuple[str, ...] = ()  # The further columns that define cells, in both tables.
+
+    def level_name(self, level: str) -> str:
+        """As a user knows it."""
+        return " and ".join(self.gear_columns) if level == "gear" else level
 
     @property
     def whole_weight(self) -> float:
@@ -86,7 +93,7 @@ def list_places(places: Iterable[Place]) -> str:
     return listing(dict.fromkeys(place.name for place in places))
 
 
-def gather_totals(sheet: Columns, samples: Columns) -> Totals:
+def gather_totals(sheet: Columns, samples: Columns, cells: Sequence[str] | None) -> Totals:
     """Rows of the same place add. A level that the samples lack is summed over."""
     header = sheet.find("landed_weight") or sheet.find("weight") or sheet.require("landed_weight")
     row_weights = sheet.amounts(header)
@@ -94,7 +101,8 @@ def gather_totals(sheet: Columns, samples: Columns) -> Totals:
     sheet.refuse(np.isnan(row_weights), header, cause)
     levels, level_notes = _shared_levels(sheet, samples)
     by_year = _spans_years(sheet, samples)
-    place_of_row, places = read_places(sheet, levels, by_year)
+    gear_columns, gear_notes = further_columns(sheet, samples, cells)
+    place_of_row, places = read_places(sheet, levels, by_year, gear_columns)
 
     weights = np.bincount(place_of_row, row_weights)
     trips = np.full(len(places), np.nan)
@@ -104,10 +112,11 @@ def gather_totals(sheet: Columns, samples: Columns) -> Totals:
         name=sheet.name,
         weights=dict(zip(places, weights.tolist(), strict=True)),
         trips=dict(zip(places, trips.tolist(), strict=True)),
-        levels=levels,
+        levels=(*levels, "gear") if gear_columns else levels,
         unit=sheet.weight_unit(header),
-        notes=(*sheet.notes, *level_notes),
+        notes=(*sheet.notes, *level_notes, *gear_notes),
         by_year=by_year,
+        gear_columns=gear_columns,
     )
 
 
@@ -123,11 +132,16 @@ def _shared_levels(totals: Columns, samples: Columns) -> tuple[tuple[str, ...], 
     return shared, notes
 
 
-def read_places(sheet: Columns, levels: Sequence[str], by_year: bool) -> tuple[Ints, list[Place]]:
+def read_places(
+    sheet: Columns, levels: Sequence[str], by_year: bool, gear_columns: Sequence[str]
+) -> tuple[Ints, list[Place]]:
     """Each row's place, and the places. `by_year` gives each year its own periods."""
     headers = {level: sheet.require(level) for level in levels}
     if by_year and (year_header := _year_column(sheet)):
         headers["year"] = year_header
+    gear_keys = [f"gear {number}" for number in range(len(gear_columns))]
+    for key, name in zip(gear_keys, gear_columns, strict=True):
+        headers[key] = further_header(sheet, name)
     columns = {level: sheet.labels(header) for level, header in headers.items()}
     for level, column in columns.items():
         _refuse_sums(sheet, headers[level], column)
@@ -141,6 +155,7 @@ def read_places(sheet: Columns, levels: Sequence[str], by_year: bool) -> tuple[I
         labels = {level: names[level][code] for level, code in zip(names, codes, strict=True)}
         year = labels.pop("year", "")
         labels["period"] = f"{year} {labels.get('period', '')}".strip()
+        labels["gear"] = " ".join(labels.pop(key) for key in gear_keys)
         places.append(Place(**labels))
     return place_of_row, places
 

@@ -31,6 +31,8 @@ class _SizeEffects(NamedTuple):
 
 
 def trip_size_notes(sample: PortSample) -> list[Note]:
+    if sample.raising.probability is not None:
+        return []  # They allow for any leaning towards big trips.
     effects = _size_effects(sample)
     trips_known = sample.raising.trip_fraction > 0
     notes = []

@@ -38,6 +38,7 @@ class Trips:
     numbers: Floats  # Of fish landed.
     number_variance: Floats  # From counting boxes.
     by_boxes: Flags  # The number comes from boxes, and not from the sample's weight.
+    probability: Floats | None  # That it would be sampled, if the samples say.
     notes: tuple[Note, ...]
 
     def __len__(self) -> int:
@@ -60,6 +61,7 @@ class Trips:
             numbers=self.numbers[kept],
             number_variance=self.number_variance[kept],
             by_boxes=self.by_boxes[kept],
+            probability=None if self.probability is None else self.probability[kept],
         )
 
     def with_lengths(self) -> "Trips":
@@ -110,6 +112,8 @@ def gather_trips(fish: Fish, totals: Totals, relation: LengthWeight | None) -> T
     unmeasured = np.isnan(fish.length)
     measured = in_sample - np.bincount(of_fish[unmeasured], fish.count[unmeasured], len(places))
 
+    probability, probability_notes = _selection_probabilities(sheet, of_fish)
+
     trips = Trips(
         fish=fish,
         of_fish=of_fish,
@@ -120,7 +124,8 @@ def gather_trips(fish: Fish, totals: Totals, relation: LengthWeight | None) -> T
         numbers=numbers,
         number_variance=boxes.variance,
         by_boxes=~by_weight,
-        notes=(*_length_class_notes(fish), *sample.notes, *boxes.notes),
+        probability=probability,
+        notes=(*_length_class_notes(fish), *sample.notes, *boxes.notes, *probability_notes),
     )
     mean_weights = ratio(landed, numbers, np.nan)
     times_out = weights.times_out_of_line(fish, of_fish, measured, mean_weights)
@@ -139,13 +144,30 @@ def gather_key_trips(fish: Fish, totals: Totals, relation: LengthWeight | None) 
     if len(fish.readers) > 1:
         fish = replace(fish, readers=fish.readers[:1], readings=fish.first_reading[:, None])
         fish = fish.noting(info("key-first-reading", "Each fish has the age of its first reading."))
-    return gather_trips(fish, totals, relation)
+    return gather_trips(fish, replace(totals, gear_columns=()), relation)
+
+
+def _selection_probabilities(sheet: Columns, of_fish: Ints) -> tuple[Floats | None, list[Note]]:
+    header = sheet.find("probability")
+    if header is None:
+        return None, []
+    by_row = sheet.amounts(header)
+    if np.isnan(by_row).all():
+        return None, [warning("no-probabilities", f'The column "{header}" is empty, so unused.')]
+    cause = "a trip's chance of being sampled must be above 0, and at most 1."
+    sheet.refuse((by_row == 0) | (by_row > 1), header, cause)
+    probability, has_two = weights.value_of_each(by_row, of_fish)
+    sheet.refuse(has_two[of_fish], header, "this trip has two different probabilities.")
+    cause = "this trip has no probability, though others do."
+    sheet.refuse(np.isnan(probability)[of_fish], header, cause)
+    text = f'Each trip is weighted by one over its chance of being sampled, from "{header}".'
+    return probability, [info("selection-probabilities", text)]
 
 
 def _label_trips(sheet: Columns, totals: Totals) -> _Labels:
     """The same name in another place or category is another trip."""
     levels = [level for level in CELL_LEVELS if sheet.find(level)]
-    place_of_fish, places = read_places(sheet, levels, totals.by_year)
+    place_of_fish, places = read_places(sheet, levels, totals.by_year, totals.gear_columns)
     places = totals.respell(places)
     header = sheet.require("trip")
     labels = sheet.labels(header)

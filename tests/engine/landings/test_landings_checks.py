@@ -37,7 +37,7 @@ LOSSES = {
     "trip-no-landed-weight": (blanked("landed_weight", FIRST_TRIP), "warning", None),
     "trip-no-sample-weight": (blanked("sample_weight", FIRST_TRIP), "warning", "length_weight"),
     "trip-no-lengths": (blanked("length", FIRST_TRIP), "warning", None),
-    "landed-bins-without-ages": (blanked("age", SAMPLES["length"] > 100), "warning", "bin_width"),
+    "landed-bins-without-ages": (blanked("age", SAMPLES["length"] > 90), "warning", "bin_width"),
 }
 
 

@@ -32,14 +32,15 @@ def assert_equals_survey(result):
 
 
 def test_the_basic_estimator_equals_the_survey_package():
-    result = landings_at_age(peer_data("haddock_samples.csv"), peer_data("haddock_totals.csv"))
-    assert_equals_survey(result)
+    tables = (peer_data("haddock_samples.csv"), peer_data("haddock_totals.csv"))
+    assert_equals_survey(landings_at_age(*tables, variance="linearised"))
 
 
 def test_the_raw_haddock_files_give_the_same():
     samples = reference("data/port_haddock_samples.csv")
     totals = reference("data/port_haddock_landings.csv")
-    result = landings_at_age(agecomp.read_fish(samples, FileOptions(weight_unit="g")), totals)
+    fish = agecomp.read_fish(samples, FileOptions(weight_unit="g"))
+    result = landings_at_age(fish, totals, variance="linearised")
     assert_equals_survey(result)
     assert said(result, "no sample weight (see --length-weight): trip 65")
     assert said(result, "trip 199")
@@ -101,7 +102,9 @@ def test_a_small_case_equals_equation_10_with_the_full_matrices():
     slopes = np.array([equation_9(raised + step).imag / 1e-20 for step in steps]).T
     samples = pd.concat(tables).assign(period="Q1", sample_weight=sample_weight)
     totals = pd.DataFrame({"period": ["Q1"], "landed_weight": [total], "trips": [landed_trips]})
-    result = landings_at_age(samples, totals, bin_width=10)
+    result = landings_at_age(
+        samples, totals, bin_width=10, otoliths="random", variance="linearised"
+    )
     assert annual(result, "key") == pytest.approx(equation_9(raised))
     covariance = result.covariance.xs("Q1").xs("key").to_numpy()
     assert covariance == pytest.approx(slopes @ full @ slopes.T)

@@ -18,6 +18,7 @@ from agecomp.fish import Fish
 from agecomp.landings.api import landings_at_age
 from agecomp.landings.options import (
     ANNUAL,
+    CELLS,
     FIND_UNAIDED,
     FOLLOWS_THE_SAMPLES,
     KEY_TRIPS,
@@ -28,13 +29,14 @@ from agecomp.landings.options import (
     TOTALS_FILE_OPTIONS,
     TOTALS_SHEET,
     TOTALS_WEIGHT_UNIT,
+    columns_for_cells,
     levels_to_pool,
 )
 from agecomp.landings.totals import CELL_LEVELS
 from agecomp.options import KNOWN_ERROR_OPTIONS, SEED, WORKERS
 
 _ARGUMENTS = (*PLAIN_LANDINGS_OPTIONS, SEED, WORKERS)
-_TRIP_ROLES = {*CELL_LEVELS, "trip", "landed_weight", "sample_weight"}
+_TRIP_ROLES = {*CELL_LEVELS, "trip", "landed_weight", "sample_weight", "probability"}
 
 
 def run(given: Given) -> None:
@@ -48,6 +50,7 @@ def run(given: Given) -> None:
         open_fish(given.arguments["samples"], given),
         Path(given.arguments["totals"]),
         pool=levels_to_pool(given[POOL]),
+        cells=columns_for_cells(given[CELLS]),
         key=_key_trips(given),
         ageing_error=None if assessment.as_read else error,
         totals_options=_totals_options(given),
@@ -99,6 +102,7 @@ COMMAND = Command(
         LENGTH_WEIGHT,
         POOL,
         KEY_TRIPS,
+        CELLS,
         *_ARGUMENTS,
         *KNOWN_ERROR_OPTIONS,
         *FILE_OPTIONS,

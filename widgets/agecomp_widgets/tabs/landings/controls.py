@@ -6,6 +6,7 @@ from typing import Any
 
 from agecomp.errors import InputError
 from agecomp.landings.options import (
+    CELLS,
     KEY_TRIPS,
     LANDINGS_AGES,
     LANDINGS_BOOTSTRAP,
@@ -13,6 +14,8 @@ from agecomp.landings.options import (
     NO_POOLING,
     POOL,
     POOL_KEY,
+    RAISING,
+    RAISING_CHOICES,
     THIN_CELLS,
 )
 from agecomp.options import AGE_GROUPS, BIN_WIDTH
@@ -27,9 +30,16 @@ _ROLES_OF_BOTH = {
     "region": "region",
     "port": "port",
     "category": "category",
+    "gear": "gear",
     "landed_weight": "landed weight",
 }
-SAMPLE_ROLES = {**_ROLES_OF_BOTH, "trip": "trip", "sample_weight": "sample weight", **FISH_ROLES}
+SAMPLE_ROLES = {
+    **_ROLES_OF_BOTH,
+    "trip": "trip",
+    "sample_weight": "sample weight",
+    "probability": "selection probability",
+    **FISH_ROLES,
+}
 TOTALS_ROLES = {**_ROLES_OF_BOTH, "trips": "trips landed"}
 
 # The command takes any list of levels. A menu offers them from the narrowest up.
@@ -114,6 +124,7 @@ def landings_fields(
             THIN_CELLS,
             *controls(POOL_MENU, POOL_KEY, BIN_WIDTH, LANDINGS_AGES, AGE_GROUPS, KEY_TRIPS),
         ),
+        *fold(RAISING, *controls(CELLS, *RAISING_CHOICES)),
         *fold(
             "Weights, ageing error and bootstrap",
             COEFFICIENT_FIELD,

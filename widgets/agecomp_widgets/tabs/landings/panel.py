@@ -11,6 +11,7 @@ from agecomp.export.save import csv_bytes
 from agecomp.files.fish_file import read_fish
 from agecomp.landings.api import landings_at_age
 from agecomp.landings.options import (
+    CELLS,
     FIND_UNAIDED,
     FOLLOWS_THE_SAMPLES,
     KEY_TRIPS,
@@ -22,6 +23,7 @@ from agecomp.landings.options import (
     TOTALS_FOLD,
     TOTALS_SHEET,
     TOTALS_WEIGHT_UNIT,
+    columns_for_cells,
     levels_to_pool,
 )
 from agecomp.landings.result import Landings
@@ -34,7 +36,7 @@ from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.data import DataPanel
 from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, export_fields, paired_file
 from agecomp_widgets.panel.known_error import ERROR_DEFAULTS, ReadingCV, chosen_error, error_words
-from agecomp_widgets.panel.settings import Settings, as_arguments, as_words
+from agecomp_widgets.panel.settings import Settings, as_arguments, as_words, key_of
 from agecomp_widgets.panel.slot import Slot
 from agecomp_widgets.panel.traits import Setting
 from agecomp_widgets.panel.view import View
@@ -74,6 +76,10 @@ class LandingsPanel(DataPanel):
         A read-only trait: why `result` does not answer the present settings, or "" if it does.
     bin_width, ages, age_groups, pool_key, length_weight, bootstrap
         A trait for each of these arguments of `landings_at_age`.
+    weight_ratio, otoliths, variance
+        Likewise.
+    cells : str or None
+        A trait: further columns that define cells, as "gear,area", or "none".
     pool : str
         A trait: "none", "port", "port,region", "port,region,category" or
         "port,region,category,period".
@@ -96,7 +102,7 @@ class LandingsPanel(DataPanel):
     result: Landings
 
     _title = "Landings at age"
-    _option_records = (POOL_MENU, *_ARGUMENTS)
+    _option_records = (POOL_MENU, CELLS, *_ARGUMENTS)
     length_weight = LengthWeightSetting()
     read_cv = ReadingCV()
     period = Setting[str | None](PERIOD_FIELD)
@@ -179,6 +185,7 @@ class LandingsPanel(DataPanel):
             fish,
             self._totals.source(),
             pool=levels_to_pool(split_names(settings[POOL.name])),
+            cells=columns_for_cells(split_names(settings[key_of(CELLS)])),
             length_weight=chosen_relation(settings),
             totals_options=self._totals.options(settings),
             **arguments,
