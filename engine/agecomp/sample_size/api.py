@@ -20,6 +20,7 @@ from agecomp.sample_size.request import (
     check_group_column,
     named_methods,
     notes_on_bootstrap,
+    notes_on_unused,
     possible_methods,
 )
 from agecomp.sample_size.resampling import HaulBootstrap
@@ -63,12 +64,11 @@ def effective_size(
         Any of "profile", "dirichlet-multinomial", "gamma-glm", "dunn", "bootstrap",
         "pennington", "mcallister-ianelli" and "francis". Without it, all of them.
     stratum : str, optional
-        The column of strata, within which the bootstrap redraws.
+        The column of strata. Only the differences within each then count as sampling error.
     vessel : str, optional
-        The column of vessels, which the bootstrap then redraws whole.
+        The column of vessels, if they and not the hauls were sampled at random.
     catch : str, optional
-        The column of fish caught in each haul, to which its sample is raised. The first four
-        methods use the counts as sampled.
+        The column of fish caught in each haul, to which its sample is raised.
     catches : DataFrame, path or open file, optional
         A table with a row for each haul, if the catch is there and not with the fish.
     predictions : DataFrame, path or open file, optional
@@ -111,15 +111,17 @@ def effective_size(
     asked = named_methods(methods)
     check_group_column(by)
     redraws = bootstrap_replicates(bootstrap, replicates)
+    columns = HaulColumns(haul, stratum, vessel)
+    unused = notes_on_unused(asked, columns, has_predictions=predictions is not None)
     request = SizeRequest(
-        columns=HaulColumns(haul, stratum, vessel),
+        columns=columns,
         by=by,
         classes=classes,
         bin_width=bin_width,
         catch=catch,
         methods=possible_methods(asked, redraws),
         bootstrap=HaulBootstrap(redraws, seed, workers),
-        notes=notes_on_bootstrap(asked, bootstrap, redraws),
+        notes=(*notes_on_bootstrap(asked, bootstrap, redraws), *unused),
     )
     return size_all_groups(
         as_fish(fish),
@@ -129,7 +131,9 @@ def effective_size(
     )
 
 
-def process_error(sizes: EffectiveSize, method: str = "profile") -> ProcessError:
+def process_error(
+    sizes: EffectiveSize, method: str = "profile", *, class_factor: bool = True
+) -> ProcessError:
     """Scale the effective sizes down for the scatter that a smooth trend does not explain.
 
     As Candy advises, the trend is fitted only if the years scatter significantly about their
@@ -141,6 +145,9 @@ def process_error(sizes: EffectiveSize, method: str = "profile") -> ProcessError
         From `effective_size`, with two or more years under `by`.
     method : str, default "profile"
         The method whose sizes to scale.
+    class_factor : bool, default True
+        Each class may lie off its prediction by the same factor in every year. Without this, such
+        a steady misfit counts as process error too.
 
     Returns
     -------
@@ -160,7 +167,7 @@ def process_error(sizes: EffectiveSize, method: str = "profile") -> ProcessError
     >>> [note.code for note in agecomp.process_error(sizes).notes]
     ['trend-fitted', 'sizes-scaled']
     """
-    return scale_for_process_error(sizes, method)
+    return scale_for_process_error(sizes, method, class_factor)
 
 
 def simulate_hauls(

@@ -3,6 +3,8 @@
 Both of the paper's regressions have one parameter, and so a closed form.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from agecomp.arrays import Floats, ratio, shares
@@ -15,6 +17,13 @@ LEAST_SCATTER = 1e-20
 MOST_SCATTER = 15
 
 
+class DesignShares(NamedTuple):
+    """By class. The paper's CV is that of a plain mean over hauls; a design has its own."""
+
+    shares: Floats
+    variances: Floats
+
+
 def inverse_size(cv_squared: Floats, p: Floats) -> Floats:
     """What each class's CV says of 1/size: c²p/(1 − p) (Candy 2008, eq. 10).
 
@@ -24,30 +33,34 @@ def inverse_size(cv_squared: Floats, p: Floats) -> Floats:
     return cv_squared * p / (1 - p)
 
 
-def dunn(counts: Floats) -> Size:
+def dunn(counts: Floats, by_design: DesignShares | None = None) -> Size:
     """Method 3, from hauls × classes. Least squares in logs gives the geometric mean."""
-    logs = np.log(_inverse_sizes(counts))
+    logs = np.log(_inverse_sizes(counts, by_design))
     if len(logs) == 0:
         return Size(np.inf)
     return _with_limits(np.exp(-logs.mean()), logs)
 
 
-def gamma_glm(counts: Floats) -> Size:
+def gamma_glm(counts: Floats, by_design: DesignShares | None = None) -> Size:
     """Method 4, from hauls × classes. A gamma GLM through the origin gives the plain mean."""
-    inverses = _inverse_sizes(counts)
+    inverses = _inverse_sizes(counts, by_design)
     if len(inverses) == 0:
         return Size(np.inf)
     return _with_limits(1 / inverses.mean(), inverses / inverses.mean())
 
 
-def _inverse_sizes(counts: Floats) -> Floats:
+def _inverse_sizes(counts: Floats, by_design: DesignShares | None) -> Floats:
     """One for each class that the paper keeps. There are none if the hauls are all the same."""
     pooled = shares(counts.sum(axis=0))
     scatter = ratio(shares(counts).var(axis=0, ddof=1), pooled**2)
     kept = (scatter > LEAST_SCATTER) & (scatter <= MOST_SCATTER)
     if not kept.any() and (scatter > MOST_SCATTER).any():
         raise NoAnswer("every class is too patchy between hauls; try wider bins", BIN_WIDTH)
-    return inverse_size(scatter[kept] / len(counts), pooled[kept])
+    if by_design is None:
+        return inverse_size(scatter[kept] / len(counts), pooled[kept])
+    kept &= by_design.variances > 0
+    raised = by_design.shares[kept]
+    return inverse_size(by_design.variances[kept] / raised**2, raised)
 
 
 def _with_limits(size: float, relative: Floats) -> Size:

@@ -5,15 +5,16 @@ A small ω means that the fish of a haul are alike.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from scipy.special import digamma, gammaln, zeta
 
-from agecomp.arrays import Floats, Ints, shares
+from agecomp.arrays import Floats, Ints, ratio, shares
 from agecomp.intervals import Z
 from agecomp.likelihood.newton import Derivatives, invert, maximise
+from agecomp.sample_size.hauls import Hauls
 from agecomp.sample_size.size import Size
 
 LOWEST_LOG_OMEGA = -14.0  # As good as hauls of one class each.
@@ -36,6 +37,16 @@ def design_effect(haul_sizes: Floats, concentration: float) -> float:
 def independent_fish(haul_sizes: Floats, concentration: float) -> float:
     """The effective size: the fish sampled, over the design effect (Candy 2008, eqs. 2 and 8)."""
     return haul_sizes.sum() / design_effect(haul_sizes, concentration)
+
+
+def independent_fish_if_raised(haul_sizes: Floats, catches: Floats, concentration: float) -> float:
+    """The same where each haul counts by its catch, and not by the fish sampled from it.
+
+    A haul of m fish has φ = (m + ω)/(1 + ω), and adds its share of the catch squared × φ/m to the
+    variance. With catches in proportion to the samples, this equals `independent_fish`.
+    """
+    design_effects = 1 + np.maximum(haul_sizes - 1, 0) / (1 + concentration)
+    return float(1 / (shares(catches) ** 2 @ ratio(design_effects, haul_sizes)))
 
 
 @dataclass(frozen=True)
@@ -206,13 +217,24 @@ def full_fit(counts: Floats) -> Concentration:
     return Concentration(omega, omega / factor, omega * factor, best.converged)
 
 
-def size_from_concentration(counts: Floats, omega: Concentration, theta_name: str) -> Size:
-    """Also reports θ = 1/(1 + ω), the correlation within a haul, under the name given."""
-    haul_sizes = counts.sum(axis=1)
-    return Size(
-        value=independent_fish(haul_sizes, omega.value),
-        lower=independent_fish(haul_sizes, omega.lower),
-        upper=independent_fish(haul_sizes, omega.upper),
+def size_from_concentration(hauls: Hauls, omega: Concentration, theta_name: str) -> Size:
+    """Also reports θ = 1/(1 + ω), the correlation within a haul, under the name given.
+
+    The model knows nothing of strata or vessels. Their effect is measured from the hauls' spread,
+    and has a doubt of its own that ω's limits would leave out.
+    """
+    haul_sizes = hauls.counts.sum(axis=1)
+    size_at = partial(independent_fish, haul_sizes)
+    if hauls.is_raised:
+        size_at = partial(independent_fish_if_raised, haul_sizes, hauls.raised.sum(axis=1))
+    size = Size(
+        value=size_at(omega.value),
+        lower=size_at(omega.lower),
+        upper=size_at(omega.upper),
         parameters={theta_name: 1 / (1 + omega.value)},
         converged=omega.converged,
     )
+    if hauls.design.is_plain:
+        return size
+    gain = hauls.design.gain_over_plain_hauls(hauls.raised)
+    return replace(size, value=size.value * gain, lower=np.nan, upper=np.nan)

@@ -89,9 +89,7 @@ def _series(
 
 
 def _size_group(year: Year, methods: Sequence[SizeMethod]) -> GroupSizes:
-    notes: list[Note] = []
-    if year.bootstrap.replicates:
-        notes.extend(year.hauls.bootstrap_notes)
+    notes = list(year.hauls.design_notes)
     sizes = {}
     for method in methods:
         sizes[method.name], method_notes = _apply(method, year)

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from agecomp import limits
-from agecomp.arrays import Floats, Ints, crosstab, distinct_rows
+from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, shares
 from agecomp.bins import SLACK, bin_lengths, resolution, round_width, width_note
 from agecomp.errors import InputError
 from agecomp.fish import Fish
-from agecomp.notes import Note, info
-from agecomp.sample_size.options import STRATUM
+from agecomp.notes import Note, info, warning
+from agecomp.options import BIN_WIDTH
+from agecomp.sample_size.options import STRATUM, VESSEL
+from agecomp.sample_size.sampling_design import SamplingDesign
 
 USUAL_BINS = 20  # As many as Candy's study has.
 
@@ -53,14 +55,21 @@ class Hauls:
     counts: Floats  # Fish sampled: hauls × classes.
     raised: Floats  # The same, raised to each haul's catch.
     moments: HaulMoments
-    units: Ints  # What the bootstrap redraws each haul with: itself, or its vessel.
-    strata: Ints  # The stratum that each haul is redrawn within.
-    bootstrap_notes: tuple[Note, ...]
+    design: SamplingDesign
+    design_notes: tuple[Note, ...]
+
+    @property
+    def is_raised(self) -> bool:
+        """Whether the hauls' shares of the catch differ from their shares of the sample."""
+        return not np.allclose(shares(self.raised.sum(axis=1)), shares(self.counts.sum(axis=1)))
 
 
 def classify(fish: Fish, kind: str, bin_width: float | None) -> tuple[Fish, TallyClasses]:
     """Keep the fish that have a class. Their `length` becomes the value that is classed."""
     if kind == "age":
+        if bin_width is not None:
+            text = "The classes are ages, so " + BIN_WIDTH.mention() + " has no effect."
+            fish = fish.noting(info("option-unused", text, BIN_WIDTH))
         return _classify_by_age(fish)
     return _classify_by_length(fish, bin_width)
 
@@ -94,15 +103,13 @@ def tally_hauls(fish: Fish, classes: TallyClasses, columns: HaulColumns) -> Haul
     shape = (haul_count, len(classes.edges))
     class_of_row = classes.index_of(fish.length)
     raised = fish.measured if fish.raised is None else fish.raised
-    units, strata = _units_and_strata(fish, haul_of_row, columns)
-    strata, notes = _join_lone_strata(strata, units)
+    design, notes = _sampling_design(fish, haul_of_row, columns)
     return Hauls(
         counts=crosstab(haul_of_row, class_of_row, fish.measured, shape),
         raised=crosstab(haul_of_row, class_of_row, raised, shape),
         moments=_moments(fish.length, raised, haul_of_row),
-        units=units,
-        strata=strata,
-        bootstrap_notes=notes,
+        design=design,
+        design_notes=tuple(notes),
     )
 
 
@@ -113,31 +120,41 @@ def _moments(values: Floats, raised: Floats, haul_of_row: Ints) -> HaulMoments:
     return HaulMoments(catches=table[:, 0], sums=table[:, 1], squares=table[:, 2])
 
 
-def _units_and_strata(fish: Fish, haul_of_row: Ints, columns: HaulColumns) -> tuple[Ints, Ints]:
+def _sampling_design(
+    fish: Fish, haul_of_row: Ints, columns: HaulColumns
+) -> tuple[SamplingDesign, list[Note]]:
     _, first_rows = np.unique(haul_of_row, return_index=True)
     strata = np.zeros(len(first_rows), int)
     if columns.stratum:
         stratum_of_row, _ = fish.codes(columns.stratum)
         strata = stratum_of_row[first_rows]
-    units = np.arange(len(first_rows))
+    unit_of_haul = np.arange(len(first_rows))
+    notes = []
     if columns.vessel:
         vessel_of_row, _ = fish.codes(columns.vessel)
-        _, units = distinct_rows(np.column_stack([strata, vessel_of_row[first_rows]]))
-    return units, strata
+        units, unit_of_haul = distinct_rows(np.column_stack([strata, vessel_of_row[first_rows]]))
+        strata, vessels = units.T
+        if len(np.unique(vessels)) < len(vessels):
+            text = (
+                "A vessel counts as another in each stratum that it fished. If vessels differ in"
+                " the same way everywhere, the sizes are too high."
+            )
+            notes.append(warning("vessels-span-strata", text, VESSEL))
+    strata, joining_notes = _join_lone_strata(strata)
+    return SamplingDesign(unit_of_haul, strata), notes + joining_notes
 
 
-def _join_lone_strata(strata: Ints, units: Ints) -> tuple[Ints, tuple[Note, ...]]:
-    """A stratum with one unit cannot be redrawn, and would seem to have no variance."""
-    _, first_hauls = np.unique(units, return_index=True)
-    units_in_stratum = np.bincount(strata[first_hauls])
+def _join_lone_strata(strata: Ints) -> tuple[Ints, list[Note]]:
+    """A stratum with one unit would seem to have no variance. `strata` is by unit."""
+    units_in_stratum = np.bincount(strata)
     lone = units_in_stratum == 1
     if not lone.any() or np.count_nonzero(units_in_stratum) == 1:
-        return strata, ()
+        return strata, []
     if lone.sum() > 1:
         # Together they make a stratum of their own.
         destination = len(units_in_stratum)
     else:
         # It joins the smallest of the others.
         destination = int(np.where(units_in_stratum > 1, units_in_stratum, np.inf).argmin())
-    text = "Strata with only one haul or vessel were joined to another for the bootstrap."
-    return np.where(lone[strata], destination, strata), (info("strata-joined", text, STRATUM),)
+    text = "Strata with only one haul or vessel were joined to another, to give a variance."
+    return np.where(lone[strata], destination, strata), [info("strata-joined", text, STRATUM)]

@@ -24,6 +24,7 @@ class Compositions:
     sizes: Floats  # Each year's effective size.
     years: Floats
     classes: Floats  # The length or age of each.
+    class_factor: bool = True  # Whether the regression has one.
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,9 @@ def lack_of_fit_terms(data: Compositions, rows: Ints, columns: Ints, with_trend:
     alone, and the full one adds the four products of the centred year y and class a.
     """
     year_factor = np.eye(len(data.years))[rows]
-    class_factor = np.eye(len(data.classes))[columns][:, 1:]
-    terms = [year_factor, class_factor]
+    terms = [year_factor]
+    if data.class_factor:
+        terms.append(np.eye(len(data.classes))[columns][:, 1:])
     if with_trend:
         y = _standardised(data.years)[rows]
         a = _standardised(data.classes)[columns]

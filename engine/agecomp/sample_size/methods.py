@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from agecomp.arrays import Floats
+from agecomp.arrays import Floats, shares
 from agecomp.citations import CANDY, FRANCIS, MORTON_BRAVINGTON, Passage
 from agecomp.sample_size import between_years, class_scatter, dirichlet, resampling
 from agecomp.sample_size.between_years import YearSeries
@@ -47,10 +47,9 @@ class SizeMethod:
     passage
         Its sentence in a report's Methods.
     from_hauls
-        It compares one year's hauls, so its size is capped at the number of fish. Otherwise it
-        compares years with their predictions, and its parameters belong to them all.
-    uses_catches
-        It raises each haul to its catch, where catches are given.
+        It compares one year's hauls, so its size is capped at the number of fish, and it allows
+        for strata and vessels. Otherwise it compares years with their predictions, and its
+        parameters belong to them all.
     uses_bootstrap, needs_bootstrap
         It redraws hauls if it may; it has nothing to give if it may not.
     """
@@ -62,7 +61,6 @@ class SizeMethod:
     size: Callable[[Year], Size]
     passage: Passage
     from_hauls: bool = True
-    uses_catches: bool = False
     uses_bootstrap: bool = False
     needs_bootstrap: bool = False
 
@@ -97,20 +95,29 @@ def _several_years(year: Year) -> None:
 
 def _by_profile(year: Year) -> Size:
     counts = year.hauls.counts
-    return dirichlet.size_from_concentration(counts, dirichlet.profile_fit(counts), "profile_theta")
+    return dirichlet.size_from_concentration(
+        year.hauls, dirichlet.profile_fit(counts), "profile_theta"
+    )
 
 
 def _by_full_fit(year: Year) -> Size:
     counts = year.hauls.counts
-    return dirichlet.size_from_concentration(counts, dirichlet.full_fit(counts), "theta")
+    return dirichlet.size_from_concentration(year.hauls, dirichlet.full_fit(counts), "theta")
+
+
+def _design_shares(hauls: Hauls) -> class_scatter.DesignShares | None:
+    if hauls.design.is_plain and not hauls.is_raised:
+        return None
+    variances = hauls.design.variance_of_shares(hauls.raised)
+    return class_scatter.DesignShares(shares(hauls.raised.sum(axis=0)), variances)
 
 
 def _by_gamma_glm(year: Year) -> Size:
-    return class_scatter.gamma_glm(year.hauls.counts)
+    return class_scatter.gamma_glm(year.hauls.counts, _design_shares(year.hauls))
 
 
 def _by_dunn(year: Year) -> Size:
-    return class_scatter.dunn(year.hauls.counts)
+    return class_scatter.dunn(year.hauls.counts, _design_shares(year.hauls))
 
 
 def _by_bootstrap(year: Year) -> Size:
@@ -119,7 +126,7 @@ def _by_bootstrap(year: Year) -> Size:
 
 def _by_pennington(year: Year) -> Size:
     weights = year.haul_weights if year.bootstrap.replicates else None
-    return resampling.pennington(year.hauls.moments, year.hauls.counts.sum(), weights)
+    return resampling.pennington(year.hauls, weights)
 
 
 def _by_mcallister_ianelli(year: Year) -> Size:
@@ -191,7 +198,6 @@ BOOTSTRAP_OF_HAULS = SizeMethod(
         " variance of the proportion p (Morton and Bravington 2003).",
         (MORTON_BRAVINGTON,),
     ),
-    uses_catches=True,
     uses_bootstrap=True,
     needs_bootstrap=True,
 )
@@ -206,7 +212,6 @@ PENNINGTON = SizeMethod(
     passage=Passage(
         "Pennington's size is the variance among fish divided by the variance of their mean."
     ),
-    uses_catches=True,
     uses_bootstrap=True,
 )
 MCALLISTER_IANELLI = SizeMethod(
@@ -221,7 +226,6 @@ MCALLISTER_IANELLI = SizeMethod(
         (CANDY,),
     ),
     from_hauls=False,
-    uses_catches=True,
 )
 FRANCIS_WEIGHT = SizeMethod(
     name="francis",
@@ -237,7 +241,6 @@ FRANCIS_WEIGHT = SizeMethod(
         (FRANCIS,),
     ),
     from_hauls=False,
-    uses_catches=True,
 )
 
 SIZE_METHODS = {

@@ -24,9 +24,12 @@ def describe_sizes(
     methods = [method for method in request.methods if method.name in answered]
     passages = [_tally_passage(request, classes)]
     passages.extend(method.passage for method in methods)
-    raising = [method.label for method in methods if method.uses_catches]
-    if raised and raising:
-        passages.append(Passage(f"Each haul was raised to its catch for: {listing(raising)}."))
+    if raised:
+        passages.append(Passage("Each haul was raised to its catch."))
+    by_design = [method.label for method in methods if method.from_hauls]
+    if by_design and (request.columns.stratum or request.columns.vessel):
+        text = f"The variance was that between {_units(request)} for: {listing(by_design)}."
+        passages.append(Passage(text))
     if request.bootstrap.replicates and any(method.uses_bootstrap for method in methods):
         passages.append(_bootstrap_passage(request))
     if assessed:
@@ -45,10 +48,13 @@ def _tally_passage(request: SizeRequest, classes: TallyClasses) -> Passage:
     return Passage(text + ".")
 
 
+def _units(request: SizeRequest) -> str:
+    units = "whole vessels" if request.columns.vessel else "hauls"
+    return units + " within strata" if request.columns.stratum else units
+
+
 def _bootstrap_passage(request: SizeRequest) -> Passage:
-    redrawn = "whole vessels" if request.columns.vessel else "hauls"
-    if request.columns.stratum:
-        redrawn += " within strata"
+    redrawn = _units(request)
     bootstrap = request.bootstrap
     return Passage(
         f"The bootstrap redrew {redrawn} {bootstrap.replicates:,} times (seed {bootstrap.seed})."

@@ -30,19 +30,19 @@ ONLY_METHODS = Option("methods", "Methods", "Only these methods.", kind="list")
 STRATUM = Option(
     "stratum",
     "Stratum",
-    "Bootstrap within strata.",
+    "Hauls were drawn within these strata.",
     kind="column",
     group=SURVEY_GROUP,
-    hint="The bootstrap redraws within each.",
+    hint="Hauls were drawn within each.",
     of_file=True,
 )
 VESSEL = Option(
     "vessel",
     "Vessel",
-    "Bootstrap whole vessels.",
+    "Whole vessels were drawn.",
     kind="column",
     group=SURVEY_GROUP,
-    hint="The bootstrap redraws whole vessels.",
+    hint="If whole vessels were drawn.",
     of_file=True,
 )
 CATCH = Option(
@@ -78,6 +78,16 @@ PROCESS_ERROR = Option(
     kind="switch",
     default=False,
     group=PROCESS_GROUP,
+)
+
+NO_CLASS_FACTOR = Option(
+    "no_class_factor",
+    "Leave out the class factor",
+    "For process error: count a misfit that is the same every year.",
+    kind="switch",
+    default=False,
+    group=PROCESS_GROUP,
+    hint="A misfit that is the same every year then counts.",
 )
 
 HAUL_BOOTSTRAP = replace(

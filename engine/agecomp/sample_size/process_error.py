@@ -28,7 +28,7 @@ class ChosenRegression:
     note: Note
 
 
-def scale_for_process_error(sizes: EffectiveSize, method: str) -> ProcessError:
+def scale_for_process_error(sizes: EffectiveSize, method: str, class_factor: bool) -> ProcessError:
     """Divide one method's sizes by the dispersion of the years about their predictions."""
     check_choice(method, list(sizes.table["method"].unique()), "The method", "method")
     table = sizes.table[sizes.table["method"] == method].reset_index(drop=True)
@@ -47,6 +47,7 @@ def scale_for_process_error(sizes: EffectiveSize, method: str) -> ProcessError:
         sizes=table["ess"][has_size].to_numpy(),
         years=_year_numbers(observed.index),
         classes=observed.columns.to_numpy(float),
+        class_factor=class_factor,
     )
     chosen = _choose_regression(data)
     scale = max(chosen.fit.dispersion, 1.0)
@@ -55,7 +56,7 @@ def scale_for_process_error(sizes: EffectiveSize, method: str) -> ProcessError:
         notes=_notes(chosen),
         parameters={**chosen.parameters, "scale": scale},
         converged=None if chosen.fit.converged else False,
-        methods_text=(*sizes.methods_text, _passage(chosen, method)),
+        methods_text=(*sizes.methods_text, _passage(chosen, method, class_factor)),
         cells=_cells(observed, predicted, chosen.fit),
     )
 
@@ -116,8 +117,9 @@ def _notes(chosen: ChosenRegression) -> tuple[Note, ...]:
     return tuple(notes)
 
 
-def _passage(chosen: ChosenRegression, method: str) -> Passage:
-    text = "Process error was estimated by a Poisson regression on year and class"
+def _passage(chosen: ChosenRegression, method: str, class_factor: bool) -> Passage:
+    text = "Process error was estimated by a Poisson regression on year"
+    text += " and class" if class_factor else ", with no factor for class"
     if chosen.has_trend:
         text += ", with a smooth trend for systematic lack of fit"
     text += f" (Candy 2008). Its dispersion was {chosen.fit.dispersion:.2f}"

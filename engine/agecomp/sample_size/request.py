@@ -9,7 +9,14 @@ from agecomp.options import refuse_both
 from agecomp.replicates import check_bootstrap
 from agecomp.sample_size.hauls import HaulColumns
 from agecomp.sample_size.methods import SIZE_METHODS, SizeMethod
-from agecomp.sample_size.options import CLASSES, HAUL_BOOTSTRAP, USUAL_BOOTSTRAP
+from agecomp.sample_size.options import (
+    CLASSES,
+    HAUL_BOOTSTRAP,
+    PREDICTIONS,
+    STRATUM,
+    USUAL_BOOTSTRAP,
+    VESSEL,
+)
 from agecomp.sample_size.resampling import HaulBootstrap
 from agecomp.sample_size.result import SIZE_COLUMNS
 from agecomp.wording import listing
@@ -82,6 +89,23 @@ def notes_on_bootstrap(
         text = "None of these methods redraws hauls, so " + HAUL_BOOTSTRAP.mention()
         return (info("bootstrap-unused", text + " has no effect.", HAUL_BOOTSTRAP),)
     return ()
+
+
+def notes_on_unused(
+    methods: Sequence[SizeMethod], columns: HaulColumns, has_predictions: bool
+) -> list[Note]:
+    """The options that some of these methods have no use for."""
+    within_years = listing(method.name for method in methods if method.from_hauls)
+    between_years = [method.name for method in methods if not method.from_hauls]
+    notes = []
+    for option, column in ((STRATUM, columns.stratum), (VESSEL, columns.vessel)):
+        if column and between_years:
+            text = option.mention() + f" has no effect on {listing(between_years)}, where whole"
+            notes.append(info("option-unused", text + " years are compared.", option))
+    if has_predictions and len(between_years) < len(methods):
+        text = PREDICTIONS.mention() + f" has no effect on {within_years}, except on process error."
+        notes.append(info("option-unused", text, PREDICTIONS))
+    return notes
 
 
 def _losses_without_bootstrap(methods: Sequence[SizeMethod]) -> tuple[Note, ...]:

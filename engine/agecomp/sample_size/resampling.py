@@ -7,12 +7,9 @@ import numpy as np
 
 from agecomp.arrays import Floats, ratio, shares
 from agecomp.replicates import redraw_within, replicate
-from agecomp.sample_size.hauls import HaulMoments, Hauls
-from agecomp.sample_size.options import VESSEL
-from agecomp.sample_size.size import NoAnswer, Size
-
-# A variance is rounded to this many places, so that one of pure rounding error counts as 0.
-VARIANCE_PLACES = 20
+from agecomp.sample_size.hauls import Hauls
+from agecomp.sample_size.sampling_design import VARIANCE_PLACES
+from agecomp.sample_size.size import Size
 
 
 @dataclass(frozen=True)
@@ -29,13 +26,10 @@ def redraw_hauls(hauls: Hauls, bootstrap: HaulBootstrap) -> Floats:
 
     What is redrawn is the unit, a haul or a whole vessel, within its stratum.
     """
-    if len(np.unique(hauls.units)) < 2:
-        raise NoAnswer("there is only one vessel", VESSEL)
-    unit_strata = np.zeros(hauls.units.max() + 1, int)
-    unit_strata[hauls.units] = hauls.strata
-    draw = partial(redraw_within, unit_strata)
+    hauls.design.require_several_units()
+    draw = partial(redraw_within, hauls.design.stratum_of_unit)
     unit_weights = list(replicate(draw, bootstrap.replicates, bootstrap.seed, bootstrap.workers))
-    return np.array(unit_weights)[:, hauls.units]
+    return np.array(unit_weights)[:, hauls.design.unit_of_haul]
 
 
 def multinomial_size(p: Floats, variance: Floats) -> Floats:
@@ -57,28 +51,27 @@ def bootstrap_size(raised: Floats, weights: Floats) -> Size:
     return Size(float(np.median(sizes[proportions > 0])))
 
 
-def pennington(moments: HaulMoments, measured: float, weights: Floats | None) -> Size:
+def pennington(hauls: Hauls, weights: Floats | None) -> Size:
     """Pennington et al. (2002): the random fish that would give the mean as precisely.
 
     The limits come from the bootstrap's `weights`, replicates × hauls, if there are any.
     """
-    as_sampled = np.ones(len(moments.catches))
-    size = float(_size_for_the_mean(moments, measured, as_sampled))
+    as_sampled = np.ones((1, len(hauls.counts)))
+    size = float(_size_for_the_mean(hauls, as_sampled)[0])
     if weights is None:
         return Size(size)
-    redrawn_sizes = _size_for_the_mean(moments, measured, weights)
+    redrawn_sizes = _size_for_the_mean(hauls, weights)
     lower, upper = np.quantile(redrawn_sizes, [0.025, 0.975], method="nearest")
     return Size(size, min(lower, size), max(upper, size))
 
 
-def _size_for_the_mean(moments: HaulMoments, measured: float, weights: Floats) -> Floats:
+def _size_for_the_mean(hauls: Hauls, weights: Floats) -> Floats:
     """The variance among fish over the variance of their mean, for each row of haul weights."""
-    hauls = len(moments.catches)
+    moments = hauls.moments
     catch = weights @ moments.catches
     mean = weights @ moments.sums / catch
-    fish = np.maximum(catch, measured)  # A catch may be a weight or a density.
+    fish = np.maximum(catch, hauls.counts.sum())  # A catch may be a weight or a density.
     among_fish = (weights @ moments.squares / catch - mean**2) * ratio(fish, fish - 1)
-    haul_residuals = moments.sums - mean[..., None] * moments.catches
-    between_hauls = (weights * haul_residuals**2).sum(axis=-1) / catch**2
-    of_the_mean = between_hauls.round(VARIANCE_PLACES) * hauls / (hauls - 1)
+    haul_residuals = (moments.sums[:, None] - mean * moments.catches[:, None]) / catch
+    of_the_mean = hauls.design.variance_of_total(haul_residuals, weights.T)
     return ratio(among_fish, of_the_mean, np.inf)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from agecomp.options import Option
-from agecomp.sample_size.options import BY_YEAR, CLUSTER, SIZE_OPTIONS
+from agecomp.sample_size.options import BY_YEAR, CLUSTER, NO_CLASS_FACTOR, SIZE_OPTIONS
 from agecomp_widgets.controls.fields import Field, fold, round_numbers
 from agecomp_widgets.panel.settings import control
 
@@ -41,7 +41,7 @@ def size_fields(controls: Callable[..., list[Field]], groups: Sequence[str]) -> 
         fields.append(control(SHOWN_GROUP, options=choices))
     fields.append(_count_slider(WHAT_IF_HAULS, 5, 1000))
     fields.append(_count_slider(WHAT_IF_PER_HAUL, 2, 1000))
-    for option in SIZE_OPTIONS:
+    for option in (*SIZE_OPTIONS, NO_CLASS_FACTOR):
         for field in fold(option.group, *controls(option)):
             choices = {**field.options, **_WHEN_UNSET.get(option, {})}
             fields.append(replace(field, options=choices))

@@ -12,7 +12,7 @@ from agecomp.export.options import OUTPUT
 from agecomp.files.fish_file import read_fish
 from agecomp.notes import Note, info, prefixed
 from agecomp.sample_size.api import effective_size, process_error
-from agecomp.sample_size.options import BY_YEAR, CLUSTER, SIZE_OPTIONS
+from agecomp.sample_size.options import BY_YEAR, CLUSTER, NO_CLASS_FACTOR, SIZE_OPTIONS
 from agecomp.sample_size.result import EffectiveSize, ProcessError
 from agecomp.sample_size.summaries import GroupSummary, group_summary
 from agecomp_widgets.controls.fields import Field, button
@@ -62,6 +62,8 @@ class SampleSizePanel(DataPanel):
         year by their usual names. For no groups, set `by` to "(none)".
     classes, bin_width, stratum, vessel, catch
         A trait for each of these arguments of `effective_size`.
+    no_class_factor : bool
+        A trait: the opposite of `process_error`'s `class_factor`.
     group : str or None
         A trait: the group to show, as text. None shows the last.
     hauls, per_haul : int or None
@@ -79,7 +81,7 @@ class SampleSizePanel(DataPanel):
     result: EffectiveSize
 
     _title = "Effective sample size"
-    _option_records = (*SIZE_OPTIONS, SHOWN_GROUP, WHAT_IF_HAULS, WHAT_IF_PER_HAUL)
+    _option_records = (*SIZE_OPTIONS, NO_CLASS_FACTOR, SHOWN_GROUP, WHAT_IF_HAULS, WHAT_IF_PER_HAUL)
 
     def __init__(
         self, fish: Any = None, *, _to_design: Callable[..., None] | None = None, **traits: Any
@@ -133,10 +135,13 @@ class SampleSizePanel(DataPanel):
         settings = self._with_columns_found(settings)
         fish = self._fish.load(settings)
         of_the_analysis = [settings[key_of(option)] for option in SIZE_OPTIONS]
+        class_factor = not settings[key_of(NO_CLASS_FACTOR)]
         analysis = self._remembered(
             "analysis",
-            (self._fish.identity(settings), of_the_analysis),
-            lambda: _analyse(effective_size(fish, **as_arguments(SIZE_OPTIONS, settings))),
+            (self._fish.identity(settings), of_the_analysis, class_factor),
+            lambda: _analyse(
+                effective_size(fish, **as_arguments(SIZE_OPTIONS, settings)), class_factor
+            ),
         )
         group = _shown_group(analysis.sizes, settings)
         hauls, per_haul = _what_if(group, settings)
@@ -186,10 +191,10 @@ def _what_if(group: GroupSummary, settings: Settings) -> tuple[int, int]:
     return hauls, per_haul
 
 
-def _analyse(sizes: EffectiveSize) -> _Analysis:
+def _analyse(sizes: EffectiveSize, class_factor: bool) -> _Analysis:
     """Add process error where the data allow it. One note tells of it, or of why there is none."""
     try:
-        process = process_error(sizes)
+        process = process_error(sizes, class_factor=class_factor)
     except InputError as error:
         return _Analysis(sizes, None, info("no-process-error", error.message))
     grave = [note for note in process.notes if note.severity == "serious"]
