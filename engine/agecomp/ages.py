@@ -19,6 +19,7 @@ from agecomp.wording import named
 Label = int | str
 AgeGroups = Sequence[int] | str | None  # The first age of each group, as [8, 11] or "8,11".
 NOT_READ = -1  # In place of a reading.
+WORTH_NOTICE = 0.05  # As a share of the catch.
 
 
 @dataclass(frozen=True)
@@ -164,9 +165,11 @@ def parse_age_groups(age_groups: AgeGroups) -> list[int]:
     return [int(item) for item in items]
 
 
-def empty_ages_note(empty: Iterable[Label]) -> Note:
+def empty_ages_note(empty: Iterable[Label], highest_limit: float) -> Note:
     """An estimate on its bound of 0 has an SE of 0, which is no measure of the doubt."""
     text = f"The proportion is 0 at {named('age', empty)}: read the upper limit, not the SE."
+    if highest_limit < WORTH_NOTICE:
+        return info("proportion-zero", text)
     return warning("proportion-zero", text)
 
 

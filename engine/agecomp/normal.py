@@ -13,11 +13,27 @@ from agecomp.arrays import Floats
 LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 # Stands in for an open end: finite, so that 0 × z is 0, and beyond any real score.
 FAR = 1e6
+NEAR_THE_END = -0.9
 
 
 def scores(edges: Floats, mean: Floats, sd: Floats) -> Floats:
     """Standard scores, with an open end as a finite one."""
     return np.nan_to_num((edges - mean) / sd, posinf=FAR, neginf=-FAR)
+
+
+def unskewed(standard: Floats, skewness: Floats) -> Floats:
+    """The Normal scores of a shifted lognormal's standard scores, mirrored if the skew is negative.
+
+    With r the lognormal's CV, its skewness is 3r + r³, and 1 + rz is its value over its mean.
+    """
+    r = 2 * np.sinh(np.arcsinh(skewness / 2) / 3)
+    r = np.where(np.abs(r) < 1e-12, 1e-12, r)  # At 0 the formula is 0/0, and its limit is z.
+    log_variance = np.log1p(r**2)
+    above_mean = r * standard
+    # The lognormal has an end. Near it the log runs on straight, so that no length is impossible.
+    inside = np.maximum(above_mean, NEAR_THE_END)
+    logs = np.log1p(inside) + (above_mean - inside) / (1 + NEAR_THE_END)
+    return (logs + log_variance / 2) / (np.sign(r) * np.sqrt(log_variance))
 
 
 def log_interval(low: Floats, high: Floats) -> Floats:

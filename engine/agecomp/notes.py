@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from agecomp.options import Option
 
 Severity = Literal["info", "warning", "serious"]
+NOT_CONVERGED = "not-converged"
 
 
 class Note(Message):
@@ -71,6 +72,18 @@ def warning(code: str, text: str, option: "Option | None" = None) -> Note:
 def serious(code: str, text: str, option: "Option | None" = None) -> Note:
     """The answer is wrong or incomplete as it stands. The dashboard puts this above it."""
     return Note(text, "serious", code, option.name if option else None)
+
+
+def gravest_first(notes: Iterable[Note]) -> list[Note]:
+    """A fit that did not converge, then the other serious notes, then the rest as they came."""
+    return sorted(notes, key=lambda note: (note.code != NOT_CONVERGED, note.severity != "serious"))
+
+
+def around_a_table(notes: Iterable[Note]) -> tuple[list[Note], list[Note]]:
+    """The serious notes, which must be read before the numbers, and those that may follow them."""
+    ordered = gravest_first(notes)
+    grave = [note for note in ordered if note.severity == "serious"]
+    return grave, ordered[len(grave) :]
 
 
 def prefixed(prefix: str, note: Note) -> Note:

@@ -7,7 +7,14 @@ from html import escape
 import pandas as pd
 
 from agecomp.citations import Passage
-from agecomp.notes import Note, notes_by_group
+from agecomp.notes import (
+    NOT_CONVERGED,
+    Note,
+    around_a_table,
+    gravest_first,
+    notes_by_group,
+    serious,
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -21,7 +28,7 @@ class Result:
     table : DataFrame
         The main answer. `lower` and `upper` are 95% limits.
     notes : tuple of Note
-        What was left out, assumed or doubtful. Read them.
+        What was left out, assumed or doubtful. Read them. The serious ones come first.
     parameters : mapping of str to float
         Fitted values, by name.
     log_likelihood : float or None
@@ -51,16 +58,22 @@ class Result:
     def __post_init__(self) -> None:
         # Users may give notes of their own as plain text.
         notes = tuple(note if isinstance(note, Note) else Note(note) for note in self.notes)
-        object.__setattr__(self, "notes", notes)
+        if self.converged is False and not any(note.code == NOT_CONVERGED for note in notes):
+            text = "The fit did not converge, so do not use its numbers."
+            notes += (serious("not-converged", text),)
+        object.__setattr__(self, "notes", tuple(gravest_first(notes)))
 
     def __repr__(self) -> str:
-        lines = [f"Note: {note}" for note in self.notes]
-        return "\n".join([self.table.to_string(index=False, max_rows=120), *lines])
+        table = self.table.to_string(index=False, max_rows=120)
+        above, below = ([f"Note: {note}" for note in part] for part in around_a_table(self.notes))
+        return "\n".join([*above, table, *below])
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         table = self.table.to_html(index=False, max_rows=120, float_format="{:.4g}".format)
-        return f'<div class="tex2jax_ignore mathjax_ignore">{table}<ul>{notes}</ul></div>'
+        grave, others = around_a_table(self.notes)
+        above = "".join(f"<p><strong>{escape(note)}</strong></p>" for note in grave)
+        below = "".join(f"<li>{escape(note)}</li>" for note in others)
+        return f'<div class="tex2jax_ignore mathjax_ignore">{above}{table}<ul>{below}</ul></div>'
 
 
 def parameters_by_group(results: Mapping[object, Result]) -> dict[str, float]:

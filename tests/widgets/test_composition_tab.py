@@ -59,6 +59,15 @@ RUNS = [
         "bootstrap": 4,
         "seed": 7,
     },
+    {
+        "method": "known-growth",
+        "growth": GAB.table,
+        "length_shape": "skewed",
+        "of.length_error": 1.5,
+        "of.length_bias": -0.5,
+        "mismeasured": "unaged",
+        "of.ring_months": "2",
+    },
     {"method": "iterated", "key": sample(seed=2), "bootstrap": 0},
     {
         "fish.file": sample(readers=2),

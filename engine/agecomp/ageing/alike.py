@@ -1,9 +1,8 @@
 """The likelihood of readers who err alike, and what fish of known age say of their correlation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +13,9 @@ from agecomp.ageing.terms import ReaderTerms
 from agecomp.arrays import Floats, distinct_rows, shares
 from agecomp.errors import InputError
 from agecomp.likelihood.curves import Parameters, fixed, linear
+from agecomp.likelihood.differences import differenced_term
 from agecomp.likelihood.slopes import fitted_curves
-from agecomp.likelihood.terms import LogTable, Term, tally
+from agecomp.likelihood.terms import Term, tally
 from agecomp.options import READER_CORRELATION
 from agecomp.shared_error import SharedParts, given_shared_part, shared_parts
 
@@ -23,7 +23,6 @@ CORRELATION = "reader_correlation"  # The parameter's name.
 FITTED_RANGE = (0.001, 0.9)
 MOST_CURVES = 4  # The work of the derivatives grows with the square of their number.
 FEWEST_KNOWN_AGES = 20  # Fish of known age that were read twice or more.
-RELATIVE_STEP = 1e-4
 HALF_CHI_SQUARE = 1.92  # The fall in log-likelihood at a 95% limit.
 
 
@@ -71,9 +70,8 @@ def joined_into_one(readers: ReaderTerms) -> ReaderTerms:
     distinct, outcome = distinct_rows(times_seen)
     seen = [csr_array(part) for part in np.split(distinct.astype(float), len(readers.terms), 1)]
     curves = [*(curve for term in readers.terms for curve in term.curves), correlation]
-    fitted = [place for place, curve in enumerate(curves) if len(curve.places)]
     logs = partial(_joint_logs, readers.terms, seen, parts)
-    joint = Term(tally(outcome, len(distinct)), curves, partial(_with_derivatives, logs, fitted))
+    joint = differenced_term(tally(outcome, len(distinct)), curves, logs)
     return replace(readers, terms=[joint])
 
 
@@ -109,37 +107,6 @@ def joint_log_chances(
     return largest + np.log(relative.sum(axis=1))
 
 
-def _with_derivatives(
-    logs_at: Callable[..., Floats], fitted: list[int], *values: Floats
-) -> LogTable:
-    """By central differences. A true age depends only on its own values, so all move at once."""
-    steps = [RELATIVE_STEP * np.maximum(np.abs(value), 0.05) for value in values]
-
-    def moved(places: Sequence[int], sign: int) -> Floats:
-        nudged = list(values)
-        for place in places:
-            nudged[place] = values[place] + sign * steps[place]
-        return logs_at(*nudged)
-
-    logs = logs_at(*values)
-    size = len(values) if fitted else 0
-    first = np.zeros((*logs.shape, size))
-    second = np.zeros((*logs.shape, size, size))
-    bends = {}
-    for place in fitted:
-        up = moved([place], +1)
-        down = moved([place], -1)
-        bends[place] = up + down - 2 * logs
-        first[..., place] = (up - down) / (2 * steps[place])
-        second[..., place, place] = bends[place] / steps[place] ** 2
-    for one, other in combinations(fitted, 2):
-        joint_bend = moved([one, other], +1) + moved([one, other], -1) - 2 * logs
-        mixed = (joint_bend - bends[one] - bends[other]) / (2 * steps[one] * steps[other])
-        second[..., one, other] = mixed
-        second[..., other, one] = mixed
-    return LogTable(logs, first, second)
-
-
 def correlation_from_known_ages(
     patterns: ReadingPatterns, readers: ReaderTerms, theta: Floats
 ) -> CorrelationEvidence | None:
@@ -148,7 +115,7 @@ def correlation_from_known_ages(
     fish = patterns.counts[rows].sum()
     if patterns.known is None or fish < FEWEST_KNOWN_AGES:
         return None
-    matrices = [shares(np.exp(term.at(theta).logs.T)) for term in readers.distinct]
+    matrices = readers.matrices(theta)
     seen = [term.seen[rows] for term in readers.distinct]
     at_known_age = (np.arange(len(rows)), patterns.known[rows])
     coarse = np.linspace(0, FITTED_RANGE[1], 19)

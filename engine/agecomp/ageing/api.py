@@ -116,9 +116,10 @@ def fit_readers(
         A column for each reader, or a row for each reading. See `read_readings`. Fish that were
         read only once count too.
     model : str, ReaderModel, a list of those, or AgeingError, optional
-        "rounded-normal", "normal", "exponential", "reader-effects" or "free", or a `ReaderModel`
-        with constraints. Of several, the fit with the lowest AIC is kept, and by default all but
-        "free" are tried. Given a known `AgeingError`, only the proportions are fitted.
+        "rounded-normal", "normal", "exponential", "reader-effects", "peaked", "lopsided",
+        "lopsided-peaked" or "free", or a `ReaderModel` with constraints. Of several, the fit with
+        the lowest AIC is kept. By default all but "free" are tried, the lopsided ones only if some
+        ages are known. Given a known `AgeingError`, only the proportions are fitted.
     ages : str, optional
         The ages to report, as "2:17", or "2:12+" for a plus group. By default they run from the
         lowest reading to the highest.

@@ -28,6 +28,8 @@ class Family:
         The bounds of `sigma_first` and `sigma_last`, where it has them.
     has_forms
         It takes forms of SD and bias, and they name its parameters.
+    is_lopsided, is_peaked
+        It is a rounded normal with one longer side; with an extra share of exact readings.
     has_offsets
         Each reader's readings centre on an age of their own.
     needs_known_ages
@@ -43,6 +45,8 @@ class Family:
     parameters: tuple[str, ...] = ()
     sigma_range: tuple[float, float] = (1e-4, 0.999)
     has_forms: bool = False
+    is_lopsided: bool = False
+    is_peaked: bool = False
     has_offsets: bool = False
     needs_known_ages: bool = False
     contains: tuple[str, ...] = ()
@@ -57,6 +61,39 @@ ROUNDED_NORMAL = Family(
         " tails."
     ),
     has_forms=True,
+)
+_LOPSIDED = (
+    " Its spread below the true age was a fitted multiple of that above, changing linearly from 1"
+    " at the youngest age."
+)
+_PEAKED = " A further share of readings, linear in age, was exactly right."
+LOPSIDED = Family(
+    name="lopsided",
+    label="Lopsided (old fish under-aged)",
+    function="rounded_normal_term",
+    passage=Passage(ROUNDED_NORMAL.passage.text + _LOPSIDED),
+    has_forms=True,
+    is_lopsided=True,
+    contains=(ROUNDED_NORMAL.name,),
+)
+PEAKED = Family(
+    name="peaked",
+    label="Peaked (more exact readings)",
+    function="rounded_normal_term",
+    passage=Passage(ROUNDED_NORMAL.passage.text + _PEAKED),
+    has_forms=True,
+    is_peaked=True,
+    contains=(ROUNDED_NORMAL.name,),
+)
+LOPSIDED_PEAKED = Family(
+    name="lopsided-peaked",
+    label="Lopsided and peaked",
+    function="rounded_normal_term",
+    passage=Passage(ROUNDED_NORMAL.passage.text + _LOPSIDED + _PEAKED),
+    has_forms=True,
+    is_lopsided=True,
+    is_peaked=True,
+    contains=(ROUNDED_NORMAL.name, LOPSIDED.name, PEAKED.name),
 )
 NORMAL = Family(
     name="normal",
@@ -101,7 +138,17 @@ FREE = Family(
     needs_known_ages=True,
 )
 FAMILIES = {
-    family.name: family for family in (ROUNDED_NORMAL, NORMAL, EXPONENTIAL, READER_EFFECTS, FREE)
+    family.name: family
+    for family in (
+        ROUNDED_NORMAL,
+        LOPSIDED,
+        PEAKED,
+        LOPSIDED_PEAKED,
+        NORMAL,
+        EXPONENTIAL,
+        READER_EFFECTS,
+        FREE,
+    )
 }
 
 

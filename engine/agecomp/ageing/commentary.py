@@ -2,15 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from agecomp.ageing.agreement import SHARED_BIAS
 from agecomp.ageing.catalogue import BIAS_FORMS, FAMILIES, SD_FORMS, CurveForm
+from agecomp.ageing.fit_checks import fit_checks
 from agecomp.ageing.models import ReaderModel, listed_forms
 from agecomp.ageing.options import ASSIGN_AGES, MODEL
+from agecomp.ageing.outliers import any_beyond_chance
 from agecomp.ageing.problem import ModelFit, Problem
 from agecomp.ageing_error import in_words
 from agecomp.ages import empty_ages_note
+from agecomp.arrays import Floats, Ints
 from agecomp.citations import RICHARDS, Passage
 from agecomp.file_options import READER_COLUMNS
 from agecomp.likelihood.mixture import NO_GROUP
@@ -21,6 +25,7 @@ from agecomp.stabilised.correction import Correction
 from agecomp.stabilised.wording import correction_notes
 from agecomp.wording import counted, listing, named
 
+MODAL_MARGIN = 0.01
 WILSON_TEXT = "Intervals are Wilson's at each age's equivalent sample size"
 READER_INTERVALS = {
     "auto": Passage(WILSON_TEXT + ", or come from the profile likelihood near 0."),
@@ -50,6 +55,7 @@ def fit_notes(
     advice = "Try a simpler model, or pool the old ages with " + AGES.mention() + "."
     notes += best.fit.warnings(advice, proportions_matter=not corrections)
     notes += dict.fromkeys(note for each in corrections for note in correction_notes(each))
+    notes += fit_checks(patterns, best.readers, best.fit)
     notes += _unlinked_readers(problem)
     if assign_ages:
         text = (
@@ -60,9 +66,6 @@ def fit_notes(
     if (problem.groups == NO_GROUP).any():
         text = "Fish of known age inform the error, and are not counted in the proportions."
         notes.append(info("known-ages-not-counted", text))
-    if problem.fish.plus_age is not None:
-        text = f"The error is fitted as if the whole plus group were aged {problem.fish.plus_age}."
-        notes.append(info("plus-group-as-one-age", text))
     if patterns.known is None and isinstance(best.model, ReaderModel):
         notes.append(SHARED_BIAS)
     return notes
@@ -82,16 +85,45 @@ def _unlinked_readers(problem: Problem) -> list[Note]:
 def table_notes(table: pd.DataFrame, fish: pd.DataFrame) -> list[Note]:
     """Ages on their bound of 0, and outlying fish."""
     notes = []
-    empty = table["age"][table["proportion"] == 0].unique()
+    empty = table[table["proportion"] == 0]
     if len(empty):
-        notes.append(empty_ages_note(empty))
+        notes.append(empty_ages_note(empty["age"].unique(), empty["upper"].max()))
     odd = fish[fish["outlier"]].sort_values("contribution", ascending=False)
     if len(odd):
         text = (
             f"Outliers, kept in the fit: {counted(odd['count'].sum(), 'fish')} "
             f"({named('row', odd['row'], 5)}). Check them for typing errors."
         )
-        notes.append(warning("outlying-readings", text))
+        if any_beyond_chance(fish):
+            notes.append(warning("outlying-readings", text))
+        else:
+            notes.append(info("outlying-readings", text + " So many fish can give them by chance."))
+    return notes
+
+
+def modal_notes(fish: pd.DataFrame, matrices: Mapping[str, Floats], ages: Ints) -> list[Note]:
+    """Richards et al. (1992) set the likeliest ages beside the modal ones, and assume their (1.4).
+
+    That says that each true age is read as itself more often than as any other.
+    """
+    notes = []
+    clear = fish[fish["modal_age"].notna()]
+    if len(clear):
+        share = np.average(clear["modal_age"] == clear["likeliest_age"], weights=clear["count"])
+        text = (
+            f"The likeliest age is the commonest reading for {share:.0%} of the"
+            f" {counted(clear['count'].sum(), 'fish')} that have one."
+        )
+        notes.append(info("modal-ages", text))
+    # The end ages take the tails, and so cannot be set against the others.
+    inner = np.mean(list(matrices.values()), axis=0)[1:-1, 1:-1]
+    is_off = inner.diagonal() < inner.max(axis=1, initial=0) - MODAL_MARGIN
+    if is_off.any():
+        text = (
+            f"The average reader's commonest reading is not the true age at"
+            f" {named('age', ages[1:-1][is_off])}. Only fish of known age can confirm such a bias."
+        )
+        notes.append(info("mode-off-true-age", text))
     return notes
 
 

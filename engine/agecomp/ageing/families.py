@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from agecomp.ageing import forms, tables
-from agecomp.ageing.catalogue import BIAS_FORMS, FAMILIES, SD_FORMS, CurveForm
+from agecomp.ageing.catalogue import BIAS_FORMS, FAMILIES, SD_FORMS, CurveForm, Family
 from agecomp.ageing.models import SHAPE_RANGES, ReaderModel, SearchRange
 from agecomp.ageing.options import KNOWN_AGE
 from agecomp.ageing.patterns import ReadingPatterns
@@ -20,8 +20,10 @@ from agecomp.ageing.sharing import EVERYONE, Sharing
 from agecomp.ageing_error import bent_line, offset_weight, reading_edges
 from agecomp.arrays import Floats, Ints
 from agecomp.errors import InputError
-from agecomp.likelihood.curves import Curve, Parameters, fixed, formula
+from agecomp.likelihood.curves import Curve, Parameters, fixed, formula, linear
+from agecomp.likelihood.differences import differenced_table
 from agecomp.likelihood.terms import Term, free_term, normal_table, tally
+from agecomp.plus_group import OLDER_AGES
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,12 @@ class TermInputs:
         return self.patterns.ages
 
     @property
+    def read_ages(self) -> Ints:
+        """Those that a reader could have given, before any were pooled into a plus group."""
+        beyond = 0 if self.patterns.within_plus is None else OLDER_AGES
+        return np.arange(self.ages[0], self.ages[-1] + 1 + beyond)
+
+    @property
     def years(self) -> Ints:
         """Each age's years past the youngest that can be misread."""
         youngest = self.ages[0]
@@ -76,22 +84,48 @@ class TermInputs:
 
 
 def rounded_normal_term(inputs: TermInputs) -> Term:
-    """Its curves are the mean and the SD of a reading before it is rounded."""
+    """Its curves are the mean and the SD of a reading before it is rounded, then any reshaping."""
     bias = inputs.sharing.biases[inputs.reader]
     spread = inputs.sharing.spreads[inputs.reader]
     mean = _form_curve(inputs, BIAS_FORMS[bias.form], bias.owner)
     sd = _form_curve(inputs, SD_FORMS[spread.form], spread.owner)
     edges = reading_edges(inputs.ages)
-    chances = partial(normal_table, edges[:-1], edges[1:])
+    curves = [mean, sd]
+    chances: tables.TableFunction = partial(normal_table, edges[:-1], edges[1:])
+    family = FAMILIES[inputs.model.name]
+    if family.is_lopsided or family.is_peaked:
+        curves += [_under_ageing(inputs, family), _exact_share(inputs, family)]
+        chances = differenced_table(curves, partial(tables.reshaped_normal_logs, edges))
     if inputs.model.exact_to is None:  # The chances sum to 1 as they are.
-        return Term(inputs.seen, [mean, sd], chances)
-    return _term_from_weights(inputs, [mean, sd], chances)
+        return Term(inputs.seen, curves, chances)
+    return _term_from_weights(inputs, curves, chances)
+
+
+def _under_ageing(inputs: TermInputs, family: Family) -> Curve:
+    """The spread below the true age over that above it. It is 1 at the youngest age."""
+    if not family.is_lopsided:
+        return fixed(np.ones(len(inputs.ages)))
+    place = inputs.parameters.add("under_ageing" + inputs.spread_tag, 1.0, 0.2, 10.0)
+    towards_oldest = bent_line(inputs.years, 0.0, 1.0, 0.0)
+    return linear([place], towards_oldest[:, None], offset=1 - towards_oldest)
+
+
+def _exact_share(inputs: TermInputs, family: Family) -> Curve:
+    """The share of readings that are right for certain, in a straight line over the ages."""
+    if not family.is_peaked:
+        return fixed(np.zeros(len(inputs.ages)))
+    names = ("exact_first", "exact_last")
+    places = [inputs.parameters.add(name + inputs.spread_tag, 0.1, 1e-4, 0.95) for name in names]
+    towards_oldest = bent_line(inputs.years, 0.0, 1.0, 0.0)
+    return linear(places, np.column_stack([1 - towards_oldest, towards_oldest]))
 
 
 def normal_term(inputs: TermInputs) -> Term:
     """The normal model, with parameters σ₁, σ_A and α (Richards et al. 1992, eq. 1.5)."""
     sigma = _sigma_curve(inputs, sigma_of_sd=float)
-    return _term_from_weights(inputs, [sigma], partial(tables.normal_weights, inputs.ages))
+    return _term_from_weights(
+        inputs, [sigma], partial(tables.normal_weights, inputs.read_ages, inputs.ages)
+    )
 
 
 def exponential_term(inputs: TermInputs) -> Term:
@@ -99,7 +133,7 @@ def exponential_term(inputs: TermInputs) -> Term:
     sigma = _sigma_curve(inputs, _exponential_sigma)
     beta = _beta_curve(inputs)
     centre = fixed(inputs.ages.astype(float))
-    weights = partial(tables.exponential_weights, inputs.ages, 0.0)
+    weights = partial(tables.exponential_weights, inputs.read_ages, 0.0)
     return _term_from_weights(inputs, [sigma, beta, centre], weights)
 
 
@@ -108,7 +142,7 @@ def reader_effects_term(inputs: TermInputs) -> Term:
     sigma = _sigma_curve(inputs, _exponential_sigma)
     beta = _beta_curve(inputs)
     centre = _centre_curve(inputs)
-    weights = partial(tables.exponential_weights, inputs.ages, inputs.rounding)
+    weights = partial(tables.exponential_weights, inputs.read_ages, inputs.rounding)
     return _term_from_weights(inputs, [sigma, beta, centre], weights)
 
 

@@ -10,9 +10,16 @@ import pandas as pd
 from agecomp.ageing import summaries
 from agecomp.ageing.alike import CorrelationEvidence, correlation_from_known_ages
 from agecomp.ageing.catalogue import FAMILIES
-from agecomp.ageing.commentary import READER_INTERVALS, fit_notes, fit_passages, table_notes
+from agecomp.ageing.commentary import (
+    READER_INTERVALS,
+    fit_notes,
+    fit_passages,
+    modal_notes,
+    table_notes,
+)
 from agecomp.ageing.correlation_notes import evidence_note, what_if_notes
 from agecomp.ageing.each_age import AgedFit, fit_each_age, likeliest_ages, naive_proportions
+from agecomp.ageing.fit_checks import agreements
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.options import ASSIGN_AGES, LIKELIHOOD, STABILISED, TRUE_AGES
 from agecomp.ageing.outliers import fish_table
@@ -29,6 +36,7 @@ from agecomp.ageing.proportions import (
     tabulate,
 )
 from agecomp.ageing.readers import GroupedReaderFits, ReaderFit
+from agecomp.ageing.regions import Surface
 from agecomp.ageing.selection import (
     ModelChoice,
     best_position,
@@ -254,13 +262,14 @@ def _result(study: _Study, settings: ReaderSettings) -> ReaderFit:
             *fit_notes(problem, fitted, len(study.fits), settings.assign_ages, made),
             *study.notes,
             *table_notes(table, fish),
+            *modal_notes(fish, matrices, true_ages),
         ),
         parameters=fit.parameters | summaries.all_offsets(problem, fitted),
         log_likelihood=fit.log_likelihood,
         converged=fit.optimum.converged and all(correction.converged for correction in made),
         methods_text=(*passages, *_proportion_passages(bool(made), settings)),
         model=fitted.label,
-        models=model_table(study.fits),
+        models=model_table(problem, study.fits),
         covariance=covariance,
         parameter_errors=fit.parameter_errors,
         error=summaries.random_reading_error(problem, fitted, list(matrices.values())),
@@ -273,6 +282,8 @@ def _result(study: _Study, settings: ReaderSettings) -> ReaderFit:
         fish_counts=fish_counts,
         method=STABILISED if made else LIKELIHOOD,
         reader_correlation=fitted.readers.correlation_at(fit.theta),
+        agreement=agreements(problem.patterns, fitted.readers, fit).table(),
+        _surface=None if settings.assign_ages else Surface(problem, fitted.model, fit.optimum),
     )
 
 

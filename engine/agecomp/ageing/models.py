@@ -10,8 +10,11 @@ from agecomp.ageing.catalogue import (
     CONSTANT_CV,
     EXPONENTIAL,
     FAMILIES,
+    LOPSIDED,
+    LOPSIDED_PEAKED,
     NO_BIAS,
     NORMAL,
+    PEAKED,
     READER_EFFECTS,
     ROUNDED_NORMAL,
     SD_FORMS,
@@ -43,7 +46,9 @@ class ReaderModel:
     ----------
     name : str, default "rounded-normal"
         "rounded-normal"; Richards' "normal", "exponential" or "reader-effects"; or "free" for an
-        unconstrained matrix from fish of known age.
+        unconstrained matrix from fish of known age. "lopsided" is a rounded normal in which old
+        fish are under-aged more than over-aged, "peaked" one with an extra share of exact readings,
+        and "lopsided-peaked" has both.
     fixed : mapping of str to float, optional
         Parameters to hold at a value, as in {"alpha": 0}.
     exact_to : int, optional
@@ -189,14 +194,16 @@ def _check_forms(forms: str | Sequence[str], known: Collection[str]) -> None:
         check_choice(form, [*known, *earlier_readers], "The form", "model")
 
 
-def candidates(every_case: bool) -> list[ReaderModel]:
+def candidates(every_case: bool, has_known_ages: bool) -> list[ReaderModel]:
     """The models compared by default, each before any model that contains it.
 
-    With `every_case`, they include the constrained cases of Richards' Table 5.
+    With `every_case`, they include the constrained cases of Richards' Table 5. Only known ages show
+    clearly which way readers err, so only with them is a lopsided model tried.
     """
     models = [
         ReaderModel(ROUNDED_NORMAL.name),
         ReaderModel(ROUNDED_NORMAL.name, sd="curvilinear"),
+        ReaderModel(PEAKED.name, sd="curvilinear"),
         ReaderModel(NORMAL.name, {"alpha": 0.0}),
         ReaderModel(NORMAL.name),
         ReaderModel(EXPONENTIAL.name, {"alpha": 0.0}),
@@ -207,6 +214,9 @@ def candidates(every_case: bool) -> list[ReaderModel]:
         ReaderModel(READER_EFFECTS.name, {"alpha": 0.0}),
         ReaderModel(READER_EFFECTS.name),
     ]
+    if has_known_ages:
+        models.append(ReaderModel(LOPSIDED.name, sd="curvilinear"))
+        models.append(ReaderModel(LOPSIDED_PEAKED.name, sd="curvilinear"))
     if every_case:
         return models
     return [model for model in models if not model.fixed]

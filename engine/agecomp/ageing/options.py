@@ -82,6 +82,14 @@ ASSIGN_AGES = Option(
     hint="Richards' question 2. Understates the error.",
 )
 
+REGION = Option(
+    "region",
+    "Confidence region",
+    "Print the joint 95% region of two parameters, as sigma_first,sigma_last.",
+    kind="list",
+    group=MODEL_GROUP,
+)
+
 STABILISED = "stabilised"
 LIKELIHOOD = "likelihood"
 TRUE_AGES = Option(

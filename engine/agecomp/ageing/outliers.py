@@ -13,6 +13,7 @@ from agecomp.arrays import Flags, Floats, Ints
 # In units of −2 log likelihood: a reading three SDs out, and a fish far beyond its like.
 ODD_READING = 9.0
 ODD_FISH = 15.0
+FALSE_ALARMS = 0.02  # The share of faultless studies in which a fish may seem beyond chance.
 
 
 def reading_contribution(log_chances: Floats, readings: Ints, true_ages: Ints) -> Floats:
@@ -59,6 +60,20 @@ def fish_table(problem: Problem, fitted: ModelFit, likeliest: Ints) -> pd.DataFr
     return pd.DataFrame(columns)
 
 
+def any_beyond_chance(fish: pd.DataFrame) -> bool:
+    """Whether an outlier in `fish_table` has a reading too unlikely for a study of this size."""
+    least_chance = FALSE_ALARMS / fish["count"].sum()
+    return bool((fish["worst_reading"][fish["outlier"]] > -2 * np.log(least_chance)).any())
+
+
+def modal_ages(readings: Floats) -> Floats:
+    """Each pattern's commonest reading. It is NaN unless two readers gave it, and no other ties."""
+    votes = (readings[:, :, None] == readings[:, None, :]).sum(axis=2)
+    most = votes.max(axis=1)
+    is_clear = (most > 1) & ((votes == most[:, None]).sum(axis=1) == most)
+    return np.where(is_clear, readings[np.arange(len(readings)), votes.argmax(axis=1)], np.nan)
+
+
 def _pattern_columns(problem: Problem, fitted: ModelFit, likeliest: Ints) -> dict[str, Floats]:
     patterns = problem.patterns
     readings = np.where(patterns.was_read, patterns.readings, np.nan)
@@ -76,6 +91,8 @@ def _pattern_columns(problem: Problem, fitted: ModelFit, likeliest: Ints) -> dic
         "disparity": disparities,
         # A fish whose readers agree is surprising only for its rare age, which is no error.
         "outlier": (worst_excess > ODD_READING) | (far_out & (disparities > 0)),
+        "modal_age": patterns.ages[0] + modal_ages(readings),
+        "mean_age": patterns.ages[0] + np.floor(np.nanmean(readings, axis=1) + 0.5),
     }
 
 

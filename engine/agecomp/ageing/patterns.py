@@ -29,6 +29,12 @@ class ReadingPatterns:
         Each pattern's condition, such as hard or easy months. Each has its own error.
     correlation
         The share of their error variance that the readers of one fish have in common.
+    plus_age
+        Where the readings are pooled, if the ages to fit run on beyond that.
+    within_plus
+        If the last age is a plus group of the readings: the share of each age within it.
+    within_plus_by_row
+        The same for each pattern, if its length is known.
     """
 
     ages: Ints
@@ -39,6 +45,9 @@ class ReadingPatterns:
     conditions: Ints | None = None
     condition_names: Sequence[object] = ("",)
     correlation: float = 0.0
+    plus_age: int | None = None
+    within_plus: Floats | None = None
+    within_plus_by_row: Floats | None = None
 
     def for_each(self, index: Ints, counts: Floats) -> "ReadingPatterns":
         """With a row for each fish, whose pattern is in `index`."""

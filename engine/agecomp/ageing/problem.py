@@ -10,6 +10,7 @@ from agecomp.ageing.alike import erring_alike, joined_into_one
 from agecomp.ageing.catalogue import FAMILIES
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.patterns import ReadingPatterns
+from agecomp.ageing.plus_terms import with_plus_group
 from agecomp.ageing.terms import (
     CUSP_ROUNDING,
     ReaderTerms,
@@ -28,6 +29,7 @@ from agecomp.likelihood.fit import MixtureFit, best_fit, fit_mixture
 from agecomp.likelihood.mixture import NO_GROUP, Mixture
 from agecomp.likelihood.terms import IMPOSSIBLE, exact_term, tally
 from agecomp.options import ERROR_MATRIX, READ_CV
+from agecomp.plus_group import ends_in_the_group, shares_within_plus_group
 from agecomp.wording import Message
 
 BLUNT_ROUNDING = 0.1  # Years, for the first search of a likelihood with cusps.
@@ -95,8 +97,16 @@ def gather(
     marks: Ints | None = None,
     years_marked: Ints | None = None,
     correlation: float = 0.0,
+    within_plus: Floats | None = None,
 ) -> Problem:
-    """Merge the fish that are alike in all that the likelihood sees. Arrays have a row a fish."""
+    """Merge the fish that are alike in all that the likelihood sees. Arrays have a row a fish.
+
+    Unless `within_plus` gives the ages in any plus group, they are judged from these fish.
+    """
+    if within_plus is None and fish.plus_age == ages.last:
+        first_ages = age_positions(fish.first_reading[fish.aged], ages)
+        as_read = np.bincount(first_ages, fish.count[fish.aged], len(ages))
+        within_plus = shares_within_plus_group(as_read)
     zeros = np.zeros(len(fish.count), int)
     data_sets, data_set_names = fish.codes(data_set) if data_set else (zeros, [""])
     conditions, condition_names = fish.codes(error_by) if error_by else (zeros, [""])
@@ -121,6 +131,7 @@ def gather(
         conditions=condition_of,
         condition_names=condition_names,
         correlation=correlation,
+        within_plus=within_plus,
     )
     return Problem(fish, patterns, index, data_set_of, data_set_names, marks_of, years_of)
 
@@ -145,20 +156,33 @@ def error_terms(
 ) -> ReaderTerms:
     """The readings' part of a likelihood. A model to be fitted adds to `parameters`.
 
-    Unless `joined`, readers who err alike keep their own terms, which are then no likelihood.
+    Unless `joined`, each reader keeps their plain term. With a plus group, or readers who err
+    alike, those are then no likelihood.
     """
     if isinstance(model, ReaderModel):
         readers = reader_terms(model, patterns, parameters, rounding)
     else:
         readers = known_error_terms(model, patterns)
     fit_correlation = isinstance(model, ReaderModel) and model.fit_correlation
-    if not (fit_correlation or patterns.correlation):
+    are_alike = bool(fit_correlation or patterns.correlation)
+    if joined and has_older_fish(model, patterns):
+        readers = with_plus_group(readers, patterns, parameters.column("start"), are_alike)
+    if not are_alike:
         return readers
     if fit_correlation and (patterns.correlation or not patterns.age_is_known.any()):
         cause = "To fit how far readers err alike, give known ages and no correlation."
         raise InputError(cause, "model")
     readers = erring_alike(readers, patterns, parameters, fit_correlation)
     return joined_into_one(readers) if joined else readers
+
+
+def has_older_fish(model: ReaderModel | AgeingError, patterns: ReadingPatterns) -> bool:
+    """Whether the last age is a plus group, for which the error has no row of its own."""
+    if patterns.within_plus is None:
+        return False
+    if isinstance(model, ReaderModel):
+        return not FAMILIES[model.name].needs_known_ages
+    return not ends_in_the_group(model, patterns.ages)
 
 
 def readings_likelihood(

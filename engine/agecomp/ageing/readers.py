@@ -1,12 +1,16 @@
 """What a fit of the readers returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
+from agecomp.ageing.options import ASSIGN_AGES
+from agecomp.ageing.regions import Surface
 from agecomp.ageing_error import AgeingError, ErrorMatrix
 from agecomp.arrays import Floats
+from agecomp.errors import InputError
 from agecomp.results import Result
 
 
@@ -27,6 +31,7 @@ class ReaderFit(Result):
     models : DataFrame
         Every model tried, by rising AIC: `model`, `parameters`, `log_likelihood`, `aic`,
         `delta_aic`, `converged`, and the likelihood-ratio `p` of the model `tested_against`.
+        `observed_agreement` and `predicted_agreement` are the first row of its `agreement`.
     covariance : DataFrame
         Of the proportions: ages × ages, for each data set.
     parameter_errors : mapping of str to float
@@ -43,7 +48,11 @@ class ReaderFit(Result):
         For each `row` of the file: the readings, `count`, `likeliest_age` and its `probability`;
         `discrepancy`, the most years from a reading to that age; `disparity`, the sum of the
         differences between readings; `worst_reading` and `contribution`, the −2 log likelihood of
-        its worst reading and of them all; and whether it is an `outlier`.
+        its worst reading and of them all; whether it is an `outlier`; its `modal_age`, if one
+        reading is the commonest; and its rounded `mean_age`.
+    agreement : DataFrame
+        The `observed` and `predicted` shares of fish whose first two readings lie 0, 1, 2 or more
+        `years_apart`.
     naive : Series
         The proportions if each fish had its likeliest age, in the order of `table`.
     gradient : float
@@ -77,6 +86,72 @@ class ReaderFit(Result):
     fish_counts: Floats
     method: str = "likelihood"
     reader_correlation: float = 0.0
+    agreement: pd.DataFrame = field(default_factory=pd.DataFrame)
+    _surface: Surface | None = None
+
+    @cached_property
+    def parameter_limits(self) -> pd.DataFrame:
+        """95% limits for each fitted parameter of the error, from the profile likelihood.
+
+        It is worked out when it is first used, and refits the model many times.
+
+        Returns
+        -------
+        DataFrame
+            `parameter`, `estimate`, `se`, `lower` and `upper`. A limit that the data do not set
+            is the bound of the search.
+
+        References
+        ----------
+        Richards et al. (1992), eqs. 1.14 and 1.17.
+
+        Examples
+        --------
+        >>> import agecomp
+        >>> fit = agecomp.fit_readers(agecomp.examples.readings(), "rounded-normal")
+        >>> list(fit.parameter_limits.columns)
+        ['parameter', 'estimate', 'se', 'lower', 'upper']
+        """
+        return self._profiled().limits(self.parameter_errors)
+
+    def profile_region(self, first: str, second: str, points: int = 15) -> pd.DataFrame:
+        """The joint 95% confidence region of two parameters of the error, on a grid.
+
+        Parameters
+        ----------
+        first, second : str
+            Their names, as in `parameters`. All else is refitted at each point.
+        points : int, default 15
+            Along each side of the grid.
+
+        Returns
+        -------
+        DataFrame
+            A column for each parameter; the `rise` in −2 log likelihood; and whether the point is
+            `inside` the region.
+
+        References
+        ----------
+        Richards et al. (1992), eqs. 1.14 and 1.17.
+
+        Examples
+        --------
+        >>> import agecomp
+        >>> fit = agecomp.fit_readers(agecomp.examples.readings(), "normal")
+        >>> list(fit.profile_region("sigma_first", "sigma_last", points=3).columns)
+        ['sigma_first', 'sigma_last', 'rise', 'inside']
+        """
+        return self._profiled().region((first, second), points, self.parameter_errors)
+
+    def _profiled(self) -> Surface:
+        if self._surface is None:
+            cause = (
+                "A fit with "
+                + ASSIGN_AGES.mention()
+                + " understates the error, and has no profile."
+            )
+            raise InputError(cause, ASSIGN_AGES.name)
+        return self._surface
 
     @property
     def matrix(self) -> pd.DataFrame:

@@ -8,9 +8,11 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from agecomp.ageing.alike import can_err_alike
+from agecomp.ageing.fit_checks import agreements
 from agecomp.ageing.models import ReaderModel, candidates
 from agecomp.ageing.problem import ModelFit, Problem, error_terms, fit_model
 from agecomp.ageing_error import AgeingError
+from agecomp.arrays import ratio
 from agecomp.errors import InputError
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import akaike_criterion
@@ -70,7 +72,9 @@ def _can_be_alike(problem: Problem, model: ReaderModel) -> bool:
 def _rivals(problem: Problem, choice: ModelChoice) -> Sequence[ReaderModel]:
     if choice is None:
         size = len(problem.patterns.counts) * len(problem.patterns.ages)
-        return candidates(every_case=size < SMALL_STUDY)
+        return candidates(
+            size < SMALL_STUDY, has_known_ages=bool(problem.patterns.age_is_known.any())
+        )
     if isinstance(choice, str | ReaderModel):
         choice = [choice]
     if isinstance(choice, Sequence) and choice:
@@ -115,12 +119,13 @@ def likelihood_ratio_p(fitted: ModelFit, simpler: ModelFit) -> float:
     return float(chdtrc(extra_parameters, max(gain, 0.0)))
 
 
-def model_table(fits: Sequence[ModelFit]) -> pd.DataFrame:
+def model_table(problem: Problem, fits: Sequence[ModelFit]) -> pd.DataFrame:
     """AIC, and the likelihood-ratio test of each model against the best that it contains."""
     lowest_aic = min(aic(fitted) for fitted in fits)
     rows = []
     for fitted in fits:
         simpler = nearest_simpler(fitted.model, fits)
+        pairs = agreements(problem.patterns, fitted.readers, fitted.fit)
         rows.append(
             {
                 "model": fitted.label,
@@ -131,6 +136,10 @@ def model_table(fits: Sequence[ModelFit]) -> pd.DataFrame:
                 "converged": fitted.fit.optimum.converged,
                 "tested_against": simpler.label if simpler else "",
                 "p": likelihood_ratio_p(fitted, simpler) if simpler else np.nan,
+                "observed_agreement": float(ratio(pairs.observed[0], pairs.observed.sum(), np.nan)),
+                "predicted_agreement": float(
+                    ratio(pairs.predicted[0], pairs.observed.sum(), np.nan)
+                ),
             }
         )
     return pd.DataFrame(rows).sort_values("aic", ignore_index=True)

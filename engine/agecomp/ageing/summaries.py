@@ -7,17 +7,24 @@ import pandas as pd
 
 from agecomp.ageing.catalogue import FAMILIES
 from agecomp.ageing.models import ReaderModel
-from agecomp.ageing.problem import ModelFit, Problem
+from agecomp.ageing.problem import ModelFit, Problem, has_older_fish
 from agecomp.ageing_error import AgeingError, RoundedNormal, square_matrix
 from agecomp.arrays import Floats, Ints, shares
+from agecomp.plus_group import with_plus_row
 
 
 def reader_matrices(problem: Problem, fitted: ModelFit) -> dict[str, Floats]:
-    """Each reader's true ages × read ages, in each condition."""
+    """Each reader's true ages × read ages, in each condition. A plus group has its own row."""
+    patterns = problem.patterns
     matrices = {}
     for (reader, condition), term in fitted.readers.of.items():
         logs = term.at(fitted.fit.theta).logs
-        matrices[_reader_name(problem, reader, condition)] = shares(np.exp(logs.T))
+        matrix = shares(np.exp(logs.T))
+        if patterns.within_plus is not None and has_older_fish(fitted.model, patterns):
+            matrix = with_plus_row(
+                matrix, fitted.readers.known, patterns.ages, patterns.within_plus
+            )
+        matrices[_reader_name(problem, reader, condition)] = matrix
     return matrices
 
 
@@ -67,7 +74,7 @@ def spread_table(problem: Problem, fitted: ModelFit, matrices: dict[str, Floats]
     tables = []
     for (reader, condition), term in fitted.readers.of.items():
         name = _reader_name(problem, reader, condition)
-        if has_forms:
+        if has_forms and len(term.curves) == 2:  # A reshaped one has more.
             mean, sd = (curve.values(fitted.fit.theta) for curve in term.curves)
         else:
             mean, variance = reading_moments(ages, matrices[name])

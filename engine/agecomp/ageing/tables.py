@@ -10,21 +10,22 @@ import numpy as np
 
 from agecomp.ageing_error import normal_log_weight
 from agecomp.arrays import Floats, Ints
-from agecomp.likelihood.terms import IMPOSSIBLE, LogTable, normalised
+from agecomp.likelihood.terms import IMPOSSIBLE, LogTable, normalised, pooled_table
+from agecomp.normal import log_interval, scores
 
 TableFunction = Callable[..., LogTable]  # It takes each of its curves' values at the true ages.
 
 
-def normal_weights(ages: Ints, sigma: Floats) -> LogTable:
+def normal_weights(read_ages: Ints, ages: Ints, sigma: Floats) -> LogTable:
     """The normal model's weights, with derivatives by σ (Richards et al. 1992, eq. 1.7)."""
-    logs = normal_log_weight(ages[:, None] - ages, sigma)
+    logs = normal_log_weight(read_ages[:, None] - ages, sigma)
     by_sigma = -2 * logs / sigma
     by_sigma_twice = 6 * logs / sigma**2
     return LogTable(logs, by_sigma[..., None], by_sigma_twice[..., None, None])
 
 
 def exponential_weights(
-    ages: Ints, rounding: float, sigma: Floats, beta: Floats, centre: Floats
+    read_ages: Ints, rounding: float, sigma: Floats, beta: Floats, centre: Floats
 ) -> LogTable:
     """The exponential model's weights, with derivatives (Richards et al. 1992, eqs. 1.10 and 3.5).
 
@@ -34,7 +35,7 @@ def exponential_weights(
     With β < 1 the weight has a cusp where a reading equals the centre. `rounding`, in years,
     blunts it, so that a fit with reader offsets has a gradient everywhere.
     """
-    gap = ages[:, None] - centre
+    gap = read_ages[:, None] - centre
     squared_distance = gap**2 + rounding**2
     on_centre = squared_distance == 0
     squared_distance = np.where(on_centre, 1.0, squared_distance)  # This avoids log 0.
@@ -67,13 +68,35 @@ def exponential_weights(
     )
 
 
+def reshaped_normal_logs(
+    edges: Floats, mode: Floats, sd: Floats, under_ageing: Floats, exact_share: Floats
+) -> Floats:
+    """A rounded normal with a longer side, and with a share of its readings exactly right.
+
+    Its two halves meet at the `mode`. The lower one is `under_ageing` times as wide as the upper,
+    and so holds that many times the readings. `sd` is the geometric mean of their spreads.
+    """
+    lower_share = under_ageing / (1 + under_ageing)
+    below = scores(edges[:, None], mode, sd * np.sqrt(under_ageing)).clip(None, 0)
+    above = scores(edges[:, None], mode, sd / np.sqrt(under_ageing)).clip(0)
+    in_lower_half = np.log(2 * lower_share) + log_interval(below[:-1], below[1:])
+    in_upper_half = np.log(2 * (1 - lower_share)) + log_interval(above[:-1], above[1:])
+    logs = np.log1p(-exact_share) + np.logaddexp(in_lower_half, in_upper_half)
+    np.fill_diagonal(logs, np.log(np.exp(logs.diagonal()) + exact_share + 1e-300))
+    return logs
+
+
 def classification_matrix(
     weights: TableFunction, ages: Ints, exact_to: int | None
 ) -> TableFunction:
-    """Weights rescaled to chances at each true age (Richards et al. 1992, eqs. 1.8 and 3.6)."""
+    """Weights rescaled to chances at each true age (Richards et al. 1992, eqs. 1.8 and 3.6).
+
+    Any weights for readings beyond the `ages` belong to a plus group, and join the last age's.
+    """
 
     def chances(*curve_values: Floats) -> LogTable:
-        return normalised(exact_when_young(weights(*curve_values), ages, exact_to))
+        censored = pooled_table(weights(*curve_values), len(ages) - 1)
+        return normalised(exact_when_young(censored, ages, exact_to))
 
     return chances
 

@@ -13,7 +13,7 @@ from agecomp.ageing.sharing import share_parameters
 from agecomp.ageing.tables import years_earlier
 from agecomp.ageing_error import AgeingError, log_chances
 from agecomp.ages import NOT_READ
-from agecomp.arrays import Floats, Ints
+from agecomp.arrays import Floats, Ints, shares
 from agecomp.errors import InputError, check_choice
 from agecomp.likelihood.curves import Curve, Parameters
 from agecomp.likelihood.terms import IMPOSSIBLE, Term, known_term, tally
@@ -27,12 +27,18 @@ class ReaderTerms:
     """`terms` go into the likelihood. `of` gives the term of each (reader, condition).
 
     For readers who err alike, `correlation` gives ρ, and the likelihood has one term for them all.
+    Only `terms` allow for a plus group. `known` is the error, unless it is fitted.
     """
 
     terms: list[Term]
     of: dict[tuple[int, int], Term]
     distinct: list[Term]  # Those in `of`, each once.
     correlation: Curve | None = None
+    known: AgeingError | None = None
+
+    def matrices(self, theta: Floats) -> list[Floats]:
+        """True ages × read ages, for each of the distinct terms."""
+        return [shares(np.exp(term.at(theta).logs.T)) for term in self.distinct]
 
     def correlation_at(self, theta: Floats) -> float:
         return 0.0 if self.correlation is None else float(self.correlation.values(theta)[0])
@@ -43,7 +49,7 @@ def known_error_terms(error: AgeingError, patterns: ReadingPatterns) -> ReaderTe
     seen = tally(patterns.readings, len(patterns.ages))
     term = known_term(seen, log_chances(error, patterns.ages).T)
     return ReaderTerms(
-        [term], {(reader, 0): term for reader in range(len(patterns.readers))}, [term]
+        [term], {(reader, 0): term for reader in range(len(patterns.readers))}, [term], known=error
     )
 
 
@@ -88,7 +94,7 @@ def mark_terms(readers: ReaderTerms, marks: Ints, years: Ints, age_count: int) -
     `marks` is patterns × readers, like the readings.
     """
     terms = []
-    for term in readers.terms:
+    for term in readers.distinct:
         its_readers = [reader for (reader, _), used in readers.of.items() if used is term]
         its_marks = marks[:, its_readers]
         marked = (its_marks != NOT_READ).any(axis=1)

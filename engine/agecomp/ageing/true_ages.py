@@ -21,7 +21,6 @@ def stabilised_ages(
     `error_fit` gives the parameters of `readers`, if they have any.
     """
     patterns = problem.patterns
-    is_plus = problem.fish.plus_age == patterns.ages[-1]
     theta = np.zeros(0) if error_fit is None else error_fit.theta
     corrections: list[Correction | None] = []
     for data_set in range(len(problem.data_set_names)):
@@ -30,7 +29,7 @@ def stabilised_ages(
             corrections.append(None)
             continue
         one_bin = np.zeros_like(rows)
-        ways = ways_of_reading(patterns, readers, rows, one_bin, is_plus)
+        ways = ways_of_reading(patterns, readers, rows, one_bin)
         sample = Sample(patterns.counts[rows], one_bin, ways.of_pattern, ways.outcome)
         doubts = [] if error_fit is None else ways.doubts(error_fit)
         corrections.append(

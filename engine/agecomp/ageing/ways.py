@@ -11,19 +11,19 @@ import numpy as np
 from agecomp.ageing.patterns import ReadingPatterns
 from agecomp.ageing.rereading import follows_first_age, way_given_first_age
 from agecomp.ageing.terms import ReaderTerms
+from agecomp.ageing_error import AgeingError
 from agecomp.ages import NOT_READ
 from agecomp.arrays import Flags, Floats, Ints, distinct_rows, shares
 from agecomp.likelihood.fit import MixtureFit
 from agecomp.notes import Note, info, warning
+from agecomp.plus_group import OLDER_AGES, ends_in_the_group, with_older_fish
 from agecomp.stabilised.outcomes import (
     first_and_sum_chances,
     paired_chances,
     sum_chances,
-    with_older_fish,
 )
 
 MOST_WAYS = 24  # With more sets of readers than this, each reader is taken as the average one.
-OLDER_AGES = 15  # How far past a plus group's first age its fish can still be misread out of it.
 SMALL_STEP = 0.01  # In standard errors, for a derivative.
 CHOSEN_BY_AGE = info(
     "reread-by-age",
@@ -40,7 +40,7 @@ class SecondAges(NamedTuple):
     """From a second method: each pattern's age as a position or NOT_READ, and the error."""
 
     ages: Ints
-    matrix: Floats
+    error: AgeingError
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,8 @@ class Ways:
         Kinds of reader × the distinct terms of `readers`: what share of each a kind is.
     has_second
         For each way.
+    ages
+        Those of the readings.
     older_ages
         The true ages that are fitted beyond the last, if that is a plus group of the readings.
     first_kind
@@ -72,6 +74,7 @@ class Ways:
     has_second: Ints
     readers: ReaderTerms
     second: SecondAges | None
+    ages: Ints
     older_ages: int
     first_kind: int | None = None
     way_given_age: Floats | None = None
@@ -89,9 +92,8 @@ class Ways:
 
         Each way has its own. If the way was chosen by age it is part of the outcome, in one table.
         """
-        own = [shares(np.exp(term.at(theta).logs.T)) for term in self.readers.distinct]
-        of_kinds = np.tensordot(self.kinds, own, 1)
-        matrices = [with_older_fish(matrix, self.older_ages) for matrix in of_kinds]
+        of_kinds = np.tensordot(self.kinds, self.readers.matrices(theta), 1)
+        matrices = [self._at_every_age(matrix, self.readers.known) for matrix in of_kinds]
         correlation = self.readers.correlation_at(theta)
         tables = []
         for readings, has_second in zip(self.readings, self.has_second, strict=True):
@@ -103,13 +105,17 @@ class Ways:
             else:
                 table = np.ones((1, len(matrices[0])))
             if self.second is not None and has_second:
-                table = paired_chances(table, with_older_fish(self.second.matrix, self.older_ages))
+                error = self.second.error
+                table = paired_chances(table, self._at_every_age(error.matrix(self.ages), error))
             tables.append(table)
         if self.way_given_age is None:
             return tables
         # The first age varies fastest among a way's outcomes.
         pairs = zip(tables, self.way_given_age, strict=True)
         return [np.vstack([table * np.resize(way, len(table))[:, None] for table, way in pairs])]
+
+    def _at_every_age(self, matrix: Floats, known: AgeingError | None) -> Floats:
+        return with_older_fish(matrix, known, self.ages) if self.older_ages else matrix
 
     def doubts(self, fit: MixtureFit) -> list[list[Floats]]:
         """How `chances` move with one standard error of the fit, in each independent direction."""
@@ -133,13 +139,9 @@ def ways_of_reading(
     readers: ReaderTerms,
     rows: Ints,
     bins: Ints,
-    plus_group: bool,
     second: SecondAges | None = None,
 ) -> Ways:
-    """For the patterns in `rows`, which `bins` and `second` also describe.
-
-    With `plus_group`, the readings pool the last age with all older ones.
-    """
+    """For the patterns in `rows`, which `bins` and `second` also describe."""
     age_count = len(patterns.ages)
     readings = patterns.readings[rows]
     counts = patterns.counts[rows]
@@ -154,9 +156,20 @@ def ways_of_reading(
         kinds = shares(counts @ by_term)[None, :]
         by_term = by_eye[:, None]
     distinct, of_pattern = distinct_rows(np.column_stack([by_term, has_second]))
-    older_ages = OLDER_AGES if plus_group else 0
+    is_plus = patterns.within_plus is not None
+    older_ages = (
+        OLDER_AGES if is_plus and not ends_in_the_group(readers.known, patterns.ages) else 0
+    )
     ways = Ways(
-        of_pattern, outcome, distinct[:, :-1], kinds, distinct[:, -1], readers, second, older_ages
+        of_pattern,
+        outcome,
+        distinct[:, :-1],
+        kinds,
+        distinct[:, -1],
+        readers,
+        second,
+        patterns.ages,
+        older_ages,
     )
     if len(distinct) == 1:
         return ways

@@ -11,7 +11,7 @@ from agecomp.errors import check_choice
 from agecomp.export.options import OUTPUT, OVERWRITE
 from agecomp.export.save import refuse_existing, save
 from agecomp.export.tables import table_named, to_aligned, to_csv, to_json
-from agecomp.notes import Note
+from agecomp.notes import Note, around_a_table
 from agecomp.options import Option
 from agecomp.results import Result
 from agecomp.shell import command_line
@@ -50,7 +50,7 @@ class Output:
         return replace(result, table=table_named(result, self.table.replace("-", "_")))
 
     def show(self, result: Result) -> None:
-        """Print or save the table that was asked for, then print the notes."""
+        """Print or save the table that was asked for, and print the notes."""
         self.show_as_it_is(self.chosen(result))
 
     def show_as_it_is(self, result: Result) -> None:
@@ -62,14 +62,15 @@ class Output:
         print_notes(result.notes)
 
     def write(self, text: str, notes: Iterable[Note]) -> None:
-        """Print or save any text, then print the notes."""
-        hide_progress()
+        """Print or save any text, between the serious notes and the others."""
+        grave, others = around_a_table(notes)
+        print_notes(grave)
         if self.path is None:
             sys.stdout.write(text)
             sys.stdout.flush()
         else:
             save(text, self.path, overwrite=self.overwrite)
-        print_notes(notes)
+        print_notes(others)
 
     def _as_text(self, result: Result) -> str:
         form = self.format or ("table" if sys.stdout.isatty() else "csv")

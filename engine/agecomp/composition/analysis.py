@@ -11,6 +11,7 @@ from agecomp.composition.bootstrap import with_bootstrap
 from agecomp.composition.checks import check_request
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.estimators import METHOD
+from agecomp.composition.fall_back import widened_if_growth_misfits
 from agecomp.composition.prepare import prepare, settle_ages
 from agecomp.composition.present import present, stack
 from agecomp.composition.request import Group, Request
@@ -31,6 +32,10 @@ def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
 
     solutions = estimator.solve(groups, ages.fitted)
     solutions = with_bootstrap(estimator, groups, ages.fitted, solutions)
+    solutions = [
+        widened_if_growth_misfits(solution, group, ages.fitted)
+        for group, solution in zip(groups, solutions, strict=True)
+    ]
 
     parts = {
         name: present(estimator, group, solution, ages)

@@ -50,6 +50,11 @@ def estimate(
     year_class_sd: float | None = None,
     second_age: str | None = None,
     second_error: AgeingError | None = None,
+    length_shape: str = "auto",
+    length_error: float | None = None,
+    length_bias: float | None = None,
+    mismeasured: str = "all",
+    ring_months: str | None = None,
 ) -> Composition:
     """Proportions at age, with their covariance and 95% intervals.
 
@@ -122,6 +127,17 @@ def estimate(
         fish may have this age, readings by eye, or both. Fractions are rounded to the nearest year.
     second_error : AgeingError, optional
         That method's known error. It is needed with `second_age`.
+    length_shape : {"auto", "normal", "skewed"}, default "auto"
+        Of length at age, for the methods that model it. "skewed" is a shifted lognormal with one
+        fitted skewness. "auto" is Normal unless the data reject that.
+    length_error, length_bias : float, optional
+        For those methods: the known SD and mean of a recorded length less the true one. Growth is
+        then that of the true lengths.
+    mismeasured : {"all", "unaged"}, default "all"
+        Which fish have that error and bias.
+    ring_months : str, optional
+        For those methods: the months in which the year's ring forms, as "6:8". In each, the chances
+        of reading a ring too few or too many are fitted. The fish need dates or months.
 
     Returns
     -------
@@ -172,6 +188,11 @@ def estimate(
         year_class_sd=year_class_sd,
         second_age=second_age,
         second_error=second_error,
+        length_shape=length_shape,
+        length_error=length_error,
+        length_bias=length_bias,
+        mismeasured=mismeasured,
+        ring_months=ring_months,
     )
     return analyse(as_fish(fish, second_age), ESTIMATORS[method], request)
 

@@ -8,12 +8,9 @@ from scipy.special import chdtrc
 
 from agecomp import limits
 from agecomp.ages import AgeRange, age_positions
-from agecomp.arrays import Flags, Floats, Ints, crosstab, ratio, shares
-from agecomp.bins import SLACK, bin_lengths, nearest_aged, resolution, round_width, runs_holding
+from agecomp.arrays import Floats, Ints, crosstab, ratio, shares
+from agecomp.bins import SLACK, bin_lengths, resolution, round_width, runs_holding
 from agecomp.fish import Fish
-from agecomp.notes import Note, warning
-from agecomp.options import BIN_WIDTH
-from agecomp.wording import counted, listing
 
 MOST_CLASSES_AS_BINS = 60
 
@@ -100,35 +97,6 @@ def aged_counts(fish: Fish, bins: Bins, ages: AgeRange) -> Floats:
     rows = np.flatnonzero(fish.aged)
     age_of = age_positions(fish.first_reading[rows], ages)
     return crosstab(bins.index[rows], age_of, fish.count[rows], (len(bins), len(ages)))
-
-
-def borrowing(bins: Bins, measured: Floats, aged: Floats) -> tuple[Floats, list[Note]]:
-    """Whose key each bin uses, as bins × bins, and a note on those with none of their own."""
-    bare = (measured > 0) & (aged == 0)
-    notes = []
-    if bare.any():
-        text = (
-            f"No fish was aged in {counted(bare.sum(), 'length bin')} (from"
-            f" {listing(bins.edges[:-1][bare], 5)}), holding"
-            f" {measured[bare].sum() / measured.sum():.1%} of the fish. Each takes the key of the"
-            " nearest bin with ages, or the mean of two equally near. The intervals do not cover"
-            " the error of doing so."
-        )
-        notes.append(warning("bins-without-ages", text, BIN_WIDTH))
-    return nearest_aged(bins.middles, aged > 0), notes
-
-
-def merging(bins: Bins, measured: Floats, has_ages: Flags) -> tuple[Floats, list[Note]]:
-    """Which bin the fish of each bin join, as bins × bins, and a note if any must move."""
-    moved = shares(measured)[~has_ages].sum()
-    notes = []
-    if moved:
-        text = (
-            f"{moved:.1%} of the fish lie in bins with no aged fish, and were moved to the nearest"
-            " bin with some."
-        )
-        notes.append(warning("lengths-moved", text, BIN_WIDTH))
-    return nearest_aged(bins.middles, has_ages), notes
 
 
 def length_moments(lengths: Floats, numbers: Floats) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from agecomp import limits
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing_error import AgeingError
 from agecomp.composition.estimator import Estimator
@@ -13,9 +14,13 @@ from agecomp.composition.options import (
     ESTIMATE_OPTIONS,
     GROWTH,
     KEY,
+    LENGTH_BIAS,
+    LENGTH_ERROR,
+    MISMEASURED,
     NOT_FOR_EVERY_ESTIMATOR,
     PRIOR_CV,
     SECOND_AGE,
+    SELECTIVITY,
 )
 from agecomp.composition.request import Request
 from agecomp.errors import InputError, check_number
@@ -30,6 +35,7 @@ def check_request(estimator: Estimator, request: Request) -> None:
     _check_samples(request)
     _check_what_it_takes(estimator, request)
     _check_ways_of_ageing(request)
+    _check_length_errors(request)
     if estimator.check is not None:
         estimator.check(request)
     if request.sampling == "by-length" and not estimator.fits_growth:
@@ -73,6 +79,21 @@ def _check_ways_of_ageing(request: Request) -> None:
     if request.second_error is not None and not request.second_age:
         cause = "Name the column of the second method's ages, with " + SECOND_AGE.mention() + "."
         raise InputError(cause, SECOND_AGE.name)
+
+
+def _check_length_errors(request: Request) -> None:
+    longest = limits.LONGEST_FISH
+    if request.length_error is not None:
+        check_number(request.length_error, "The error in a length", LENGTH_ERROR.name, high=longest)
+    if request.length_bias is not None:
+        what = "The bias in a length"
+        check_number(request.length_bias, what, LENGTH_BIAS.name, low=-longest, high=longest)
+    if request.mismeasured != MISMEASURED.default and not request.has_length_errors:
+        cause = MISMEASURED.mention() + " needs " + LENGTH_ERROR.mention() + " or "
+        raise InputError(cause + LENGTH_BIAS.mention() + ".", MISMEASURED.name)
+    if request.has_length_errors and request.selectivity is not None:
+        cause = "Errors in length cannot be used with " + SELECTIVITY.mention() + "."
+        raise InputError(cause, SELECTIVITY.name)
 
 
 def _check_samples(request: Request) -> None:

@@ -4,18 +4,28 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.special import logsumexp
 
+from agecomp.ageing.fit_checks import fit_checks
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.plus_terms import logs_in_group
 from agecomp.ageing.problem import fit_model, gather
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, Ints, distinct_rows, shares
 from agecomp.bins import nearest_aged
 from agecomp.citations import Passage
-from agecomp.composition.binning import Bins, borrowing, length_weights, make_bins
+from agecomp.composition.binning import (
+    Bins,
+    aged_counts,
+    length_weights,
+    make_bins,
+)
 from agecomp.composition.keys import key_solution, worth_of_key
+from agecomp.composition.plus_lengths import PlusGroup, plus_group_of
 from agecomp.composition.request import Request
 from agecomp.composition.resampling import Resampler, covariance_of_draws
 from agecomp.composition.solution import AgeChances, Solution
+from agecomp.composition.unaged_bins import BORROWED, unaged_bins
 from agecomp.fish import Fish
 from agecomp.likelihood.fit import MixtureFit
 from agecomp.likelihood.simplex import mixture_proportions
@@ -45,6 +55,9 @@ class _Cells:
     cell_of_row: Ints  # For each of `aged_rows`.
     bin_of: Ints  # For each cell.
     pattern_of: Ints  # For each cell.
+    plus_by_length: Floats | float = (
+        0.0  # What each cell's length adds to a plus group's log chance.
+    )
 
     def tabulate(self, fish: Fish) -> tuple[Floats, Floats]:
         """The aged fish in each cell, and the fish measured in each bin."""
@@ -53,8 +66,9 @@ class _Cells:
 
     def kernel(self, error_fit: MixtureFit, theta: Floats) -> Floats:
         """Cells × ages: the chance of the cell's readings at each true age, up to a factor."""
-        logs = error_fit.model.log_kernel(theta)
-        return np.exp(logs - logs.max(axis=1, keepdims=True))[self.pattern_of]
+        logs = error_fit.model.log_kernel(theta)[self.pattern_of]
+        logs[:, -1] += self.plus_by_length
+        return np.exp(logs - logs.max(axis=1, keepdims=True))
 
 
 def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
@@ -62,22 +76,31 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     assert request.ageing_error is not None
     bins = make_bins(fish, request.width)
     aged_rows = np.flatnonzero(fish.aged)
+    plus_group = plus_group_of(fish, ages, request.width)
     correlation = request.reader_correlation or 0.0
     readings = gather(
-        fish.take(aged_rows), ages, error_by=request.error_by, correlation=correlation
+        fish.take(aged_rows),
+        ages,
+        error_by=request.error_by,
+        correlation=correlation,
+        within_plus=None if plus_group is None else plus_group.shares,
     )
-    error_fit = fit_model(readings, request.ageing_error).fit
+    fitted = fit_model(readings, request.ageing_error)
+    error_fit = fitted.fit
     pairs, cell_of_row = distinct_rows(np.column_stack([bins.index[aged_rows], readings.index]))
     cells = _Cells(bins, aged_rows, cell_of_row, bin_of=pairs[:, 0], pattern_of=pairs[:, 1])
+    if plus_group is not None:
+        logs = logs_in_group(fitted.readers, readings.patterns, error_fit.theta)
+        cells = _with_plus_by_length(cells, plus_group, logs)
 
     counts, measured = cells.tabulate(fish)
     aged = np.bincount(cells.bin_of, counts, len(bins))
-    borrowed_from, notes = borrowing(bins, measured, aged)
+    borrowed_from = nearest_aged(bins.middles, aged > 0)
     kernel = cells.kernel(error_fit, error_fit.theta)
     key = borrowed_from @ bin_keys(kernel, counts, cells.bin_of, len(bins))
     draws = _bootstrap(fish, cells, error_fit, request) if request.replicates else None
 
-    notes.append(SMALL_BINS)
+    notes = [SMALL_BINS, *fit_checks(readings.patterns, fitted.readers, error_fit)]
     converged = None
     if isinstance(request.ageing_error, ReaderModel):
         notes += error_fit.warnings("Try a simpler reader model.")
@@ -92,6 +115,7 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
         worth=worth_of_key(shares(measured) @ borrowed_from, aged),
         notes=notes,
         methods_text=[_HOW_CORRECTED],
+        unaged=unaged_bins(bins, measured, aged_counts(fish, bins, ages), key, BORROWED),
     )
     return replace(
         solution,
@@ -100,6 +124,14 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
         parameters=error_fit.parameters,
         converged=converged,
     )
+
+
+def _with_plus_by_length(cells: _Cells, plus_group: PlusGroup, logs: Floats) -> _Cells:
+    """`logs` are the chances of the readings, as patterns × ages within the group."""
+    in_bin = plus_group.given_length(cells.bins.middles)[cells.bin_of]
+    by_length = logsumexp(logs[cells.pattern_of], axis=1, b=in_bin)
+    overall = logsumexp(logs[cells.pattern_of], axis=1, b=plus_group.shares)
+    return replace(cells, plus_by_length=by_length - overall)
 
 
 def bin_keys(kernel: Floats, counts: Floats, bin_of: Ints, bins: int) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from agecomp.ageing_error import bent_line
 from agecomp.ages import AgeRange
-from agecomp.arrays import Flags, Floats
+from agecomp.arrays import Flags, Floats, Ints
 from agecomp.bins import runs_holding
 from agecomp.composition.guess import GrowthGuess
 from agecomp.composition.options import MEANS, SDS
@@ -23,7 +23,11 @@ from agecomp.wording import named
 
 FISH_FOR_A_MEAN = 3
 FISH_FOR_AN_SD = 10
+MISREAD_FISH_FOR_AN_SD = 100  # With ageing error, a fit can give an age whichever fish suit it.
 ANY_FISH = 1e-9
+CV_RANGE = (0.005, 1.0)
+MANY_MEASURED = 30  # So many fish of one age can show its lengths, however few were aged.
+CV_DEPARTURE = 0.3  # The prior SD of the log of such an age's CV over the one that it shares.
 
 
 class GrowthCurves(NamedTuple):
@@ -88,7 +92,7 @@ def _ages_with_a_mean(guess: GrowthGuess, needed: float) -> Flags:
     """Those with enough fish, and the youngest and oldest seen. With no ages, all."""
     if not guess.has_ages:
         return np.ones(len(guess.ages), bool)
-    has_own_mean = guess.fish >= needed
+    has_own_mean = (guess.fish >= needed) | (guess.measured >= MANY_MEASURED)
     youngest_and_oldest = np.flatnonzero(guess.fish)[[0, -1]]
     has_own_mean[youngest_and_oldest] = True
     return has_own_mean
@@ -126,47 +130,93 @@ def usual_growth_parameters(fitted: dict[str, float], ages: AgeRange) -> dict[st
 
 
 def sd_curve(
-    form: str, guess: GrowthGuess, means: Curve, parameters: Parameters
+    request: Request, guess: GrowthGuess, means: Curve, parameters: Parameters
 ) -> tuple[Curve, list[Note]]:
-    """`form` is a choice of the option `sds`."""
+    """In the form that the option `sds` chooses."""
+    form = request.sds
     if form == "cv":
         return _constant_cv(guess, means, parameters), []
     if form == "auto" and not guess.has_ages:
         text = "With no aged fish, the CV of length is the same at every age."
         return _constant_cv(guess, means, parameters), [info("length-cv-constant", text, SDS)]
 
-    # Neighbouring ages form a block, which shares one SD, until it holds enough fish.
+    if form == "auto":
+        are_exact = request.ageing_error is None
+        enough = FISH_FOR_AN_SD if are_exact else MISREAD_FISH_FOR_AN_SD
+        if guess.fish.min() < enough:
+            return _shared_cvs(guess, enough, means, parameters)
+
+    # An age with no fish joins a neighbour.
+    needed = ANY_FISH if guess.has_ages else 0.0
     if form == "equal":
         needed = np.inf
-    elif form == "auto":
-        needed = FISH_FOR_AN_SD
-    else:
-        needed = ANY_FISH if guess.has_ages else 0.0
     block_of_age = runs_holding(guess.fish, needed)
     places = []
     shared = []
     for block in range(block_of_age.max() + 1):
         own = block_of_age == block
-        ages = guess.ages.values[own]
-        if form == "equal":
-            name = "sd"
-        elif len(ages) == 1:
-            name = f"sd[{ages[0]}]"
-        else:
-            shared.append(f"{ages[0]}-{ages[-1]}")
-            name = f"sd[{shared[-1]}]"
+        span = _span_of(guess.ages.values[own])
+        if form != "equal" and own.sum() > 1:
+            shared.append(span)
         start = np.average(guess.sds[own], weights=guess.fish[own] + ANY_FISH)
-        places.append(parameters.add(name, start, *guess.sd_range))
+        places.append(
+            parameters.add("sd" if form == "equal" else f"sd[{span}]", start, *guess.sd_range)
+        )
     notes = []
     if shared:
-        text = f"Sparse ages share one SD of length: {', '.join(shared)}."
+        text = f"Ages with no fish share a neighbour's SD of length: {', '.join(shared)}."
         notes.append(info("sds-shared", text, SDS))
     return linear(places, np.eye(len(places))[block_of_age]), notes
 
 
+def _span_of(ages: Ints) -> str:
+    return str(ages[0]) if len(ages) == 1 else f"{ages[0]}-{ages[-1]}"
+
+
+def _shared_cvs(
+    guess: GrowthGuess, needed: float, means: Curve, parameters: Parameters
+) -> tuple[Curve, list[Note]]:
+    """Neighbouring ages form a block, which shares one CV, until it holds enough aged fish.
+
+    An age with many measured fish may depart from that CV. Its lengths can show a spread of its
+    own, and to force another on them would move fish between ages.
+    """
+    block_of_age = runs_holding(guess.fish, needed)
+    is_shared = np.bincount(block_of_age)[block_of_age] > 1
+    ages = guess.ages.values
+    spreads = []
+    shared = []
+    may_depart = is_shared & (guess.measured >= MANY_MEASURED)
+    for block in range(block_of_age.max() + 1):
+        own = np.flatnonzero(block_of_age == block)
+        span = _span_of(ages[own])
+        if len(own) == 1:
+            spreads.append(parameters.add(f"sd[{span}]", guess.sds[own[0]], *guess.sd_range))
+            continue
+        shared.append(span)
+        start = np.average((guess.sds / guess.means)[own], weights=guess.fish[own] + ANY_FISH)
+        spreads.append(parameters.add(f"length_cv[{span}]", start, *CV_RANGE))
+        may_depart[own[guess.fish[own].argmax()]] = False  # The best-aged one sets the CV.
+    departures = [
+        parameters.add(f"log_cv_ratio[{age}]", 0.0, -3, 3, CV_DEPARTURE) for age in ages[may_depart]
+    ]
+    to_ages = np.eye(len(ages))[may_depart]
+
+    def sds(values: Floats) -> Floats:
+        of_means, of_spreads, of_departures = np.split(
+            values, np.cumsum([len(means.places), len(spreads)]), axis=-1
+        )
+        scale = np.where(is_shared, means.function(of_means), 1.0)
+        return of_spreads[..., block_of_age] * scale * np.exp(of_departures @ to_ages) + 1e-9
+
+    text = f"Sparse ages share one CV of length: {', '.join(shared)}."
+    notes = [info("sds-shared", text, SDS)] if shared else []
+    return Curve([*means.places, *spreads, *departures], sds), notes
+
+
 def _constant_cv(guess: GrowthGuess, means: Curve, parameters: Parameters) -> Curve:
     start = np.average(guess.sds / guess.means, weights=guess.fish + ANY_FISH)
-    places = [*means.places, parameters.add("length_cv", start, 0.005, 1)]
+    places = [*means.places, parameters.add("length_cv", start, *CV_RANGE)]
 
     def sds(values: Floats) -> Floats:
         cv = values[..., -1:]

@@ -29,6 +29,7 @@ class GrowthGuess:
     means: Floats
     sds: Floats
     fish: Floats
+    measured: Floats  # Roughly how many of the measured fish are of each age.
     longest: float
     step: float  # The lengths' resolution. An SD far below it has collapsed.
 
@@ -77,12 +78,17 @@ def start_from_key(
     else:
         means = sds = np.ones(len(ages))  # For `blind_guesses` to replace.
 
+    measured_at_age = measured.sum() * shares(numbers.sum(axis=0))
+    if table is None and proportions is not None:
+        _find_unaged_young(bins, measured, counts, means, sds, measured_at_age)
+
     narrowest = float((classes.upper - classes.lower).min())
     guess = GrowthGuess(
         ages,
         means,
         sds,
         fish=counts.sum(axis=0),
+        measured=measured_at_age,
         longest=float(max(fish.length.max(), means.max())),
         step=narrowest if np.isfinite(narrowest) else 1.0,
     )
@@ -101,6 +107,20 @@ def _growth_of_aged_fish(
     squares = fish_at_age * np.nan_to_num(sds) ** 2 + WEIGHT_OF_USUAL_SD * usual_sd**2
     filled_means = np.interp(ages.values, ages.values[seen], means[seen])
     return filled_means, np.sqrt(squares / (fish_at_age + WEIGHT_OF_USUAL_SD))
+
+
+def _find_unaged_young(
+    bins: Bins, measured: Floats, counts: Floats, means: Floats, sds: Floats, at_age: Floats
+) -> None:
+    """Give the fish that are too short for the youngest aged to the age below, if there is one.
+
+    This changes `means` and `at_age`.
+    """
+    youngest = int(counts.any(axis=0).argmax())
+    too_short = bins.middles < means[youngest] - 3 * sds[youngest]
+    if youngest > 0 and measured[too_short].any():
+        means[:youngest] = np.average(bins.middles[too_short], weights=measured[too_short])
+        at_age[youngest - 1] = measured[too_short].sum()
 
 
 def blind_guesses(guess: GrowthGuess, fish: Fish) -> list[GrowthGuess]:

@@ -2,20 +2,37 @@
 
 import numpy as np
 
-from agecomp.arrays import Floats
+from agecomp.arrays import Floats, standard_errors
+from agecomp.composition.doubts import Uncertain
 from agecomp.composition.solution import Solution
-from agecomp.intervals import Limits, Z, proportion_limits, quantile
+from agecomp.intervals import Limits, Z, log_odds_limits, proportion_limits, quantile
 
 
-def limits_of(
+def with_limits(
+    solution: Solution, intervals: str, is_smoothed: bool, pooling: Floats
+) -> Uncertain:
+    """The solution at the ages to show. `pooling` is those × the fitted ages."""
+    proportions = pooling @ solution.proportions
+    if solution.covariance is None:
+        unknown = np.full(len(pooling), np.nan)
+        return Uncertain(proportions, np.outer(unknown, unknown), (unknown, unknown))
+    covariance = pooling @ solution.covariance @ pooling.T
+    se = standard_errors(covariance)
+    if is_smoothed and intervals == "auto":
+        student_t = quantile(solution.degrees_of_freedom)
+        limits = log_odds_limits(proportions, se, solution.worth, student_t)
+    else:
+        limits = _limits(solution, intervals, pooling, proportions, se)
+    estimate = Uncertain(proportions, covariance, limits)
+    for doubt in solution.doubts:
+        estimate = doubt.widen(estimate, pooling)
+    return estimate
+
+
+def _limits(
     solution: Solution, intervals: str, pooling: Floats, proportions: Floats, se: Floats
 ) -> Limits:
-    """Wilson's limits, bettered by a bootstrap or a profile as `intervals` allows.
-
-    `pooling` is shown ages × fitted ages, and the proportions and SEs are already pooled.
-    """
-    if solution.covariance is None:
-        return np.full(len(se), np.nan), np.full(len(se), np.nan)
+    """Wilson's limits, bettered by a bootstrap or a profile as `intervals` allows."""
     student_t = quantile(solution.degrees_of_freedom)
     wilson = proportion_limits(proportions, se, solution.worth, student_t)
     if intervals == "wilson":

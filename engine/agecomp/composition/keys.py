@@ -10,6 +10,7 @@ from agecomp.arrays import Floats, ratio, shares
 from agecomp.citations import Passage
 from agecomp.composition.binning import Bins, length_moments, length_weights
 from agecomp.composition.solution import AgeChances, Solution
+from agecomp.composition.unaged_bins import NONE_UNAGED, UnagedBins
 from agecomp.fish import Fish
 from agecomp.notes import Note, warning
 
@@ -60,6 +61,7 @@ def key_solution(
     worth: float,
     notes: Sequence[Note] = (),
     methods_text: Sequence[Passage] = (),
+    unaged: UnagedBins = NONE_UNAGED,
 ) -> Solution:
     """Everything else that follows from a key and the fish `measured` in each bin."""
     expected = key * measured[:, None]
@@ -74,7 +76,8 @@ def key_solution(
         chances=partial(_chances, fish, ages, bins, key),
         means=means,
         sds=sds,
-        notes=notes,
+        doubts=unaged.doubts,
+        notes=[*unaged.notes, *notes],
         methods_text=methods_text,
     )
 

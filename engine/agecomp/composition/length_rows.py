@@ -1,6 +1,6 @@
 """Fish gathered into the rows of the likelihood, each with its weight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +8,13 @@ from scipy.sparse import csr_array
 
 from agecomp.ageing.terms import ReadingPatterns
 from agecomp.ages import NOT_READ, AgeRange, age_positions
-from agecomp.arrays import Floats, Ints, distinct_rows
+from agecomp.arrays import Flags, Floats, Ints, distinct_rows
 from agecomp.bins import SLACK, bin_lengths, resolution, round_width
 from agecomp.composition.binning import length_weights
 from agecomp.composition.options import RECORDED, SEASON
+from agecomp.composition.plus_lengths import plus_group_of
 from agecomp.composition.request import Request
+from agecomp.composition.ring_months import ring_month_of_each
 from agecomp.fish import Fish
 from agecomp.likelihood.mixture import NO_GROUP
 from agecomp.notes import Note, info
@@ -28,6 +30,12 @@ class LengthClasses:
     lower: Floats
     upper: Floats
     times: Floats
+    is_mismeasured: Flags  # Any known error in measuring applies to it.
+
+    @classmethod
+    def between(cls, edges: Floats, time: float, is_mismeasured: bool = False) -> "LengthClasses":
+        count = len(edges) - 1
+        return cls(edges[:-1], edges[1:], np.full(count, time), np.full(count, is_mismeasured))
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -41,6 +49,7 @@ class LikelihoodRows:
     class_of: Ints  # For each of these rows.
     patterns: ReadingPatterns  # Their readings, and their weights as `counts`.
     groups: Ints  # NO_GROUP for fish chosen by their age, which say nothing of proportions.
+    ring_month: Ints  # The month of a reading made while the ring forms, and otherwise 0.
     row_of_fish: Ints
     parts: csr_array  # What each row of fish adds to the weight of each of these rows.
     shift: float  # From a recorded length to the lower end of what it stands for.
@@ -76,13 +85,15 @@ def weights_of_lengths(measured: Floats, aged: Floats) -> Floats:
 def gather_rows(fish: Fish, ages: AgeRange, request: Request) -> LikelihoodRows:
     intervals = _intervals(fish, request)
     season = _season(fish, request.season)
-    pairs, class_of = distinct_rows(np.column_stack([intervals.of_row, season.month_of_row]))
-    interval, month = pairs.T
+    is_mismeasured = ~fish.aged | (request.mismeasured == "all")
+    labels = [intervals.of_row, season.month_of_row, is_mismeasured]
+    distinct, class_of = distinct_rows(np.column_stack(labels))
+    interval, month, mismeasured = distinct.T
     classes = LengthClasses(
-        intervals.lower[interval], intervals.upper[interval], season.times[month]
+        intervals.lower[interval], intervals.upper[interval], season.times[month], mismeasured > 0
     )
 
-    # Aged fish are of one kind if they share a class, a group for ageing error, and readings.
+    # Aged fish are of one kind if they share a class, what affects their reading, and readings.
     aged = np.flatnonzero(fish.aged)
     if request.error_by:
         conditions, condition_names = fish.codes(request.error_by)
@@ -90,7 +101,8 @@ def gather_rows(fish: Fish, ages: AgeRange, request: Request) -> LikelihoodRows:
         conditions = np.zeros_like(class_of)
         condition_names = [""]
     readings = age_positions(fish.readings[aged], ages)
-    kinds, kind_of = distinct_rows(np.column_stack([class_of[aged], conditions[aged], readings]))
+    labels = [class_of[aged], conditions[aged], ring_month_of_each(fish, request)[aged], readings]
+    kinds, kind_of = distinct_rows(np.column_stack(labels))
     row_of_fish = class_of.copy()
     row_of_fish[aged] = len(classes) + kind_of
 
@@ -104,18 +116,25 @@ def gather_rows(fish: Fish, ages: AgeRange, request: Request) -> LikelihoodRows:
     patterns = ReadingPatterns(
         ages.values,
         fish.readers,
-        np.vstack([unread, kinds[:, 2:]]),
+        np.vstack([unread, kinds[:, 3:]]),
         parts.sum(axis=0),
         conditions=np.append(np.zeros(len(classes), int), kinds[:, 1]),
         condition_names=condition_names,
         correlation=request.reader_correlation or 0.0,
+        plus_age=fish.plus_age,
     )
+    class_of_row = np.append(np.arange(len(classes)), kinds[:, 0])
+    if plus_group := plus_group_of(fish, ages, request.width):
+        class_lengths = np.bincount(class_of, fish.middles) / np.bincount(class_of)
+        by_length = plus_group.given_length(class_lengths)[class_of_row]
+        patterns = replace(patterns, within_plus=plus_group.shares, within_plus_by_row=by_length)
     group_of_aged = NO_GROUP if request.sampling == "by-age" else 0
     return LikelihoodRows(
         classes=classes,
-        class_of=np.append(np.arange(len(classes)), kinds[:, 0]),
+        class_of=class_of_row,
         patterns=patterns,
         groups=np.repeat([0, group_of_aged], [len(classes), len(kinds)]),
+        ring_month=np.append(np.zeros(len(classes), int), kinds[:, 2]),
         row_of_fish=row_of_fish,
         parts=parts,
         shift=intervals.shift,

@@ -1,5 +1,6 @@
 """A fish's length as a term of the likelihood: f(s | a), with its derivatives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,28 +10,74 @@ from scipy.sparse import csr_array
 from agecomp.arrays import Floats
 from agecomp.composition.length_rows import LengthClasses
 from agecomp.likelihood.curves import Curve
+from agecomp.likelihood.differences import differenced_table
 from agecomp.likelihood.terms import LogTable, Term, divided, log_total, normal_table
+from agecomp.normal import log_interval, scores, unskewed
 
 SELECTIVITY_STEPS = 300
+
+
+@dataclass(frozen=True)
+class LengthModel:
+    """How length is spread at each age.
+
+    Its curves are the mean and the SD; then, `in_season`, the growth within the season; and then,
+    if it `is_skewed`, the skewness. `error_sd` and `bias` are those of measuring (section 4.1.4).
+    """
+
+    in_season: bool = False
+    is_skewed: bool = False
+    error_sd: float = 0.0
+    bias: float = 0.0
+
+    @property
+    def is_plain_normal(self) -> bool:
+        return not (self.is_skewed or self.error_sd or self.bias)
+
+    def log_chances(
+        self, classes: LengthClasses, mean: Floats, sd: Floats, *more: Floats
+    ) -> Floats:
+        """Classes × ages. An error in measuring adds its variance, and so dilutes any skew."""
+        is_mismeasured = classes.is_mismeasured[:, None]
+        mean = mean + self.bias * is_mismeasured
+        if self.in_season:
+            mean = mean + classes.times[:, None] * more[0]
+        recorded_sd = np.hypot(sd, self.error_sd * is_mismeasured)
+        low = scores(classes.lower[:, None], mean, recorded_sd)
+        high = scores(classes.upper[:, None], mean, recorded_sd)
+        if not self.is_skewed:
+            return log_interval(low, high)
+        skewness = more[-1] * (sd / recorded_sd) ** 3
+        return log_interval(unskewed(low, skewness), unskewed(high, skewness))
 
 
 def length_term(
     seen: csr_array,
     classes: LengthClasses,
+    model: LengthModel,
     curves: list[Curve],
     selectivity: tuple[Floats, Floats] | None,
 ) -> Term:
-    """`curves` are the mean, the SD and, if there is a season, the growth within it."""
+    """`curves` are the model's."""
+    population = partial(_population_table, model, curves)
     if selectivity is None:
-        return Term(seen, curves, partial(_population_table, classes))
+        return Term(seen, curves, partial(population, classes))
     lengths, values = selectivity
     ends = np.concatenate([classes.lower, classes.upper])
     ends = ends[np.isfinite(ends)]
     grid = np.linspace(min(ends.min(), lengths[0]), max(ends.max(), lengths[-1]), SELECTIVITY_STEPS)
-    return Term(seen, curves, _Selected(classes, lengths, values, grid).table)
+    return Term(seen, curves, _Selected(population, classes, lengths, values, grid).table)
 
 
 def _population_table(
+    model: LengthModel, curves: list[Curve], classes: LengthClasses, *values: Floats
+) -> LogTable:
+    if model.is_plain_normal:
+        return _normal_in_season(classes, *values)
+    return differenced_table(curves, partial(model.log_chances, classes))(*values)
+
+
+def _normal_in_season(
     classes: LengthClasses, mean: Floats, sd: Floats, growth: Floats | None = None
 ) -> LogTable:
     """Classes × ages: the Normal chance of each class, at its time in the season."""
@@ -51,6 +98,7 @@ def _population_table(
 class _Selected:
     """Growth is the population's, and the catch a selected part of it (section 2.1.3)."""
 
+    population: Callable[..., LogTable]
     classes: LengthClasses
     lengths: Floats
     selectivity: Floats  # At each of `lengths`.
@@ -62,7 +110,7 @@ class _Selected:
         times, time_of_class = np.unique(self.classes.times, return_inverse=True)
         totals = []
         for time in times:
-            every_length = LengthClasses(edges[:-1], edges[1:], np.full(len(edges) - 1, time))
+            every_length = LengthClasses.between(edges, time)
             totals.append(log_total(self._caught(every_length, *curves)))
         by_class = (np.array(part)[time_of_class] for part in zip(*totals, strict=True))
         return divided(self._caught(self.classes, *curves), LogTable(*by_class))
@@ -72,5 +120,5 @@ class _Selected:
         middles = (classes.lower.clip(self.grid[0]) + classes.upper.clip(None, self.grid[-1])) / 2
         selected = np.interp(middles, self.lengths, self.selectivity)
         log_selected = np.log(selected.clip(1e-9 * self.selectivity.max()))
-        table = _population_table(classes, *curves)
+        table = self.population(classes, *curves)
         return table._replace(logs=table.logs + log_selected[:, None])

@@ -80,6 +80,15 @@ def _growth(estimator: Estimator, request: Request) -> list[str]:
         sentences.append("Lengths were recorded to the unit below.")
     if request.season:
         sentences.append("Fish grew linearly within the season.")
+    if request.has_length_errors:
+        whose = "Lengths" if request.mismeasured == "all" else "The unaged fish's lengths"
+        error = f"an SD of {request.length_error or 0:g} and a bias of {request.length_bias or 0:g}"
+        sentences.append(f"{whose} had a known error, with {error}.")
+    if request.ring_months:
+        sentences.append(
+            f"In months {request.ring_months}, the chances of reading a ring too few and a ring too"
+            " many were fitted for each month."
+        )
     if request.selectivity is not None:
         sentences.append("Selectivity at length was taken as known.")
     return sentences

@@ -54,6 +54,16 @@ SDS = Option(
     group=GROWTH_GROUP,
     hint="",
 )
+LENGTH_SHAPE = Option(
+    "length_shape",
+    "Shape of length at age",
+    "The shape of length at age. auto fits a skew if the aged fish show one.",
+    kind="choice",
+    default="auto",
+    choices={"auto": "Normal, unless plainly skewed", "normal": "Normal", "skewed": "Skewed"},
+    group=GROWTH_GROUP,
+    hint="",
+)
 PRIOR_CV = Option(
     "prior_cv",
     "Doubt about growth",
@@ -92,6 +102,46 @@ SELECTIVITY = Option(
     group=GROWTH_GROUP,
     hint="Columns length and selectivity.",
 )
+
+FIELD_ERRORS_GROUP = "Errors of length and date"
+LENGTH_ERROR = Option(
+    "length_error",
+    "Error in a length (SD)",
+    "The SD of the error in measuring a length, in its own unit.",
+    kind="number",
+    group=FIELD_ERRORS_GROUP,
+    hint="In the unit of the lengths.",
+    of_file=True,
+)
+LENGTH_BIAS = Option(
+    "length_bias",
+    "Bias in a length",
+    "How much too long the lengths are on average; below 0 if too short.",
+    kind="number",
+    group=FIELD_ERRORS_GROUP,
+    hint="Above 0 if fish are recorded too long.",
+    of_file=True,
+)
+MISMEASURED = Option(
+    "mismeasured",
+    "Those errors are in",
+    "Which fish have that error and bias.",
+    kind="choice",
+    default="all",
+    choices={"all": "All lengths", "unaged": "The unaged fish only"},
+    group=FIELD_ERRORS_GROUP,
+    hint="Aged fish are often measured with more care.",
+)
+RING_MONTHS = Option(
+    "ring_months",
+    "Months when the ring forms",
+    "Months in which a reading may be a ring out, as 6:8. The fish need dates.",
+    group=FIELD_ERRORS_GROUP,
+    hint="As 6:8. Readings may then be a ring out.",
+    of_file=True,
+)
+# Whatever models length at age can take these.
+LENGTH_MODEL_OPTIONS = (LENGTH_SHAPE, SEASON, SELECTIVITY, LENGTH_ERROR, LENGTH_BIAS, MISMEASURED)
 
 SECOND_AGE = Option(
     "second_age",
@@ -142,10 +192,15 @@ ESTIMATE_OPTIONS = (
     SECOND_AGE,
     MEANS,
     SDS,
+    LENGTH_SHAPE,
     PRIOR_CV,
     RECORDED,
     SEASON,
     SELECTIVITY,
+    LENGTH_ERROR,
+    LENGTH_BIAS,
+    MISMEASURED,
+    RING_MONTHS,
     HAUL,
     EFFECTIVE_SIZE,
     AGED_SAMPLING,
@@ -162,8 +217,8 @@ NOT_FOR_EVERY_ESTIMATOR = (
     PRIOR_CV,
     EFFECTIVE_SIZE,
     SDS,
-    SEASON,
-    SELECTIVITY,
+    *LENGTH_MODEL_OPTIONS,
+    RING_MONTHS,
     YEAR_CLASS_SD,
     SECOND_AGE,
 )

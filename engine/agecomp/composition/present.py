@@ -17,14 +17,14 @@ from agecomp.composition.binning import (
     random_in_length,
 )
 from agecomp.composition.estimator import Estimator
-from agecomp.composition.interval_limits import limits_of
+from agecomp.composition.interval_limits import with_limits
 from agecomp.composition.key_variance import worth_of_an_age
 from agecomp.composition.methods_text import methods_text
 from agecomp.composition.request import Group
 from agecomp.composition.result import Composition, FishChances
 from agecomp.composition.solution import Solution
 from agecomp.fish import Fish
-from agecomp.intervals import log_odds_limits, mean_weighted_cv, quantile
+from agecomp.intervals import mean_weighted_cv
 from agecomp.notes import info, notes_by_group, serious, warning
 from agecomp.options import BOOTSTRAP, HAUL
 from agecomp.results import methods_of, parameters_by_group
@@ -50,28 +50,20 @@ def present(estimator: Estimator, group: Group, solution: Solution, ages: AgesUs
     if request.sampling == "subsample" and fish.raised is None:
         solution = _tested_for_randomness(solution, estimator, fish, bins, aged)
     if request.hauls is not None:
-        solution = _allowing_for_hauls(solution, fish, ages.fitted, bins, request.hauls)
+        solution = _allowing_for_hauls(solution, group, ages.fitted, bins, request.hauls)
 
     pooling = ages.shown.pooling(ages.fitted.values)
     labels = ages.shown.labels
-    proportions = pooling @ solution.proportions
+    shown = with_limits(solution, request.intervals, estimator.is_smoothed, pooling)
+    proportions, covariance, (lower, upper) = shown
+    se = standard_errors(covariance)
+    effective_size = float(ratio(proportions @ (1 - proportions), se @ se, solution.worth))
     notes = list(solution.notes)
     if solution.covariance is None:
-        covariance = np.full((len(labels), len(labels)), np.nan)
-        se = covariance.diagonal()
-        effective_size = np.nan
         notes.append(_NO_INTERVALS)
-    else:
-        covariance = pooling @ solution.covariance @ pooling.T
-        se = standard_errors(covariance)
-        effective_size = float(ratio(proportions @ (1 - proportions), se @ se, solution.worth))
-        if (proportions == 0).any():
-            notes.append(empty_ages_note(np.array(labels, object)[proportions == 0]))
-    if estimator.is_smoothed and request.intervals == "auto":
-        student_t = quantile(solution.degrees_of_freedom)
-        lower, upper = log_odds_limits(proportions, se, solution.worth, student_t)
-    else:
-        lower, upper = limits_of(solution, request.intervals, pooling, proportions, se)
+    elif (proportions == 0).any():
+        is_empty = proportions == 0
+        notes.append(empty_ages_note(np.array(labels, object)[is_empty], upper[is_empty].max()))
     parameters = dict(solution.parameters)
     if solution.covariance is not None:
         parameters["mwcv"] = mean_weighted_cv(se)
@@ -122,11 +114,11 @@ def _tested_for_randomness(
 
 
 def _allowing_for_hauls(
-    solution: Solution, fish: Fish, ages: AgeRange, bins: Bins, hauls: Ints
+    solution: Solution, group: Group, ages: AgeRange, bins: Bins, hauls: Ints
 ) -> Solution:
     """Hauls that are alike make the aged sample worth fewer fish, and few hauls widen t."""
     haul_count = int(hauls.max()) + 1
-    with_ages = len(np.unique(hauls[fish.aged])) or haul_count
+    with_ages = group.hauls_with_ages
     worth = solution.worth
     if solution.covariance is not None:
         variance_of_one_fish = solution.proportions @ (1 - solution.proportions)
@@ -137,9 +129,9 @@ def _allowing_for_hauls(
         notes.append(warning("few-hauls", text, HAUL))
     return replace(
         solution,
-        degrees_of_freedom=max(with_ages - 1, 1),
+        degrees_of_freedom=group.degrees_of_freedom,
         worth=worth or haul_count,
-        aged_worth=worth_of_an_age(fish, ages, bins, hauls) if with_ages > 1 else 1.0,
+        aged_worth=worth_of_an_age(group.fish, ages, bins, hauls) if with_ages > 1 else 1.0,
         notes=notes,
     )
 

@@ -3,11 +3,21 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeGroups
 from agecomp.arrays import Floats, Ints
-from agecomp.composition.options import AGED_SAMPLING, MEANS, PRIOR_CV, RECORDED, SDS
+from agecomp.composition.options import (
+    AGED_SAMPLING,
+    LENGTH_SHAPE,
+    MEANS,
+    MISMEASURED,
+    PRIOR_CV,
+    RECORDED,
+    SDS,
+)
 from agecomp.fish import Fish
 from agecomp.options import INTERVALS, SEED, WORKERS
 from agecomp.stock import Growth
@@ -34,6 +44,11 @@ class Request:
     second_error: AgeingError | None = None
     means: str = MEANS.default
     sds: str = SDS.default
+    length_shape: str = LENGTH_SHAPE.default
+    length_error: float | None = None
+    length_bias: float | None = None
+    mismeasured: str = MISMEASURED.default
+    ring_months: str | None = None
     sampling: str = AGED_SAMPLING.default
     recorded: str = RECORDED.default
     season: str | None = None
@@ -51,6 +66,15 @@ class Request:
     key_hauls: Ints | None = None  # Likewise for the rows of `key`.
 
     @property
+    def suits_a_key(self) -> bool:
+        """Whether there is a length sample, and the aged fish are random at each length."""
+        return self.sampling in ("subsample", "separate")
+
+    @property
+    def has_length_errors(self) -> bool:
+        return bool(self.length_error or self.length_bias)
+
+    @property
     def replicates(self) -> int:
         """The size of a bootstrap, where one is needed. 0 forbids it."""
         return USUAL_REPLICATES if self.bootstrap is None else self.bootstrap
@@ -61,3 +85,15 @@ class Group(NamedTuple):
 
     fish: Fish
     request: Request
+
+    @property
+    def hauls_with_ages(self) -> int:
+        """Or all the hauls, if no fish was aged."""
+        hauls = self.request.hauls
+        assert hauls is not None
+        return len(np.unique(hauls[self.fish.aged])) or int(hauls.max()) + 1
+
+    @property
+    def degrees_of_freedom(self) -> float:
+        """For Student's t."""
+        return np.inf if self.request.hauls is None else max(self.hauls_with_ages - 1, 1)

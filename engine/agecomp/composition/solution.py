@@ -8,6 +8,7 @@ import numpy as np
 
 from agecomp.arrays import Floats, Ints
 from agecomp.citations import Passage
+from agecomp.composition.doubts import Doubt
 from agecomp.intervals import Limits
 from agecomp.notes import Note
 
@@ -43,6 +44,10 @@ class Solution:
         From a likelihood: takes a pooling of the ages and Wilson's limits, and gives better ones.
     aged_worth, degrees_of_freedom
         With hauls: the share of an independent fish that each aged one is worth, and for t.
+    doubts
+        Each widens the covariance and the limits.
+    growth_misfits
+        The fish contradict the estimator's model of length at age.
     methods_text
         Whatever the estimator did that its record's passage does not say.
     """
@@ -60,6 +65,8 @@ class Solution:
     improve_limits: Callable[[Floats, Limits], Limits] | None = None
     aged_worth: float = 1.0
     degrees_of_freedom: float = np.inf
+    doubts: Sequence[Doubt] = ()
+    growth_misfits: bool = False
     notes: Sequence[Note] = ()
     methods_text: Sequence[Passage] = ()
     parameters: Mapping[str, float] = field(default_factory=dict)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from agecomp import __version__
 from agecomp.export.tables import flat, plain_value, tables_of
+from agecomp.notes import around_a_table
 from agecomp.results import Result
 
 EXCEL_ROWS = 1_048_575  # Under the heading. A longer table goes on in further sheets.
@@ -34,11 +35,22 @@ def _sheets(result: Result, settings: Mapping[str, object]) -> dict[str, pd.Data
     everything = {**fit, **result.parameters}
     parameters = [(name, value) for name, value in everything.items() if value is not None]
     settings = {"agecomp": __version__, **settings}
-    return tables_of(result) | {
-        "parameters": pd.DataFrame(parameters, columns=["name", "value"]),
-        "notes": pd.DataFrame({"note": [str(note) for note in result.notes]}),
-        "settings": pd.DataFrame(settings.items(), columns=["setting", "value"]),
-    }
+    grave, _ = around_a_table(result.notes)
+    # A workbook opens on its first sheet.
+    first = (
+        {"read first": pd.DataFrame({"note": [str(note) for note in grave]})}
+        if result.converged is False
+        else {}
+    )
+    return (
+        first
+        | tables_of(result)
+        | {
+            "parameters": pd.DataFrame(parameters, columns=["name", "value"]),
+            "notes": pd.DataFrame({"note": [str(note) for note in result.notes]}),
+            "settings": pd.DataFrame(settings.items(), columns=["setting", "value"]),
+        }
+    )
 
 
 def _fill(sheet: Any, table: pd.DataFrame, bold: Any) -> None:

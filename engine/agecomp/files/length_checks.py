@@ -54,13 +54,21 @@ def _far_from_usual(lengths: Floats, ages: Ints, aged: Ints, sample: _CheckedFis
     longest = long * 2.5
     shortest_at_age = np.full(int(ages.max()) + 1, shortest)
     longest_at_age = np.full(int(ages.max()) + 1, longest)
+    # What a fish could measure if it was misread by a year, which is no typing error.
+    shortest_if_misread = np.full(len(shortest_at_age) + 1, np.inf)
+    longest_if_misread = np.zeros(len(longest_at_age) + 1)
     for age in np.unique(sample.ages[sample.ages > 0]):
         logs = np.log(sample.lengths[sample.ages == age])
         if len(logs) >= 5:
             middle = np.median(logs)
-            reach = max(8 * np.median(np.abs(logs - middle)), np.log(2))
+            spread = np.median(np.abs(logs - middle))
+            reach = max(8 * spread, np.log(2))
             shortest_at_age[age] = np.exp(middle - reach)
             longest_at_age[age] = np.exp(middle + reach)
+            shortest_if_misread[age + 1] = np.exp(middle - 4 * spread)
+            longest_if_misread[age - 1] = np.exp(middle + 4 * spread)
+    shortest_at_age = np.minimum(shortest_at_age, shortest_if_misread[:-1])
+    longest_at_age = np.maximum(longest_at_age, longest_if_misread[:-1])
     far_out = (lengths < shortest) | (lengths > longest)
     too_short = lengths[aged] < shortest_at_age[ages[aged]]
     too_long = lengths[aged] > longest_at_age[ages[aged]]

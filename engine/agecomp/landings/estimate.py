@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from agecomp import limits
+from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeRange, fitted_and_shown, in_groups
-from agecomp.arrays import Flags, Floats, Ints, ratio
+from agecomp.arrays import Flags, Floats, Ints, ratio, shares
 from agecomp.bins import bin_lengths, width_note
 from agecomp.composition.binning import choose_width
 from agecomp.errors import InputError
@@ -21,12 +22,18 @@ from agecomp.landings.result import Landings
 from agecomp.landings.sample import PortData, PortSample, raise_key_sample, raise_sample
 from agecomp.landings.settings import LandingsSettings
 from agecomp.landings.tables import ALL_PERIODS, LandingsFit, effort_table, tables_at_age
-from agecomp.landings.tally import TripTally, make_tally
+from agecomp.landings.tally import (
+    TripTally,
+    make_tally,
+    numbers_at_length,
+    numbers_at_length_and_age,
+)
 from agecomp.landings.totals import Totals
 from agecomp.landings.trip_size import trip_size_notes
 from agecomp.landings.trips import Trips
 from agecomp.landings.weights import LengthWeight, fish_weights
 from agecomp.notes import Note, info, prefixed
+from agecomp.plus_group import shares_within_plus_group, with_plus_row
 
 
 class _LengthBins(NamedTuple):
@@ -54,7 +61,9 @@ def estimate_landings(
     bins, bin_notes = _bin_fish(trips, key_trips, settings.bin_width)
     data, sample_notes = _port_data(trips, totals, key_trips, bins, fitted, settings)
     error = settings.ageing_error
-    ages = ReportedAges(fitted, shown, None if error is None else error.matrix(fitted.values))
+    ages = ReportedAges(
+        fitted, shown, None if error is None else _error_matrix(error, fitted, data)
+    )
     estimates, estimator_notes = _run_estimators(data)
     fit = LandingsFit(data, estimates, ages)
 
@@ -90,6 +99,17 @@ def estimate_landings(
         units={"mean_length": trips.fish.unit or "as measured", "mean_weight": totals.unit or "kg"},
         _fit=fit,
     )
+
+
+def _error_matrix(error: AgeingError, ages: AgeRange, data: PortData) -> Floats:
+    """True ages × read ages."""
+    matrix = error.matrix(ages.values)
+    if not ages.plus:
+        return matrix
+    at_length = numbers_at_length(data.measured.tally, data.measured.factors)
+    aged = numbers_at_length_and_age(data.for_key.tally, data.for_key.factors)
+    within = shares_within_plus_group(at_length @ shares(aged))
+    return with_plus_row(matrix, error, ages.values, within)
 
 
 def _ages_seen(trips: Trips, key_trips: Trips | None) -> AgeRange:

@@ -173,7 +173,7 @@ class Landings(Result):
         >>> import agecomp
         >>> landings = agecomp.landings_at_age(*agecomp.examples.port_samples())
         >>> print(landings.correlation("basic", "Q1").loc[3, 4].round(2))
-        0.04
+        0.03
         """
         covariance = self.covariance.xs(period).xs(estimator)
         se = standard_errors(covariance.to_numpy())

@@ -14,6 +14,7 @@ Read the modules in this order:
     equations   the likelihood and its derivatives, as the papers give them
     curves      parameters, and the curves that turn them into a value at each age
     terms       tables of the log chance of each outcome at each age, made from curves
+    differences numerical derivatives, for the few tables that have no exact ones
     mixture     the sum over all rows, with `slopes` for the chain rule and `penalty` for Σp = 1
     newton      the optimiser
     fit         a fitted mixture, with its covariance and warnings

@@ -154,13 +154,20 @@ def _free_table(base_logs: Floats, sets_outcome: Floats, *values: Floats) -> Log
 
 def pooled_from(term: Term, first: int) -> Term:
     """Make the outcome `first`, such as "10+", stand for itself and all that follow."""
-    return Term(term.seen, term.curves, partial(_pooled_table, term, first))
+    return Term(term.seen, term.curves, partial(_pooled_in_place, term, first))
 
 
-def _pooled_table(term: Term, plus_group: int, *values: Floats) -> LogTable:
-    logs, first, second = (part.copy() for part in term.table(*values))
-    total = log_total(LogTable(logs[plus_group:], first[plus_group:], second[plus_group:]))
-    logs[plus_group] = total.logs
-    first[plus_group] = total.first
-    second[plus_group] = total.second
-    return LogTable(logs, first, second)
+def _pooled_in_place(term: Term, plus_group: int, *values: Floats) -> LogTable:
+    whole = term.table(*values)
+    pooled = pooled_table(whole, plus_group)
+    parts = zip(pooled, whole, strict=True)
+    return LogTable(*(np.concatenate([new, old[plus_group + 1 :]]) for new, old in parts))
+
+
+def pooled_table(table: LogTable, last: int) -> LogTable:
+    """The outcomes up to `last`, which takes in all that follow it."""
+    if len(table.logs) == last + 1:
+        return table
+    total = log_total(LogTable(*(part[last:] for part in table)))
+    parts = zip(table, total, strict=True)
+    return LogTable(*(np.concatenate([part[:last], own[None]]) for part, own in parts))

@@ -56,17 +56,3 @@ def paired_chances(by_eye: Floats, second: Floats) -> Floats:
     The outcome is numbered as sum × read ages + the second method's age.
     """
     return (by_eye[:, None, :] * second.T).reshape(-1, by_eye.shape[1])
-
-
-def with_older_fish(matrix: Floats, older_ages: int) -> Floats:
-    """Rows for true ages beyond the last, where readings are pooled into a plus group.
-
-    Each older fish is misread by as many years as one of the last age, so it less often leaves
-    the group.
-    """
-    read_ages = np.arange(matrix.shape[1])
-    rows = []
-    for years in range(1, older_ages + 1):
-        shifted = np.minimum(read_ages + years, read_ages[-1])
-        rows.append(np.bincount(shifted, matrix[-1]))
-    return np.vstack([matrix, *rows])

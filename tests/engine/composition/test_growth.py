@@ -121,7 +121,7 @@ def test_sparse_ages_are_constrained_and_named():
     result = estimate(sample(100, 1000, JAPAN), "unknown-growth")
     assert (
         result.converged
-        and said(result, "share one SD")
+        and said(result, "share one CV")
         and (np.diff(result.growth["mean"]) >= -1e-9).all()
     )
 
@@ -163,7 +163,10 @@ def test_a_known_selectivity_removes_the_bias_of_population_growth():
     ]
     truth = caught["true_age"].value_counts(normalize=True).sort_index().to_numpy()
     assert misses(estimate(caught, "known-growth", growth=GAB, selectivity=curve), truth) < 3
-    assert misses(estimate(caught, "known-growth", growth=GAB), truth) > 10
+    ignored = estimate(caught, "known-growth", growth=GAB)
+    assert np.abs(ignored.table["proportion"] - truth).max() > 0.02
+    assert ignored.notes[0].code == "growth-misfit"
+    assert misses(ignored, truth) < 3  # Its errors were widened.
 
 
 def test_other_ways_of_taking_the_aged_fish():

@@ -81,7 +81,7 @@ def test_wilson_is_honoured_for_the_key(arguments):
 
 def test_a_profile_is_honoured_beside_a_bootstrap():
     alone, both = (
-        estimate(FISH, "known-growth", growth=GAB, intervals="profile", bootstrap=replicates).table
+        estimate(FISH, "unknown-growth", intervals="profile", bootstrap=replicates).table
         for replicates in (None, 10)
     )
     pd.testing.assert_frame_equal(both[["lower", "upper"]], alone[["lower", "upper"]])

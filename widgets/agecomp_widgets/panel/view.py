@@ -8,7 +8,7 @@ from html import escape
 import pandas as pd
 
 from agecomp.citations import Passage
-from agecomp.notes import Note, warning
+from agecomp.notes import Note, around_a_table, gravest_first, warning
 from agecomp.wording import on_screen, short_number
 from agecomp_widgets.charts.plot import Plot
 
@@ -56,7 +56,7 @@ class View:
     sentence
         The answer in plain words.
     plots, tables, notes
-        What follows it. The first serious note is also put above it.
+        What follows it. The gravest serious note is also put above it.
     source
         Whose data these are.
     methods_text
@@ -73,10 +73,8 @@ class View:
     @property
     def banner(self) -> str:
         """The note that must not wait at the foot of the page, if any."""
-        for note in self.notes:
-            if note.severity == "serious":
-                return on_screen(note)
-        return ""
+        grave, _ = around_a_table(self.notes)
+        return on_screen(grave[0]) if grave else ""
 
 
 def row_with_most(table: pd.DataFrame, values: pd.Series) -> pd.Series:
@@ -132,7 +130,7 @@ def list_html(lines: Sequence[str]) -> str:
 def notes_html(notes: Sequence[Note]) -> str:
     if not notes:
         return ""
-    return "<h3>Notes</h3>" + list_html(list(dict.fromkeys(notes)))
+    return "<h3>Notes</h3>" + list_html(list(dict.fromkeys(gravest_first(notes))))
 
 
 def paragraph(text: str, attributes: str = "") -> str:

@@ -1,10 +1,13 @@
 """`agecomp readers`: ageing error and true-age proportions, from repeated readings."""
 
+from dataclasses import replace
+
 from agecomp.ageing.api import fit_readers
 from agecomp.ageing.options import (
     ASSIGN_AGES,
     DATA_SET,
     READER_MODEL_OPTIONS,
+    REGION,
     STUDY_OPTIONS,
     TRUE_AGES,
 )
@@ -52,12 +55,19 @@ def run(given: Given) -> None:
         raise InputError("Give a known ageing error or a model to fit, not both.")
     if given[BY] and assessment.format is not None:
         raise InputError(f"One file holds one error. Use {DATA_SET.flag} in place of {BY.flag}.")
+    region = given[REGION]
+    if region and (len(region) != 2 or given[BY] or output.table or assessment.format):
+        raise InputError(
+            f"{REGION.flag} takes two parameters of one fit, and prints its own table."
+        )
     # With neither an error nor a model, the fit compares the usual models.
     result = fit_readers(fish, models or error, **given.keywords(PASSED_ON))
     if isinstance(result, GroupedReaderFits):
         # `--table` names one of each group's tables.
         chosen = {group: output.chosen(fit) for group, fit in result.groups.items()}
         output.show_as_it_is(side_by_side(result.by, chosen))
+    elif region:
+        output.show(replace(result, table=result.profile_region(*region)))
     else:
         assessment.deliver(result, None, output)
 
@@ -68,6 +78,7 @@ COMMAND = Command(
     options=(
         *PASSED_ON,
         *READER_MODEL_OPTIONS,
+        REGION,
         *KNOWN_ERROR_OPTIONS,
         *FILE_OPTIONS,
         *OUTPUT_OPTIONS,

@@ -2,8 +2,9 @@
 
 from agecomp.ages import AgeRange
 from agecomp.arrays import ratio, shares
+from agecomp.bins import MANY_UNAGED, nearest_aged
 from agecomp.citations import MORTON_BRAVINGTON, QUINN_DERISO, Passage
-from agecomp.composition.binning import aged_counts, borrowing, length_weights, make_bins
+from agecomp.composition.binning import aged_counts, length_weights, make_bins
 from agecomp.composition.corrected import corrected_key
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.key_variance import (
@@ -16,8 +17,9 @@ from agecomp.composition.keys import key_solution, worth_of_key
 from agecomp.composition.options import EFFECTIVE_SIZE
 from agecomp.composition.request import Request
 from agecomp.composition.solution import Solution
+from agecomp.composition.unaged_bins import BORROWED, unaged_bins
 from agecomp.fish import Fish
-from agecomp.notes import warning
+from agecomp.notes import info, warning
 from agecomp.options import BIN_WIDTH
 from agecomp.wording import counted
 
@@ -36,7 +38,7 @@ def forward_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     counts = aged_counts(fish, bins, ages)
     aged = counts.sum(axis=1)
     measured = bins.total(length_weights(fish))
-    borrowed_from, notes = borrowing(bins, measured, aged)
+    borrowed_from = nearest_aged(bins.middles, aged > 0)
     key = borrowed_from @ shares(counts)
     length_shares = shares(measured)
     # A bin's aged fish stand for its own share of the catch, and for that of its borrowers.
@@ -55,13 +57,17 @@ def forward_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
 
     lone = (aged > 0) & (aged < 2) & (carried > 0)
     covariance += within + within_lone_bins(counts, carried**2 * lone)
+    notes = []
     if lone.any():
         text = (
             f"Only one fish was aged in {counted(lone.sum(), 'length bin')}, holding"
             f" {length_shares[lone].sum():.1%} of the fish. The variance within each is borrowed"
             " from its neighbours."
         )
-        notes.append(warning("bins-with-one-age", text, BIN_WIDTH))
+        if length_shares[lone].sum() < MANY_UNAGED:
+            notes.append(info("bins-with-one-age", text, BIN_WIDTH))
+        else:
+            notes.append(warning("bins-with-one-age", text, BIN_WIDTH))
     return key_solution(
         fish,
         ages,
@@ -72,6 +78,7 @@ def forward_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
         worth=worth_of_key(carried, aged),
         notes=notes,
         methods_text=methods_text,
+        unaged=unaged_bins(bins, measured, counts, key, BORROWED),
     )
 
 

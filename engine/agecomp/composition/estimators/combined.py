@@ -11,13 +11,15 @@ import numpy as np
 
 from agecomp.ages import NOT_READ, AgeRange
 from agecomp.arrays import Floats, shares
+from agecomp.bins import nearest_aged
 from agecomp.citations import Passage
-from agecomp.composition.binning import aged_counts, length_weights, merging, shared_bins
+from agecomp.composition.binning import aged_counts, length_weights, shared_bins
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.keys import SAME_GROWTH, age_given_length, key_solution
 from agecomp.composition.options import EFFECTIVE_SIZE, KEY
 from agecomp.composition.request import Group
 from agecomp.composition.solution import Solution
+from agecomp.composition.unaged_bins import BORROWED, unaged_bins
 from agecomp.intervals import Limits
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import MixtureFit, fit_mixture
@@ -38,7 +40,7 @@ def fit_together(groups: Sequence[Group], ages: AgeRange) -> list[Solution]:
     measured = np.array([bins.total(length_weights(fish)) for fish, bins in binned])
     pooled = counts.sum(axis=0)
     _, first_bins = binned[0]
-    joins, notes = merging(first_bins, measured.sum(axis=0), pooled.any(axis=1))
+    joins = nearest_aged(first_bins.middles, pooled.any(axis=1))
     lengths = measured @ joins
     if request.effective_size:
         lengths = shares(lengths) * request.effective_size
@@ -48,20 +50,22 @@ def fit_together(groups: Sequence[Group], ages: AgeRange) -> list[Solution]:
     to_all_ages = np.eye(len(ages))[:, seen]
     fit = fit_years(counts[:, :, seen], lengths)
     inverse = np.exp(fit.model.terms[0].at(fit.theta).logs)  # P(bin | age).
-    notes += [SAME_GROWTH, *fit.warnings("Use wider bins, or pool ages before the fit.")]
+    notes = [SAME_GROWTH, *fit.warnings("Use wider bins, or pool ages before the fit.")]
 
     solutions = []
     for year, (fish, bins) in enumerate(binned[: len(groups)]):
         proportions = fit.proportions[year]
+        key = joins @ age_given_length(inverse, proportions) @ to_all_ages.T
         solution = key_solution(
             fish,
             ages,
             bins,
-            joins @ age_given_length(inverse, proportions) @ to_all_ages.T,
+            key,
             measured[year],
             covariance=to_all_ages @ fit.proportion_covariance(year) @ to_all_ages.T,
             worth=counts[year].sum() or pooled.sum(),
             notes=notes,
+            unaged=unaged_bins(bins, measured[year], pooled, key, BORROWED),
         )
         solutions.append(
             replace(

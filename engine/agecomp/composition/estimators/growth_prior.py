@@ -9,7 +9,13 @@ from agecomp.citations import MORTON_BRAVINGTON, Passage
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.growth import GrowthCurves, GrowthModel
 from agecomp.composition.guess import GrowthGuess
-from agecomp.composition.options import EFFECTIVE_SIZE, GROWTH, PRIOR_CV, SEASON, SELECTIVITY
+from agecomp.composition.options import (
+    EFFECTIVE_SIZE,
+    GROWTH,
+    LENGTH_MODEL_OPTIONS,
+    PRIOR_CV,
+    RING_MONTHS,
+)
 from agecomp.composition.parametric import parametric, require_growth
 from agecomp.composition.request import Request
 from agecomp.likelihood.curves import Curve, Parameters, linear
@@ -44,7 +50,7 @@ ESTIMATOR = Estimator(
         (MORTON_BRAVINGTON,),
     ),
     fit=partial(parametric, GROWTH_UNDER_PRIOR),
-    takes={GROWTH, PRIOR_CV, EFFECTIVE_SIZE, SEASON, SELECTIVITY},
+    takes={GROWTH, PRIOR_CV, EFFECTIVE_SIZE, *LENGTH_MODEL_OPTIONS, RING_MONTHS},
     check=partial(require_growth, "growth-prior"),
     corrects_error=True,
     has_profile=True,

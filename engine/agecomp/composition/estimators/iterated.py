@@ -5,23 +5,24 @@ from functools import partial
 
 import numpy as np
 
-from agecomp.ages import AgeRange
+from agecomp.ages import WORTH_NOTICE, AgeRange
 from agecomp.arrays import Floats, ratio, shares
 from agecomp.bins import nearest_aged
 from agecomp.citations import KIMURA_CHIKUNI, Passage
-from agecomp.composition.binning import Bins, aged_counts, length_weights, merging, shared_bins
+from agecomp.composition.binning import Bins, aged_counts, length_weights, shared_bins
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.growth import KNOWN_GROWTH
 from agecomp.composition.keys import SAME_GROWTH, age_given_length, key_solution, length_given_age
-from agecomp.composition.options import EFFECTIVE_SIZE, GROWTH, KEY, SEASON, SELECTIVITY
+from agecomp.composition.options import EFFECTIVE_SIZE, GROWTH, KEY, LENGTH_MODEL_OPTIONS
 from agecomp.composition.parametric import parametric
 from agecomp.composition.request import Request
 from agecomp.composition.resampling import Resampler, covariance_of_draws, key_resampler
 from agecomp.composition.solution import Solution
+from agecomp.composition.unaged_bins import BORROWED, unaged_bins
 from agecomp.errors import InputError
 from agecomp.fish import Fish
 from agecomp.likelihood.simplex import mixture_proportions
-from agecomp.notes import Note, serious, warning
+from agecomp.notes import Note, info, serious, warning
 from agecomp.options import AGES, INTERVALS
 from agecomp.replicates import replicate
 
@@ -66,17 +67,20 @@ def _from_key(fish: Fish, other: Fish, ages: AgeRange, request: Request) -> Solu
     draws = _bootstrap(tables, fish, request) if request.replicates else None
 
     measured = bins.total(length_weights(fish))
-    joins, notes = merging(bins, measured, inverse.sum(axis=1) > 0)
+    key_counts = aged_counts(other, key_bins, ages)
+    joins = nearest_aged(bins.middles, key_counts.sum(axis=1) > 0)
+    key = joins @ age_given_length(inverse, proportions)
     solution = key_solution(
         replace(fish, readers=()),
         ages,
         bins,
-        joins @ age_given_length(inverse, proportions),
+        key,
         measured,
         covariance=covariance_of_draws(draws),
         worth=other.number_aged,
-        notes=[*notes, *_doubts(inverse, lengths, proportions), SAME_GROWTH],
+        notes=[*_doubts(inverse, lengths, proportions), SAME_GROWTH],
         methods_text=[Passage("Length at age came from another sample's aged fish.")],
+        unaged=unaged_bins(bins, measured, key_counts, key, BORROWED),
     )
     fitted_shares = inverse @ proportions
     log_likelihood = float(lengths @ np.log(np.maximum(fitted_shares, 1e-300)))
@@ -117,7 +121,12 @@ def _doubts(inverse: Floats, lengths: Floats, proportions: Floats) -> list[Note]
         notes.append(serious("ages-not-identified", finding + advice, AGES))
     if not inverse.any(axis=0).all():
         text = "An age with no fish in the key cannot be found in these lengths."
-        notes.append(warning("age-missing-from-key", text, KEY))
+        # The key's oldest ages are often empty by chance, and hold few fish in any year.
+        first_missing = inverse.any(axis=0).argmin()
+        if proportions[first_missing:].sum() < WORTH_NOTICE:
+            notes.append(info("age-missing-from-key", text, KEY))
+        else:
+            notes.append(warning("age-missing-from-key", text, KEY))
     return notes
 
 
@@ -127,9 +136,10 @@ def _check(request: Request) -> None:
         raise InputError(cause + ") or growth (" + GROWTH.mention() + ").", KEY.name)
     if request.key is None:
         return
-    if request.season or request.selectivity:
-        cause = "A season or selectivity needs " + GROWTH.mention() + ", not " + KEY.mention()
-        raise InputError(cause + ".", KEY.name)
+    for option in LENGTH_MODEL_OPTIONS:
+        if getattr(request, option.name) != option.default:
+            cause = option.mention() + " needs " + GROWTH.mention() + ", not " + KEY.mention()
+            raise InputError(cause + ".", KEY.name)
     if request.intervals == "profile":
         why = "A profile would take the other sample's key as exact. "
         raise InputError(why + "Use " + INTERVALS.mention("auto") + ".", INTERVALS.name)
@@ -145,7 +155,7 @@ ESTIMATOR = Estimator(
         (KIMURA_CHIKUNI,),
     ),
     fit=fit,
-    takes={GROWTH, KEY, EFFECTIVE_SIZE, SEASON, SELECTIVITY},
+    takes={GROWTH, KEY, EFFECTIVE_SIZE, *LENGTH_MODEL_OPTIONS},
     check=_check,
     has_profile=True,
     uses_ages=False,

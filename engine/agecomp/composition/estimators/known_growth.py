@@ -5,7 +5,7 @@ from functools import partial
 from agecomp.citations import MORTON_BRAVINGTON, Passage
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.growth import KNOWN_GROWTH
-from agecomp.composition.options import EFFECTIVE_SIZE, GROWTH, SEASON, SELECTIVITY
+from agecomp.composition.options import EFFECTIVE_SIZE, GROWTH, LENGTH_MODEL_OPTIONS, RING_MONTHS
 from agecomp.composition.parametric import parametric, require_growth
 
 ESTIMATOR = Estimator(
@@ -18,7 +18,7 @@ ESTIMATOR = Estimator(
         (MORTON_BRAVINGTON,),
     ),
     fit=partial(parametric, KNOWN_GROWTH),
-    takes={GROWTH, EFFECTIVE_SIZE, SEASON, SELECTIVITY},
+    takes={GROWTH, EFFECTIVE_SIZE, *LENGTH_MODEL_OPTIONS, RING_MONTHS},
     check=partial(require_growth, "known-growth"),
     corrects_error=True,
     has_profile=True,

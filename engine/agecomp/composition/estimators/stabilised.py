@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agecomp.ageing.fit_checks import fit_checks
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.problem import check_repeats, error_terms, fit_model, gather
 from agecomp.ageing.ways import SecondAges, Ways, ways_of_reading
@@ -13,23 +14,27 @@ from agecomp.ageing_error import RoundedNormal
 from agecomp.ages import AgeRange, age_positions
 from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, shares
 from agecomp.citations import Passage
-from agecomp.composition.binning import Bins, length_weights, make_bins
+from agecomp.composition.binning import (
+    Bins,
+    aged_counts,
+    length_weights,
+    make_bins,
+)
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.keys import key_solution, worth_of_key
 from agecomp.composition.options import EFFECTIVE_SIZE, SECOND_AGE
+from agecomp.composition.plus_lengths import plus_group_of
 from agecomp.composition.request import Request
 from agecomp.composition.solution import AgeChances, Solution
+from agecomp.composition.unaged_bins import FROM_GROWTH, unaged_bins
 from agecomp.fish import Fish
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import MixtureFit
-from agecomp.notes import Note, info, warning
-from agecomp.options import BIN_WIDTH, READ_CV, YEAR_CLASS_SD
+from agecomp.notes import Note, warning
+from agecomp.options import READ_CV, YEAR_CLASS_SD
 from agecomp.stabilised.correction import TrueAgeChances, correct
 from agecomp.stabilised.sample import Hauls, LengthSample, Sample
 from agecomp.stabilised.wording import METHOD_TEXT, correction_notes, year_class_passage
-from agecomp.wording import counted, listing
-
-MUCH_FILLED = 0.05  # Of the catch, in bins with no aged fish.
 
 
 class _Reading(NamedTuple):
@@ -37,6 +42,7 @@ class _Reading(NamedTuple):
 
     ways: Ways
     error_fit: MixtureFit | None
+    notes: list[Note]
 
 
 def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
@@ -44,7 +50,11 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     measured = bins.total(length_weights(fish))
     rows = np.flatnonzero(fish.aged)
     aged_by_bin = np.bincount(bins.index[rows], fish.count[rows], len(bins))
-    ways, error_fit = _reading(fish.take(rows), bins.index[rows], ages, request)
+    plus_group = plus_group_of(fish, ages, request.width)
+    within_plus = None if plus_group is None else plus_group.shares
+    ways, error_fit, reading_notes = _reading(
+        fish.take(rows), bins.index[rows], ages, within_plus, request
+    )
 
     sample, row_in_sample = _sample(fish, bins, ways, request)
     chances = ways.chances(np.zeros(0) if error_fit is None else error_fit.theta)
@@ -52,7 +62,7 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     doubts = [] if error_fit is None else ways.doubts(error_fit)
     correction = correct(sample, chances, request.year_class_sd, doubts, ways.older_ages)
 
-    notes = [*_filled_bins(bins, measured, aged_by_bin), *ways.notes, *correction_notes(correction)]
+    notes = [*reading_notes, *ways.notes, *correction_notes(correction)]
     if request.ageing_error is None and len(fish.readers) > (request.second_error is not None):
         text = (
             "No ageing error was given, so ages by eye were taken as exact and not corrected. See "
@@ -75,6 +85,9 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
         worth=worth_of_key(shares(measured * (aged_by_bin > 0) + 1e-12), aged_by_bin),
         notes=notes,
         methods_text=[year_class_passage(request.year_class_sd)],
+        unaged=unaged_bins(
+            bins, measured, aged_counts(fish, bins, ages), true_ages.key, FROM_GROWTH
+        ),
     )
     return replace(
         solution,
@@ -85,25 +98,32 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     )
 
 
-def _reading(aged: Fish, bin_of: Ints, ages: AgeRange, request: Request) -> _Reading:
+def _reading(
+    aged: Fish, bin_of: Ints, ages: AgeRange, within_plus: Floats | None, request: Request
+) -> _Reading:
     second = None
     if request.second_error is not None:  # Then its ages are the last column of readings.
         second_ages = age_positions(aged.readings[:, -1], ages)
-        second = SecondAges(second_ages, request.second_error.matrix(ages.values))
+        second = SecondAges(second_ages, request.second_error)
         aged = replace(aged, readings=aged.readings[:, :-1], readers=aged.readers[:-1])
     correlation = request.reader_correlation or 0.0
-    problem = gather(aged, ages, error_by=request.error_by, correlation=correlation)
+    problem = gather(
+        aged, ages, error_by=request.error_by, correlation=correlation, within_plus=within_plus
+    )
     error = request.ageing_error or RoundedNormal(0)
     error_fit = None
+    notes = []
     if isinstance(error, ReaderModel):
         check_repeats(aged, request.error_by)
-        error_fit = fit_model(problem, error).fit
+        fitted = fit_model(problem, error)
+        error_fit = fitted.fit
+        notes = fit_checks(problem.patterns, fitted.readers, error_fit)
     patterns = problem.patterns.for_each(problem.index, aged.count)
     # Built again for single fish, the model has the same parameters in the same order.
     readers = error_terms(error, patterns, Parameters(), joined=False)
     every_row = np.arange(len(bin_of))
-    ways = ways_of_reading(patterns, readers, every_row, bin_of, ages.plus, second)
-    return _Reading(ways, error_fit)
+    ways = ways_of_reading(patterns, readers, every_row, bin_of, second)
+    return _Reading(ways, error_fit, notes)
 
 
 def _sample(fish: Fish, bins: Bins, ways: Ways, request: Request) -> tuple[Sample, Ints]:
@@ -130,22 +150,6 @@ def _refuse_impossible(fish: Fish, kernel: Floats) -> None:
     impossible[fish.aged] = kernel.max(axis=1) == 0
     cause = "no true age can give these readings under this ageing error. Check them, or widen it."
     fish.sheet.refuse(impossible, None, cause)
-
-
-def _filled_bins(bins: Bins, measured: Floats, aged: Floats) -> list[Note]:
-    bare = (measured > 0) & (aged == 0)
-    if not bare.any():
-        return []
-    share = measured[bare].sum() / measured.sum()
-    text = (
-        f"No fish was aged in {counted(bare.sum(), 'length bin')} (from"
-        f" {listing(bins.edges[:-1][bare], 5)}), holding {share:.1%} of the fish. Their ages come"
-        " from a rough growth curve."
-    )
-    if share < MUCH_FILLED:
-        return [info("bins-filled-from-growth", text, BIN_WIDTH)]
-    text += " The intervals do not cover all the error of doing so."
-    return [warning("bins-without-ages", text, BIN_WIDTH)]
 
 
 def _chances(fish: Fish, bins: Bins, row_in_sample: Ints, true_ages: TrueAgeChances) -> AgeChances:

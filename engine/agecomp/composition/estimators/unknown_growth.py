@@ -6,7 +6,13 @@ from agecomp.citations import MORTON_BRAVINGTON, Passage
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.growth import GrowthCurves, GrowthModel, mean_curve, sd_curve
 from agecomp.composition.guess import GrowthGuess
-from agecomp.composition.options import EFFECTIVE_SIZE, MEANS, SDS, SEASON, SELECTIVITY
+from agecomp.composition.options import (
+    EFFECTIVE_SIZE,
+    LENGTH_MODEL_OPTIONS,
+    MEANS,
+    RING_MONTHS,
+    SDS,
+)
 from agecomp.composition.parametric import parametric
 from agecomp.composition.request import Request
 from agecomp.likelihood.curves import Parameters
@@ -14,7 +20,7 @@ from agecomp.likelihood.curves import Parameters
 
 def _fitted_curves(guess: GrowthGuess, request: Request, parameters: Parameters) -> GrowthCurves:
     means, mean_notes = mean_curve(request.means, guess, parameters)
-    sds, sd_notes = sd_curve(request.sds, guess, means, parameters)
+    sds, sd_notes = sd_curve(request, guess, means, parameters)
     return GrowthCurves(means, sds, mean_notes + sd_notes)
 
 
@@ -30,7 +36,7 @@ ESTIMATOR = Estimator(
         (MORTON_BRAVINGTON,),
     ),
     fit=partial(parametric, UNKNOWN_GROWTH),
-    takes={MEANS, SDS, EFFECTIVE_SIZE, SEASON, SELECTIVITY},
+    takes={MEANS, SDS, EFFECTIVE_SIZE, *LENGTH_MODEL_OPTIONS, RING_MONTHS},
     corrects_error=True,
     has_profile=True,
     fits_growth=True,

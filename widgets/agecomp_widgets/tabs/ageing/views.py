@@ -70,7 +70,8 @@ def _fit_tables(fit: ReaderFit) -> list[Table]:
     parameters = pd.DataFrame({"estimate": fit.parameters, "se": fit.parameter_errors})
     return [
         Table("Proportions at age", fit.table.assign(naive=fit.naive), percent=fractions),
-        Table("Models", models),
+        Table("Models", models, percent=["observed_agreement", "predicted_agreement"]),
+        Table("Agreement of two readings", fit.agreement, percent=["observed", "predicted"]),
         Table(f"Parameters of {fit.model}", parameters.rename_axis("parameter").reset_index()),
         Table("Outlying fish", fit.outliers.head(MOST_OUTLIERS)),
     ]

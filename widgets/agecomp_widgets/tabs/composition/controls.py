@@ -8,6 +8,7 @@ from agecomp.composition.estimator import Estimator
 from agecomp.composition.estimators import ESTIMATORS, METHOD
 from agecomp.composition.options import (
     ESTIMATE_OPTIONS,
+    FIELD_ERRORS_GROUP,
     GROWTH_GROUP,
     KEY,
     RECORDED,
@@ -110,7 +111,7 @@ def option_fields(
         has_column = settings[key_of(SECOND_AGE)]
         about_second = [SECOND_AGE, CV_OF_SECOND] if has_column else [SECOND_AGE]
         fields += fold(SECOND_AGE.group, *controls(*about_second))
-    for group in (GROWTH_GROUP, HAUL.group):
+    for group in (GROWTH_GROUP, FIELD_ERRORS_GROUP, HAUL.group):
         for option in usable:
             if option is INTERVALS and group == option.group:
                 fields += fold(group, _intervals_field(settings, estimators[0]))
