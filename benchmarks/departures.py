@@ -72,11 +72,13 @@ def _composition_trial(sample: drawn.FishSample, rng: np.random.Generator) -> di
 
 def _readers_trial(sample: drawn.ReaderSample, rng: np.random.Generator) -> dict[str, Outcome]:
     table, truth = sample.draw(rng)
-    outcomes = {}
-    for method in ("stabilised", "likelihood"):
-        result = agecomp.fit_readers(table, method=method, **sample.options)
-        outcomes[f"readers, {method}"] = _outcome(result, result.table, truth)
-    return outcomes
+    stabilised = agecomp.fit_readers(table, **sample.options)
+    chosen = stabilised._surface.model  # Choosing it again would give the same, slowly.
+    likelihood = agecomp.fit_readers(table, chosen, method="likelihood", **sample.options)
+    return {
+        "readers, stabilised": _outcome(stabilised, stabilised.table, truth),
+        "readers, likelihood": _outcome(likelihood, likelihood.table, truth),
+    }
 
 
 def _landings_trial(sample: drawn.PortSample, rng: np.random.Generator) -> dict[str, Outcome]:

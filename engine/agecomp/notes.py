@@ -74,6 +74,11 @@ def serious(code: str, text: str, option: "Option | None" = None) -> Note:
     return Note(text, "serious", code, option.name if option else None)
 
 
+def unused(option: "Option", reason: str) -> Note:
+    """An option that was given changes nothing. No option may be ignored in silence."""
+    return info("option-unused", option.mention() + " has no effect here: " + reason + ".", option)
+
+
 def gravest_first(notes: Iterable[Note]) -> list[Note]:
     """A fit that did not converge, then the other serious notes, then the rest as they came."""
     return sorted(notes, key=lambda note: (note.code != NOT_CONVERGED, note.severity != "serious"))

@@ -77,7 +77,7 @@ def _by_years_apart(differences: Floats, fish: Floats) -> Floats:
 
 def fit_checks(patterns: ReadingPatterns, readers: ReaderTerms, fit: MixtureFit) -> list[Note]:
     """What any estimate with ageing error should say of it."""
-    notes = _agreement_notes(agreements(patterns, readers, fit))
+    notes = [*readers.notes, *_agreement_notes(agreements(patterns, readers, fit))]
     if patterns.within_plus is not None:
         text = (
             f"The plus group holds older fish, which are seldom misread out of it. About"

@@ -7,7 +7,8 @@ import numpy as np
 
 from agecomp.ageing import families
 from agecomp.ageing.catalogue import FAMILIES
-from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.models import ReaderModel, listed_forms
+from agecomp.ageing.options import EXACT_TO, KNOTS
 from agecomp.ageing.patterns import ReadingPatterns
 from agecomp.ageing.sharing import share_parameters
 from agecomp.ageing.tables import years_earlier
@@ -17,6 +18,7 @@ from agecomp.arrays import Floats, Ints, shares
 from agecomp.errors import InputError, check_choice
 from agecomp.likelihood.curves import Curve, Parameters
 from agecomp.likelihood.terms import IMPOSSIBLE, Term, known_term, tally
+from agecomp.notes import Note, unused
 from agecomp.wording import named
 
 CUSP_ROUNDING = 1e-3  # Years. See `tables.exponential_weights`.
@@ -35,6 +37,7 @@ class ReaderTerms:
     distinct: list[Term]  # Those in `of`, each once.
     correlation: Curve | None = None
     known: AgeingError | None = None
+    notes: tuple[Note, ...] = ()  # On parts of the model that have no use.
 
     def matrices(self, theta: Floats) -> list[Floats]:
         """True ages × read ages, for each of the distinct terms."""
@@ -85,7 +88,16 @@ def reader_terms(
                 term_of[reader, condition] = term
     for held in parameters.held:
         check_choice(held, [item.name for item in parameters.items], "The parameter", "model")
-    return ReaderTerms(terms, term_of, terms)
+    return ReaderTerms(terms, term_of, terms, notes=tuple(_unused_parts(model)))
+
+
+def _unused_parts(model: ReaderModel) -> list[Note]:
+    notes = []
+    if len(model.knots) and not {"spline", "piecewise"} & set(listed_forms(model.sd)):
+        notes.append(unused(KNOTS, "only a spline or piecewise SD has knots"))
+    if model.exact_to is not None and FAMILIES[model.name].needs_known_ages:
+        notes.append(unused(EXACT_TO, "a free matrix learns every age from the known ones"))
+    return notes
 
 
 def mark_terms(readers: ReaderTerms, marks: Ints, years: Ints, age_count: int) -> list[Term]:

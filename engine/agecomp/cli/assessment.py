@@ -1,5 +1,7 @@
 """A result written as an assessment model's file, in place of a table."""
 
+from dataclasses import replace
+
 from agecomp.ageing.readers import ReaderFit
 from agecomp.ageing_error import AgeingError
 from agecomp.cli.given import Given
@@ -8,7 +10,7 @@ from agecomp.errors import InputError, check_choice
 from agecomp.export.formats import FORMAT_OPTIONS, FORMATS, TO
 from agecomp.export.options import AS_READ
 from agecomp.export.text import comments_in
-from agecomp.notes import info
+from agecomp.notes import info, unused
 from agecomp.options import ERROR_MATRIX, READ_CV
 from agecomp.results import Result
 
@@ -31,12 +33,19 @@ class Assessment:
             raise InputError(cause)
         if self.format is not None:
             self.format.check_required(self.values)
+        taken = () if self.format is None else self.format.options
+        self.notes = [
+            unused(option, f"it is for an assessment file that {TO.flag} does not ask for")
+            for option in FORMAT_OPTIONS
+            if given.has(option) and option not in taken
+        ]
 
     def deliver(self, result: Result, error: AgeingError | None, output: Output) -> None:
         """Write the file if one was asked for, and otherwise show the result.
 
         `error` is the known ageing error. It goes into the file only beside ages as read.
         """
+        result = replace(result, notes=(*result.notes, *self.notes))
         if self.format is None:
             output.show(result)
             return

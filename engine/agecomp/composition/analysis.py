@@ -12,14 +12,16 @@ from agecomp.composition.checks import check_request
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.estimators import METHOD
 from agecomp.composition.fall_back import widened_if_growth_misfits
+from agecomp.composition.options import AGED_SAMPLING, RECORDED
 from agecomp.composition.prepare import prepare, settle_ages
 from agecomp.composition.present import present, stack
 from agecomp.composition.request import Group, Request
 from agecomp.composition.result import Composition
+from agecomp.composition.solution import Solution
 from agecomp.errors import InputError
 from agecomp.fish import Fish
-from agecomp.notes import Note, prefixed, serious, warning
-from agecomp.options import BY
+from agecomp.notes import Note, prefixed, serious, unused, warning
+from agecomp.options import BY, SEED
 from agecomp.wording import counted
 
 
@@ -49,12 +51,31 @@ def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
         *ages.notes,
         *left_out,
         *result.notes,
+        *_unused_options(estimator, request, solutions),
         *_when_stabilised_does_better(estimator, request),
     )
     # Ages that come from a growth table alone were never read, and so never misread.
     never_read = not fish.aged.any() and request.key is None
     corrected = request.ageing_error is not None or request.second_error is not None or never_read
     return replace(result, notes=notes, unit=fish.unit, corrected=corrected)
+
+
+def _unused_options(
+    estimator: Estimator, request: Request, solutions: list[Solution]
+) -> list[Note]:
+    """Those that can do no harm. `check_request` refuses the others."""
+    notes = []
+    if (
+        request.recorded != RECORDED.default
+        and request.growth is None
+        and not estimator.fits_growth
+    ):
+        notes.append(unused(RECORDED, "only a model of length at age needs it"))
+    if request.sampling != AGED_SAMPLING.default and not estimator.uses_ages:
+        notes.append(unused(AGED_SAMPLING, "this method does not use these fish's ages"))
+    if request.seed != SEED.default and all(solution.draws is None for solution in solutions):
+        notes.append(unused(SEED, "no bootstrap was run"))
+    return notes
 
 
 def _when_stabilised_does_better(estimator: Estimator, request: Request) -> list[Note]:

@@ -1,6 +1,7 @@
 """The public functions."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeGroups
@@ -13,6 +14,7 @@ from agecomp.design.precision import precision as precision
 from agecomp.design.reported_ages import reported
 from agecomp.design.simulate import simulate_fish as simulate_fish
 from agecomp.design.trial import Trial, error_to_fit
+from agecomp.design.unused_options import unused_by_simulation
 from agecomp.errors import check_number
 from agecomp.replicates import replicate
 from agecomp.results import Result
@@ -20,6 +22,7 @@ from agecomp.stabilised.prior import USUAL_YEAR_CLASS_SD
 from agecomp.stock import Stock
 
 SAMPLES_PER_UPDATE = 5
+_ABOUT_IDLE_SETTINGS = ("option-unused", "readers-without-error", "hauls-without-likeness")
 
 
 def check_design(
@@ -131,9 +134,12 @@ def check_design(
         methods=methods,
         year_class_sd=year_class_sd,
     )
+    notes = [note for note in foretold.notes if note.code in _ABOUT_IDLE_SETTINGS]
+    notes += unused_by_simulation(design, ageing_error, methods, growth_bias, ignore_error)
     draws = []
     for draw in replicate(trial, replicates, seed, workers):
         draws.append(draw)
         if on_update is not None and len(draws) % SAMPLES_PER_UPDATE == 0:
             on_update(compare(trial, foretold.table, draws, min_share))
-    return compare(trial, foretold.table, draws, min_share)
+    result = compare(trial, foretold.table, draws, min_share)
+    return replace(result, notes=(*result.notes, *notes))

@@ -15,14 +15,17 @@ from agecomp.design.goals import Bound, aim_for, allowed_by
 from agecomp.design.goals import parse_bound as parse_bound
 from agecomp.design.goals import parse_targets as parse_targets
 from agecomp.design.information import FORMULAS, information
-from agecomp.design.options import COST_SECOND, METHOD
+from agecomp.design.options import COST_SECOND, METHOD, REREAD
 from agecomp.design.plan_result import Plan, plan_from
 from agecomp.design.reported_ages import reported
 from agecomp.design.search.proving import Proven, Simulation, proven_best
 from agecomp.design.search.ranking import Ranking
 from agecomp.design.search.scheme import Scheme
 from agecomp.design.suggest import even_breaks
+from agecomp.design.unused_options import READ_ONCE, unused_by_formulas
 from agecomp.errors import InputError, check_choice, check_number
+from agecomp.notes import unused
+from agecomp.options import SEED
 from agecomp.replicates import check_replicates
 from agecomp.stabilised.prior import USUAL_YEAR_CLASS_SD
 from agecomp.stock import Stock
@@ -219,7 +222,15 @@ def plan(
             on_update(as_plan(Proven(ranking, None, [])))
 
     simulation = Simulation(ageing_error, estimate_error, replicates, seed, workers)
-    return as_plan(proven_best(schemes, budget, simulation, on_ranked))
+    proven = proven_best(schemes, budget, simulation, on_ranked)
+    best = proven.ranking.candidates[0].scheme.template
+    notes = unused_by_formulas(best, ageing_error, estimate_error, [method], year_class_sd)
+    if reread not in (1.0, None) and best.readers == 1:
+        notes.append(unused(REREAD, READ_ONCE))
+    if seed and not replicates:
+        notes.append(unused(SEED, "the plan is not simulated"))
+    result = as_plan(proven)
+    return replace(result, notes=(*result.notes, *notes))
 
 
 def _second_shares(

@@ -23,6 +23,7 @@ from agecomp.design.information import (
 from agecomp.design.options import AS_PUBLISHED
 from agecomp.design.precision_notes import age_notes, design_notes
 from agecomp.design.reported_ages import Reported, reported
+from agecomp.design.unused_options import unused_by_formulas
 from agecomp.errors import InputError
 from agecomp.intervals import mean_weighted_cv
 from agecomp.notes import warning
@@ -140,6 +141,8 @@ def precision(
         covariances = _covariances(sums, design, rates, needed)
         notes = design_notes(design, sums, rates)
         assumptions = passages.assumptions(design, ageing_error, estimate_error)
+
+    notes += unused_by_formulas(design, ageing_error, estimate_error, methods, year_class_sd)
 
     variances = {method: reported_ages.variances(covariances[method]) for method in needed}
     cvs = {method: np.sqrt(variances[method]) / reported_ages.proportions for method in methods}

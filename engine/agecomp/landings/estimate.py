@@ -32,7 +32,8 @@ from agecomp.landings.totals import Totals
 from agecomp.landings.trip_size import trip_size_notes
 from agecomp.landings.trips import Trips
 from agecomp.landings.weights import LengthWeight, fish_weights
-from agecomp.notes import Note, info, prefixed
+from agecomp.notes import Note, info, prefixed, unused
+from agecomp.options import SEED
 from agecomp.plus_group import shares_within_plus_group, with_plus_row
 
 
@@ -81,6 +82,8 @@ def estimate_landings(
         *estimator_notes,
         *_correction_notes(ages),
     )
+    if settings.seed != SEED.default and not settings.bootstrap:
+        notes += (unused(SEED, "no bootstrap was run"),)
     parameters = {"bin_width": bins.width, **_shares_covered(fit)}
     if settings.length_weight is not None:
         parameters["weight_check"] = weight_check

@@ -20,7 +20,6 @@ from agecomp.sample_size.request import (
     check_group_column,
     named_methods,
     notes_on_bootstrap,
-    notes_on_unused,
     possible_methods,
 )
 from agecomp.sample_size.resampling import HaulBootstrap
@@ -111,17 +110,15 @@ def effective_size(
     asked = named_methods(methods)
     check_group_column(by)
     redraws = bootstrap_replicates(bootstrap, replicates)
-    columns = HaulColumns(haul, stratum, vessel)
-    unused = notes_on_unused(asked, columns, has_predictions=predictions is not None)
     request = SizeRequest(
-        columns=columns,
+        columns=HaulColumns(haul, stratum, vessel),
         by=by,
         classes=classes,
         bin_width=bin_width,
         catch=catch,
         methods=possible_methods(asked, redraws),
         bootstrap=HaulBootstrap(redraws, seed, workers),
-        notes=(*notes_on_bootstrap(asked, bootstrap, redraws), *unused),
+        notes=notes_on_bootstrap(asked, bootstrap or replicates, redraws),
     )
     return size_all_groups(
         as_fish(fish),

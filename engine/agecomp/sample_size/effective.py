@@ -19,7 +19,7 @@ from agecomp.sample_size.hauls import Hauls, TallyClasses, classify, tally_hauls
 from agecomp.sample_size.methods import PROFILE, SIZE_METHODS, SizeMethod, Year
 from agecomp.sample_size.methods_text import describe_sizes
 from agecomp.sample_size.predictions import assessment_predictions, mean_over_years
-from agecomp.sample_size.request import SizeRequest
+from agecomp.sample_size.request import SizeRequest, notes_on_unused
 from agecomp.sample_size.result import SIZE_COLUMNS, EffectiveSize
 from agecomp.sample_size.size import NoAnswer, Size
 
@@ -58,7 +58,12 @@ def size_all_groups(
     group_notes = {name: group.notes for name, group in groups.items()}
     return EffectiveSize(
         table=_table(groups, request.by),
-        notes=(*fish.notes, *request.notes, *notes_by_group(request.by or "", group_notes)),
+        notes=(
+            *fish.notes,
+            *request.notes,
+            *notes_on_unused(request, predictions is not None),
+            *notes_by_group(request.by or "", group_notes),
+        ),
         parameters=_parameters(groups, request.by),
         converged=False if _any_fit_failed(groups) else None,
         methods_text=describe_sizes(

@@ -9,7 +9,7 @@ from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, shares
 from agecomp.bins import SLACK, bin_lengths, resolution, round_width, width_note
 from agecomp.errors import InputError
 from agecomp.fish import Fish
-from agecomp.notes import Note, info, warning
+from agecomp.notes import Note, info, unused, warning
 from agecomp.options import BIN_WIDTH
 from agecomp.sample_size.options import STRATUM, VESSEL
 from agecomp.sample_size.sampling_design import SamplingDesign
@@ -68,8 +68,7 @@ def classify(fish: Fish, kind: str, bin_width: float | None) -> tuple[Fish, Tall
     """Keep the fish that have a class. Their `length` becomes the value that is classed."""
     if kind == "age":
         if bin_width is not None:
-            text = "The classes are ages, so " + BIN_WIDTH.mention() + " has no effect."
-            fish = fish.noting(info("option-unused", text, BIN_WIDTH))
+            fish = fish.noting(unused(BIN_WIDTH, "the classes are ages"))
         return _classify_by_age(fish)
     return _classify_by_length(fish, bin_width)
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from agecomp.errors import InputError, check_choice
-from agecomp.notes import Note, info
-from agecomp.options import refuse_both
+from agecomp.notes import Note, info, unused
+from agecomp.options import BIN_WIDTH, SEED, refuse_both
 from agecomp.replicates import check_bootstrap
 from agecomp.sample_size.hauls import HaulColumns
-from agecomp.sample_size.methods import SIZE_METHODS, SizeMethod
+from agecomp.sample_size.methods import PENNINGTON, SIZE_METHODS, SizeMethod
 from agecomp.sample_size.options import (
     CLASSES,
     HAUL_BOOTSTRAP,
@@ -91,20 +91,24 @@ def notes_on_bootstrap(
     return ()
 
 
-def notes_on_unused(
-    methods: Sequence[SizeMethod], columns: HaulColumns, has_predictions: bool
-) -> list[Note]:
-    """The options that some of these methods have no use for."""
-    within_years = listing(method.name for method in methods if method.from_hauls)
+def notes_on_unused(request: SizeRequest, has_predictions: bool) -> list[Note]:
+    """The options that some of the methods have no use for."""
+    methods = request.methods
+    within_years = [method.name for method in methods if method.from_hauls]
     between_years = [method.name for method in methods if not method.from_hauls]
     notes = []
-    for option, column in ((STRATUM, columns.stratum), (VESSEL, columns.vessel)):
+    for option, column in ((STRATUM, request.columns.stratum), (VESSEL, request.columns.vessel)):
         if column and between_years:
             text = option.mention() + f" has no effect on {listing(between_years)}, where whole"
             notes.append(info("option-unused", text + " years are compared.", option))
-    if has_predictions and len(between_years) < len(methods):
-        text = PREDICTIONS.mention() + f" has no effect on {within_years}, except on process error."
-        notes.append(info("option-unused", text, PREDICTIONS))
+    if has_predictions and within_years:
+        text = PREDICTIONS.mention() + f" has no effect on {listing(within_years)}, except through"
+        notes.append(info("option-unused", text + " process error.", PREDICTIONS))
+    if request.bin_width is not None and methods == (PENNINGTON,):
+        notes.append(unused(BIN_WIDTH, "pennington uses the lengths as they are"))
+    redraws = request.bootstrap.replicates and any(method.uses_bootstrap for method in methods)
+    if request.bootstrap.seed != SEED.default and not redraws:
+        notes.append(unused(SEED, "no hauls are redrawn"))
     return notes
 
 

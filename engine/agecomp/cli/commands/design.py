@@ -8,7 +8,8 @@ from agecomp.cli.given import Given
 from agecomp.cli.output import OUTPUT_OPTIONS, Output
 from agecomp.design.api import age_distributions, precision
 from agecomp.design.information import KEY_FORMULA, STABILISED_FORMULA
-from agecomp.design.options import AS_PUBLISHED, DISTRIBUTIONS, SAMPLE_SEED
+from agecomp.design.options import AS_PUBLISHED, DISTRIBUTIONS, ESTIMATE_ERROR, SAMPLE_SEED
+from agecomp.notes import Note, unused
 
 
 def run(given: Given) -> None:
@@ -36,7 +37,16 @@ def run(given: Given) -> None:
             methods=setup.methods,
             **setup.ages,
         )
-    output.show(replace(result, notes=(*result.notes, *opened.notes)))
+    output.show(replace(result, notes=(*result.notes, *opened.notes, *_unused_flags(given))))
+
+
+def _unused_flags(given: Given) -> list[Note]:
+    if given[DISTRIBUTIONS]:
+        reason = f"it is for CVs, which {DISTRIBUTIONS.flag} does not give"
+        return [unused(each, reason) for each in (AS_PUBLISHED, ESTIMATE_ERROR) if given.has(each)]
+    if given.has(SAMPLE_SEED):
+        return [unused(SAMPLE_SEED, f"only {DISTRIBUTIONS.flag} draws a sample")]
+    return []
 
 
 COMMAND = Command(

@@ -65,7 +65,8 @@ def run(given: Given) -> None:
     if isinstance(result, GroupedReaderFits):
         # `--table` names one of each group's tables.
         chosen = {group: output.chosen(fit) for group, fit in result.groups.items()}
-        output.show_as_it_is(side_by_side(result.by, chosen))
+        together = side_by_side(result.by, chosen)
+        output.show_as_it_is(replace(together, notes=(*together.notes, *assessment.notes)))
     elif region:
         output.show(replace(result, table=result.profile_region(*region)))
     else:
