@@ -21,7 +21,7 @@ def printable(text: str) -> str:
 
 
 def tell(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 class _Bar:

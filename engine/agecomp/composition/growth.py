@@ -14,7 +14,7 @@ from agecomp.ageing_error import bent_line
 from agecomp.ages import AgeRange
 from agecomp.arrays import Flags, Floats, Ints
 from agecomp.bins import runs_holding
-from agecomp.composition.guess import GrowthGuess
+from agecomp.composition.guess import MANY_MEASURED, GrowthGuess
 from agecomp.composition.options import MEANS, SDS
 from agecomp.composition.request import Request
 from agecomp.likelihood.curves import Curve, Parameters, fixed, formula, interpolation, linear
@@ -26,7 +26,6 @@ FISH_FOR_AN_SD = 10
 MISREAD_FISH_FOR_AN_SD = 100  # With ageing error, a fit can give an age whichever fish suit it.
 ANY_FISH = 1e-9
 CV_RANGE = (0.005, 1.0)
-MANY_MEASURED = 30  # So many fish of one age can show its lengths, however few were aged.
 CV_DEPARTURE = 0.3  # The prior SD of the log of such an age's CV over the one that it shares.
 
 

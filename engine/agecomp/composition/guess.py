@@ -19,6 +19,7 @@ from agecomp.stock import Growth
 
 # An age's own SD counts for as many fish as it has, and the SD of all ages for this many.
 WEIGHT_OF_USUAL_SD = 10
+MANY_MEASURED = 30  # So many fish of one age can show its lengths, however few were aged.
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,14 @@ def start_from_key(
     else:
         carried = shares(measured) @ nearest_aged(bins.middles, aged > 0)
         numbers = shares(counts) * carried[:, None]
-        proportions = numbers.sum(axis=0)
         worth = worth_of_key(carried, aged)
+        young = _unaged_young(bins, measured, counts)
+        if young.any():  # They start at the age below the youngest that was aged.
+            older = (measured - young) @ nearest_aged(bins.middles, aged > 0)
+            numbers = shares(counts) * older[:, None]
+            numbers[:, counts.any(axis=0).argmax() - 1] = young
+            numbers /= numbers.sum()
+        proportions = numbers.sum(axis=0)
 
     if table is not None:
         row_of_age = np.clip(ages.values - table.ages.first, 0, len(table.means) - 1)
@@ -78,17 +85,13 @@ def start_from_key(
     else:
         means = sds = np.ones(len(ages))  # For `blind_guesses` to replace.
 
-    measured_at_age = measured.sum() * shares(numbers.sum(axis=0))
-    if table is None and proportions is not None:
-        _find_unaged_young(bins, measured, counts, means, sds, measured_at_age)
-
     narrowest = float((classes.upper - classes.lower).min())
     guess = GrowthGuess(
         ages,
         means,
         sds,
         fish=counts.sum(axis=0),
-        measured=measured_at_age,
+        measured=measured.sum() * shares(numbers.sum(axis=0)),
         longest=float(max(fish.length.max(), means.max())),
         step=narrowest if np.isfinite(narrowest) else 1.0,
     )
@@ -100,7 +103,7 @@ def _growth_of_aged_fish(
 ) -> tuple[Floats, Floats]:
     """Ages with no fish take their neighbours' mean, and those with few lean on the usual SD."""
     means, sds = length_moments(bins.middles, numbers + 1e-9 * counts)
-    seen = counts.any(axis=0)
+    seen = ~np.isnan(means)
     fish_at_age = counts.sum(axis=0)
     from_binning = np.diff(bins.edges).mean() ** 2 / 6
     usual_sd = np.sqrt(np.average(sds[seen] ** 2, weights=fish_at_age[seen]) + from_binning)
@@ -109,18 +112,11 @@ def _growth_of_aged_fish(
     return filled_means, np.sqrt(squares / (fish_at_age + WEIGHT_OF_USUAL_SD))
 
 
-def _find_unaged_young(
-    bins: Bins, measured: Floats, counts: Floats, means: Floats, sds: Floats, at_age: Floats
-) -> None:
-    """Give the fish that are too short for the youngest aged to the age below, if there is one.
-
-    This changes `means` and `at_age`.
-    """
-    youngest = int(counts.any(axis=0).argmax())
-    too_short = bins.middles < means[youngest] - 3 * sds[youngest]
-    if youngest > 0 and measured[too_short].any():
-        means[:youngest] = np.average(bins.middles[too_short], weights=measured[too_short])
-        at_age[youngest - 1] = measured[too_short].sum()
+def _unaged_young(bins: Bins, measured: Floats, counts: Floats) -> Floats:
+    """By bin: the fish below all the aged ones, if they are many and an age is left for them."""
+    is_shorter = np.cumsum(counts.sum(axis=1)) == 0
+    is_an_age = not counts[:, 0].any() and measured[is_shorter].sum() >= MANY_MEASURED
+    return measured * is_shorter * is_an_age
 
 
 def blind_guesses(guess: GrowthGuess, fish: Fish) -> list[GrowthGuess]:

@@ -12,6 +12,7 @@ from agecomp.likelihood.curves import Curve
 from agecomp.likelihood.terms import LogTable, Term
 
 RELATIVE_STEP = 1e-4
+LEAST_SCALE = 0.3  # So a bound on a curve's values must leave 3e-5 of room.
 
 
 def differenced_term(
@@ -32,7 +33,7 @@ def _with_derivatives(
     logs_at: Callable[..., Floats], fitted: list[int], *values: Floats
 ) -> LogTable:
     """A true age depends only on its own values, so all move at once."""
-    steps = [RELATIVE_STEP * np.maximum(np.abs(value), 0.05) for value in values]
+    steps = [RELATIVE_STEP * np.maximum(np.abs(value), LEAST_SCALE) for value in values]
 
     def moved(places: Sequence[int], sign: int) -> Floats:
         nudged = list(values)

@@ -24,7 +24,7 @@ from agecomp.likelihood.mixture import Mixture
 from agecomp.likelihood.profile import profile_limits
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.likelihood.terms import exact_term, known_term, tally
-from agecomp.normal import log_interval
+from agecomp.normal import log_interval, unskewed
 from support import check_derivatives
 
 GAB = agecomp.examples.stock("sbt-gab")
@@ -75,6 +75,7 @@ def test_normal_intervals_are_accurate_in_both_tails():
         ReaderModel("reader-effects", exact_to=2),
         ReaderModel("reader-effects", {"alpha": 0.05, "beta": 0.8}),
         ReaderModel("free"),
+        ReaderModel("lopsided-peaked", sd="curvilinear"),
     ],
     ids=lambda model: model.label,
 )
@@ -85,6 +86,23 @@ def test_derivatives_of_every_reader_model(model):
     gathered = problem.gather(fish, fish.age_range, known, data_set="half")
     mixture = problem.build(gathered, model, rounding=0.05)[0]
     check_derivatives(mixture.derivatives, somewhere(mixture))
+
+
+@pytest.mark.parametrize("name", ["rounded-normal", "normal", "reader-effects"])
+def test_derivatives_with_a_plus_group(name):
+    table = agecomp.examples.readings(120, 3).filter(like="reader")
+    fish = agecomp.read_readings(table.astype(object).mask(table >= 7, "7+"))
+    mixture = problem.build(problem.gather(fish, fish.age_range), ReaderModel(name), 0.05)[0]
+    check_derivatives(mixture.derivatives, somewhere(mixture))
+
+
+@pytest.mark.parametrize("skewness", [-1.0, 0.0, 0.5, 2.0])
+def test_the_skewed_lengths_have_the_mean_sd_and_skewness_asked_for(skewness):
+    edges = np.linspace(-40, 40, 80_001)
+    chances = np.diff(stats.norm.cdf(unskewed(edges, np.array(skewness))))
+    middles = (edges[1:] + edges[:-1]) / 2
+    moments = [chances @ middles**power for power in (1, 2, 3)]
+    assert moments == pytest.approx([0, 1, skewness], abs=1e-3)
 
 
 def test_derivatives_of_marked_fish():
@@ -107,6 +125,8 @@ def test_derivatives_of_marked_fish():
             "unknown",
             {"season": "month", "selectivity": (np.array([60, 110.0]), np.array([0.2, 1]))},
         ),
+        ("unknown", {"length_shape": "skewed", "season": "month", "length_error": 2.0}),
+        ("unknown", {"ring_months": "5", "length_bias": 1.0, "mismeasured": "unaged"}),
         ("prior", {"growth": read_growth(GAB), "ageing_error": agecomp.RoundedNormal(0.1)}),
     ],
 )
