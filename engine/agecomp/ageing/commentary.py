@@ -7,7 +7,7 @@ import pandas as pd
 
 from agecomp.ageing.agreement import SHARED_BIAS
 from agecomp.ageing.catalogue import BIAS_FORMS, FAMILIES, SD_FORMS, CurveForm
-from agecomp.ageing.fit_checks import fit_checks
+from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ageing.models import ReaderModel, listed_forms
 from agecomp.ageing.options import ASSIGN_AGES, MODEL
 from agecomp.ageing.outliers import any_beyond_chance
@@ -55,7 +55,7 @@ def fit_notes(
     advice = "Try a simpler model, or pool the old ages with " + AGES.mention() + "."
     notes += best.fit.warnings(advice, proportions_matter=not corrections)
     notes += dict.fromkeys(note for each in corrections for note in correction_notes(each))
-    notes += fit_checks(patterns, best.readers, best.fit)
+    notes += fit_checks(patterns, best.readers, FittedAges.of(best.fit))
     notes += _unlinked_readers(problem)
     if assign_ages:
         text = (

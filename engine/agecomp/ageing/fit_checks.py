@@ -1,5 +1,6 @@
 """Whether a model of ageing error predicts how often the readers really agree."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.special import ndtr
 from agecomp.ageing.options import MODEL
 from agecomp.ageing.patterns import ReadingPatterns
 from agecomp.ageing.terms import ReaderTerms
-from agecomp.arrays import Floats, distinct_rows, shares, sum_rows
+from agecomp.arrays import Floats, Ints, distinct_rows, shares, sum_rows
 from agecomp.likelihood.fit import MixtureFit
 from agecomp.notes import Note, info, warning
 from agecomp.plus_group import with_older_fish
@@ -33,7 +34,18 @@ class Agreements(NamedTuple):
         return table if self.observed.any() else table[:0]
 
 
-def agreements(patterns: ReadingPatterns, readers: ReaderTerms, fit: MixtureFit) -> Agreements:
+class FittedAges(NamedTuple):
+    """What a fit found."""
+
+    theta: Floats  # The error's parameters.
+    chances: Callable[[Ints], Floats]  # For some of the patterns: those × true ages.
+
+    @classmethod
+    def of(cls, fit: MixtureFit) -> "FittedAges":
+        return cls(fit.theta, lambda rows: fit.model.posteriors(fit.optimum.x)[0][rows])
+
+
+def agreements(patterns: ReadingPatterns, readers: ReaderTerms, fit: FittedAges) -> Agreements:
     """Only the first two readings count, since a third is often made because those disagree."""
     rows = np.flatnonzero(patterns.was_read.sum(axis=1) > 1)
     predicted = np.zeros(len(YEARS_APART))
@@ -45,7 +57,7 @@ def agreements(patterns: ReadingPatterns, readers: ReaderTerms, fit: MixtureFit)
 
     conditions = 0 * rows if patterns.conditions is None else patterns.conditions[rows]
     kinds, kind_of_row = distinct_rows(np.column_stack([first_two, conditions]))
-    true_ages = fit.model.posteriors(fit.optimum.x)[0][rows] * patterns.counts[rows, None]
+    true_ages = fit.chances(rows) * patterns.counts[rows, None]
     matrices = dict(zip(map(id, readers.distinct), readers.matrices(fit.theta), strict=True))
     read_ages = np.minimum(patterns.ages, patterns.plus_age or patterns.ages[-1])
     for (*pair, condition), fish in zip(
@@ -75,7 +87,7 @@ def _by_years_apart(differences: Floats, fish: Floats) -> Floats:
     return np.bincount(apart.ravel(), fish.ravel(), len(YEARS_APART))
 
 
-def fit_checks(patterns: ReadingPatterns, readers: ReaderTerms, fit: MixtureFit) -> list[Note]:
+def fit_checks(patterns: ReadingPatterns, readers: ReaderTerms, fit: FittedAges) -> list[Note]:
     """What any estimate with ageing error should say of it."""
     notes = [*readers.notes, *_agreement_notes(agreements(patterns, readers, fit))]
     if patterns.within_plus is not None:

@@ -19,7 +19,7 @@ from agecomp.ageing.commentary import (
 )
 from agecomp.ageing.correlation_notes import evidence_note, what_if_notes
 from agecomp.ageing.each_age import AgedFit, fit_each_age, likeliest_ages, naive_proportions
-from agecomp.ageing.fit_checks import agreements
+from agecomp.ageing.fit_checks import FittedAges, agreements
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.options import ASSIGN_AGES, LIKELIHOOD, STABILISED, TRUE_AGES
 from agecomp.ageing.outliers import fish_table
@@ -282,7 +282,7 @@ def _result(study: _Study, settings: ReaderSettings) -> ReaderFit:
         fish_counts=fish_counts,
         method=STABILISED if made else LIKELIHOOD,
         reader_correlation=fitted.readers.correlation_at(fit.theta),
-        agreement=agreements(problem.patterns, fitted.readers, fit).table(),
+        agreement=agreements(problem.patterns, fitted.readers, FittedAges.of(fit)).table(),
         _surface=None if settings.assign_ages else Surface(problem, fitted.model, fit.optimum),
     )
 

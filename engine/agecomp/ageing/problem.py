@@ -28,7 +28,7 @@ from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import MixtureFit, best_fit, fit_mixture
 from agecomp.likelihood.mixture import NO_GROUP, Mixture
 from agecomp.likelihood.terms import IMPOSSIBLE, exact_term, tally
-from agecomp.options import ERROR_MATRIX, READ_CV
+from agecomp.options import AGES, ERROR_MATRIX, READ_CV
 from agecomp.plus_group import ends_in_the_group, shares_within_plus_group
 from agecomp.wording import Message
 
@@ -203,6 +203,9 @@ def readings_likelihood(
     terms = list(readers.terms)
     if problem.marks.size and readers.correlation is not None:
         raise InputError("Readers who err alike cannot be fitted with marked fish.", "marks")
+    if problem.marks.size and patterns.within_plus is not None:
+        cause = "A fish in a plus group has no one age at its mark. Give the readings in full, and"
+        raise InputError(cause + " pool the old ages with " + AGES.mention() + ".", "marks")
     if problem.marks.size:
         terms += mark_terms(readers, problem.marks, problem.years_marked, age_count)
     true_ages = patterns.known if assigned is None else assigned

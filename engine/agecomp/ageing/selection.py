@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from agecomp.ageing.alike import can_err_alike
-from agecomp.ageing.fit_checks import agreements
+from agecomp.ageing.fit_checks import FittedAges, agreements
 from agecomp.ageing.models import ReaderModel, candidates
 from agecomp.ageing.problem import ModelFit, Problem, error_terms, fit_model
 from agecomp.ageing_error import AgeingError
@@ -125,7 +125,7 @@ def model_table(problem: Problem, fits: Sequence[ModelFit]) -> pd.DataFrame:
     rows = []
     for fitted in fits:
         simpler = nearest_simpler(fitted.model, fits)
-        pairs = agreements(problem.patterns, fitted.readers, fitted.fit)
+        pairs = agreements(problem.patterns, fitted.readers, FittedAges.of(fitted.fit))
         rows.append(
             {
                 "model": fitted.label,

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.special import logsumexp
 
-from agecomp.ageing.fit_checks import fit_checks
+from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.plus_terms import logs_in_group
 from agecomp.ageing.problem import fit_model, gather
@@ -100,7 +100,7 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     key = borrowed_from @ bin_keys(kernel, counts, cells.bin_of, len(bins))
     draws = _bootstrap(fish, cells, error_fit, request) if request.replicates else None
 
-    notes = [SMALL_BINS, *fit_checks(readings.patterns, fitted.readers, error_fit)]
+    notes = [SMALL_BINS, *fit_checks(readings.patterns, fitted.readers, FittedAges.of(error_fit))]
     converged = None
     if isinstance(request.ageing_error, ReaderModel):
         notes += error_fit.warnings("Try a simpler reader model.")

@@ -40,17 +40,20 @@ class RivalEstimate:
 
 
 def widened_if_growth_misfits(solution: Solution, group: Group, ages: AgeRange) -> Solution:
-    if not solution.growth_misfits or not _allows_a_key(group):
+    if not solution.growth_misfits:
         return solution
+    if not _allows_a_key(group):
+        told = " No key can be made of these fish, so the intervals ignore that."
+        return replace(solution, notes=[_adding(told, note) for note in solution.notes])
     fish, request = group
     is_smoothed = request.ageing_error is not None
     rival = stabilised.fit if is_smoothed else alk.forward_key
     key = replace(rival(fish, ages, request), degrees_of_freedom=group.degrees_of_freedom)
-    name = "stabilised correction" if is_smoothed else "key"
+    told = f" The intervals now take in the {'stabilised correction' if is_smoothed else 'key'}'s."
     return replace(
         solution,
         doubts=[RivalEstimate(key, is_smoothed)],  # The key has its own doubt about unaged bins.
-        notes=[_told_of_widening(note, name) for note in solution.notes],
+        notes=[_adding(told, note) for note in solution.notes],
         methods_text=[*solution.methods_text, _WIDENED],
     )
 
@@ -62,7 +65,7 @@ def _allows_a_key(group: Group) -> bool:
     return bool(fish.aged.any()) and request.suits_a_key and are_alike
 
 
-def _told_of_widening(note: Note, rival: str) -> Note:
+def _adding(told: str, note: Note) -> Note:
     if note.code != "growth-misfit":
         return note
-    return serious("growth-misfit", note + f" The intervals now take in those of the {rival}.")
+    return serious("growth-misfit", note + told)

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from agecomp.ageing.fit_checks import fit_checks
+from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, shares
 from agecomp.citations import Passage
@@ -66,7 +66,7 @@ def parametric(growth: GrowthModel, fish: Fish, ages: AgeRange, request: Request
     expected = bin_chances * fit.proportions[0] * observed.sum()
     notes = [*rows.notes, *likelihood.notes, *fit.warnings(_IF_IT_FAILS)]
     if likelihood.readers is not None:
-        notes += fit_checks(rows.patterns, likelihood.readers, fit)
+        notes += fit_checks(rows.patterns, likelihood.readers, FittedAges.of(fit))
     if not growth.from_table:
         notes += _doubts_about_growth(fit, start.growth, sds)
         if start.growth.has_ages:

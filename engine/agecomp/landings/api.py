@@ -80,7 +80,8 @@ def landings_at_age(
         The processes that run the bootstrap. The result is the same.
     cells : sequence of str, optional
         Further columns of both tables that define cells, as ["gear", "area"]. By default that is
-        the gear, if both have it. Thin cells are pooled over them, unless `pool` is empty.
+        the gear, if both have it. Thin cells are pooled over them, unless they are named here and
+        `pool` is empty.
     weight_ratio : {"cell", "overall", "none"}, default "cell"
         Raise each cell to its landed weight; or raise by the numbers of trips and ports, and then
         by one weight ratio for each period, or by none. The last two need `trips` in `totals`.

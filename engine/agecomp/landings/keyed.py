@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from agecomp.arrays import Flags, Floats
+from agecomp.arrays import Flags, Floats, ratio
 from agecomp.landings.between_trips import TripEffects, raised_covariance
 from agecomp.landings.influence import (
     Influence,
@@ -28,6 +28,22 @@ from agecomp.landings.tally import numbers_at_length, numbers_at_length_and_age
 def linearised_effects(influence: Influence) -> TripEffects:
     """The trips' effects on the numbers, by the delta method (Northeast working paper, eq. 10)."""
     return TripEffects(trip_contributions(influence), partial(within_trip_covariance, influence))
+
+
+def from_ageing_only_some_trips(sample: PortSample, influence: Influence) -> RaisedNumbers:
+    """The variance that the finite correction wrongly takes away, if some trips have no ages.
+
+    That correction is for the share of trips that were measured. The key rests on fewer.
+    """
+    raising = sample.raising
+    aged_share = ratio(raising.sum_by_cell(influence.gives_ages * 1.0), raising.sampled_trips)
+    port_fraction = raising.port_fraction[raising.cluster]
+    taken_away = raising.chance_sampled * raising.on_trips(port_fraction * (1 - aged_share))
+    raised = (sample.factors * sample.tally.numbers)[:, None] * influence.mean_d
+    freedom = max(influence.gives_ages.sum() - 1, 1)
+    covariance = (raised.T * taken_away) @ raised * (freedom + 1) / freedom
+    ages = len(covariance)
+    return RaisedNumbers(np.zeros(ages), covariance, np.full(ages, freedom))
 
 
 @dataclass(frozen=True)
@@ -57,6 +73,7 @@ class Keyed:
             effects = linearised_effects(influence)._replace(exact_changes=exact)
             covariance, freedom = raised_covariance(sample.raising, effects)
             parts.append(RaisedNumbers(np.zeros(len(numbers)), covariance, freedom))
+            parts.append(from_ageing_only_some_trips(sample, influence))
         _, covariance, freedom = add_independent(parts)
         if self._variance_is_unknown():
             covariance = np.full_like(covariance, np.nan)
@@ -105,6 +122,8 @@ class Keyed:
         """One trip cannot show how trips differ, which matters unless all of them were sampled."""
         if min(self.chosen.sum(), self.aged_trips) >= 2:
             return False
+        if self.aged_trips < self.chosen.sum():
+            return True
         return bool(self.lengths.raising.chance_sampled[self.chosen].min() < 1)
 
 

@@ -87,7 +87,7 @@ def _pooling(totals: Totals, pool: Sequence[str]) -> list[Passage]:
         passages.append(Passage("All periods were taken as one."))
     pooled = [level for level in ("port", "region", "category") if level in pool]
     present = [level for level in pooled if level in totals.levels]
-    if pool and totals.gear_columns:
+    if totals.may_pool_gears(pool):
         present.append(totals.level_name("gear"))
     if present:
         text = f"Any cell with under two sampled trips could be pooled over {listing(present)}."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from agecomp.arrays import Flags, Floats, ratio
+from agecomp.arrays import Flags, Floats, Ints, ratio
 from agecomp.errors import InputError
 from agecomp.landings.options import POOL, WEIGHT_RATIO
 from agecomp.landings.raising import NOT_USED, Raising, RaisingRules
@@ -32,7 +32,7 @@ def make_raising(
     cells, clusters = pooler.pool_ports(cells, may_pool="port" in pool)
     if "region" in pool:
         cells = pooler.pool_thin(cells, "region")
-    if pool and totals.gear_columns:
+    if totals.may_pool_gears(pool):
         kept_apart = [level for level in ("region", "port") if level not in pool]
         cells = pooler.pool_thin(cells, "gear", kept_apart)
     if "category" in pool:
@@ -54,7 +54,7 @@ def make_raising(
     raising = Raising(
         rules=rules,
         landed=trips.landed,
-        probability=trips.probability,
+        probability=_chance_of_being_usable(trips, usable, np.array(cell_of_trip)),
         cell=np.where(usable, cell_of_trip, NOT_USED),
         cell_weight=np.array([pooler.weight(cell) for cell in sampled_cells]),
         trip_fraction=pooler.trip_fractions(sampled_cells),
@@ -73,6 +73,15 @@ def make_raising(
             WEIGHT_RATIO.name,
         )
     return raising, pooler.notes
+
+
+def _chance_of_being_usable(trips: Trips, usable: Flags, cell_of_trip: Ints) -> Floats | None:
+    """Where only some of a cell's sampled trips were aged, those are a sample of the sample."""
+    if trips.probability is None:
+        return None
+    _, cell = np.unique(cell_of_trip, return_inverse=True)
+    usable_share = np.bincount(cell, usable) / np.bincount(cell)
+    return trips.probability * np.where(usable, usable_share[cell], 1.0)
 
 
 class _Pooler:

@@ -47,6 +47,10 @@ class Totals:
     notes: tuple[Note, ...] = ()
     by_year: bool = False  # Each year has its own periods.
     gear_columns: tuple[str, ...] = ()  # The further columns that define cells, in both tables.
+    cells_were_named: bool = False  # By the user. If not, thin ones may always be pooled.
+
+    def may_pool_gears(self, pool: Sequence[str]) -> bool:
+        return bool(self.gear_columns) and (bool(pool) or not self.cells_were_named)
 
     def level_name(self, level: str) -> str:
         """As a user knows it."""
@@ -117,6 +121,7 @@ def gather_totals(sheet: Columns, samples: Columns, cells: Sequence[str] | None)
         notes=(*sheet.notes, *level_notes, *gear_notes),
         by_year=by_year,
         gear_columns=gear_columns,
+        cells_were_named=cells is not None,
     )
 
 

@@ -20,6 +20,7 @@ from agecomp.wording import counted, named
 # How many times a trip's weight for length may differ from the median trip's.
 DOUBTED_BEYOND = 2
 LEFT_OUT_BEYOND = 5
+VAGUE_PROBABILITY_NAMES = ("prob", "probability")  # Such a column may be about something else.
 
 
 @dataclass(frozen=True)
@@ -151,17 +152,26 @@ def _selection_probabilities(sheet: Columns, of_fish: Ints) -> tuple[Floats | No
     header = sheet.find("probability")
     if header is None:
         return None, []
+    try:
+        probability = _probability_of_each(sheet, header, of_fish)
+    except InputError as fault:
+        is_empty = sheet.frame[header].isna().all()
+        if header.casefold() not in VAGUE_PROBABILITY_NAMES and not is_empty:
+            raise
+        text = f'"{header}" was not taken as the trips\' chances of being sampled. {fault}'
+        return None, [warning("no-probabilities", text)]
+    text = f'Each trip is weighted by one over its chance of being sampled, from "{header}".'
+    return probability, [info("selection-probabilities", text)]
+
+
+def _probability_of_each(sheet: Columns, header: str, of_fish: Ints) -> Floats:
     by_row = sheet.amounts(header)
-    if np.isnan(by_row).all():
-        return None, [warning("no-probabilities", f'The column "{header}" is empty, so unused.')]
     cause = "a trip's chance of being sampled must be above 0, and at most 1."
     sheet.refuse((by_row == 0) | (by_row > 1), header, cause)
     probability, has_two = weights.value_of_each(by_row, of_fish)
     sheet.refuse(has_two[of_fish], header, "this trip has two different probabilities.")
-    cause = "this trip has no probability, though others do."
-    sheet.refuse(np.isnan(probability)[of_fish], header, cause)
-    text = f'Each trip is weighted by one over its chance of being sampled, from "{header}".'
-    return probability, [info("selection-probabilities", text)]
+    sheet.refuse(np.isnan(probability)[of_fish], header, "this trip has no probability.")
+    return probability
 
 
 def _label_trips(sheet: Columns, totals: Totals) -> _Labels:

@@ -18,10 +18,13 @@ from agecomp.sample_size.catches import with_catches
 from agecomp.sample_size.hauls import Hauls, TallyClasses, classify, tally_hauls
 from agecomp.sample_size.methods import PROFILE, SIZE_METHODS, SizeMethod, Year
 from agecomp.sample_size.methods_text import describe_sizes
+from agecomp.sample_size.options import CATCH
 from agecomp.sample_size.predictions import assessment_predictions, mean_over_years
 from agecomp.sample_size.request import SizeRequest, notes_on_unused
 from agecomp.sample_size.result import SIZE_COLUMNS, EffectiveSize
 from agecomp.sample_size.size import NoAnswer, Size
+
+DOMINANT_CATCH = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -94,12 +97,23 @@ def _series(
 
 
 def _size_group(year: Year, methods: Sequence[SizeMethod]) -> GroupSizes:
-    notes = list(year.hauls.design_notes)
+    notes = [*year.hauls.design_notes, *_dominant_catch_notes(year.hauls)]
     sizes = {}
     for method in methods:
         sizes[method.name], method_notes = _apply(method, year)
         notes.extend(method_notes)
     return GroupSizes(year.hauls, sizes, notes)
+
+
+def _dominant_catch_notes(hauls: Hauls) -> list[Note]:
+    largest = shares(hauls.raised.sum(axis=1)).max()
+    if not hauls.is_raised or largest < DOMINANT_CATCH:
+        return []
+    text = (
+        "One haul holds over a third of the catch, so the sizes are rough. Those of bootstrap and"
+        " pennington can be far too high."
+    )
+    return [warning("one-catch-dominates", text, CATCH)]
 
 
 def _apply(method: SizeMethod, year: Year) -> tuple[Size, list[Note]]:
@@ -119,13 +133,13 @@ def _apply(method: SizeMethod, year: Year) -> tuple[Size, list[Note]]:
         if _no_more_than_chance(size, year.hauls):
             text = f"By {method.name}, hauls vary no more than chance, so every fish counts."
             notes.append(info("every-fish-counts", text))
-        size = _capped(size, year.hauls.counts.sum())
+        size = _capped(size, year.hauls.worth_if_independent)
     return size, notes
 
 
 def _no_more_than_chance(size: Size, hauls: Hauls) -> bool:
-    fish = hauls.counts.sum()
-    if size.value == fish:
+    fish = hauls.worth_if_independent
+    if np.isclose(size.value, fish, rtol=1e-12):
         # Hauls of one fish each are worth all their fish, however they vary.
         return fish > len(hauls.counts)
     return size.value > fish

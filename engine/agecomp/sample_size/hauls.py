@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from agecomp import limits
-from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, shares
+from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, ratio, shares
 from agecomp.bins import SLACK, bin_lengths, resolution, round_width, width_note
 from agecomp.errors import InputError
 from agecomp.fish import Fish
@@ -57,6 +57,14 @@ class Hauls:
     moments: HaulMoments
     design: SamplingDesign
     design_notes: tuple[Note, ...]
+
+    @property
+    def worth_if_independent(self) -> float:
+        """The fish sampled, or fewer if the catches count some for more than others (Kish 1965)."""
+        fish = self.counts.sum(axis=1)
+        if not self.is_raised:
+            return float(fish.sum())
+        return float(1 / ratio(shares(self.raised.sum(axis=1)) ** 2, fish).sum())
 
     @property
     def is_raised(self) -> bool:
@@ -131,6 +139,8 @@ def _sampling_design(
     notes = []
     if columns.vessel:
         vessel_of_row, _ = fish.codes(columns.vessel)
+        if np.ptp(vessel_of_row) == 0:  # One vessel is one unit, wherever it fished.
+            strata = np.zeros_like(strata)
         units, unit_of_haul = distinct_rows(np.column_stack([strata, vessel_of_row[first_rows]]))
         strata, vessels = units.T
         if len(np.unique(vessels)) < len(vessels):
@@ -156,4 +166,8 @@ def _join_lone_strata(strata: Ints) -> tuple[Ints, list[Note]]:
         # It joins the smallest of the others.
         destination = int(np.where(units_in_stratum > 1, units_in_stratum, np.inf).argmin())
     text = "Strata with only one haul or vessel were joined to another, to give a variance."
-    return np.where(lone[strata], destination, strata), [info("strata-joined", text, STRATUM)]
+    note = info("strata-joined", text, STRATUM)
+    if lone.sum() > len(strata) / 4:
+        text += " They are many, and their real differences count as error: the sizes are too low."
+        note = warning("strata-joined", text, STRATUM)
+    return np.where(lone[strata], destination, strata), [note]

@@ -47,9 +47,9 @@ class SizeMethod:
     passage
         Its sentence in a report's Methods.
     from_hauls
-        It compares one year's hauls, so its size is capped at the number of fish, and it allows
-        for strata and vessels. Otherwise it compares years with their predictions, and its
-        parameters belong to them all.
+        It compares one year's hauls, so it allows for strata and vessels, and its size is capped at
+        what the fish would be worth if independent. Otherwise it compares years with their
+        predictions, and its parameters belong to them all.
     uses_bootstrap, needs_bootstrap
         It redraws hauls if it may; it has nothing to give if it may not.
     """

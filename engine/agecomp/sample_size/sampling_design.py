@@ -53,7 +53,11 @@ class SamplingDesign:
     def variance_of_shares(self, raised: Floats) -> Floats:
         """Of each class's share of the catch, by linearisation. `raised` is hauls × classes."""
         expected = raised.sum(axis=1, keepdims=True) * shares(raised.sum(axis=0))
-        return self.variance_of_total((raised - expected) / raised.sum())
+        # A big unit drags the mean towards itself, which shrinks its own residual by this much.
+        share = np.bincount(self.unit_of_haul, shares(raised.sum(axis=1)))
+        shrinking = ratio(1 - 2 * share + share @ share, 1 - 1 / len(share))
+        restoring = np.sqrt(ratio(1.0, shrinking.clip(0)))[self.unit_of_haul, None]
+        return self.variance_of_total(restoring * (raised - expected) / raised.sum())
 
     def gain_over_plain_hauls(self, raised: Floats) -> float:
         """How many times more precise the composition is than if these were plain hauls."""

@@ -97,3 +97,16 @@ def test_a_profile_limit_is_where_a_fit_with_that_value_held_falls_by_chi_square
     assert region["inside"].tolist() == [False] * 4 + [True] + [False] * 4
     with pytest.raises(InputError, match="two different parameters"):
         fit.profile_region("sigma_last", "sigma_last")
+
+
+@pytest.mark.parametrize("method", ["alk", "stabilised", "unknown-growth"])
+def test_every_estimate_warns_of_a_known_error_that_the_readers_belie(method):
+    table = readings(400).eval("length = 10 * true_age + 0.01 * index").drop(columns="true_age")
+    found = agecomp.estimate(table, method, ageing_error=RoundedNormal(0.04), bootstrap=0)
+    assert note_of(found, "agreement-misfit").severity == "warning"
+
+
+def test_marks_are_refused_with_a_plus_group():
+    table = pd.DataFrame({"reader1": [4, "6+"], "reader2": [5, "6+"], "m1": 3, "m2": 3, "gap": 1})
+    with pytest.raises(InputError, match="plus group"):
+        fit_readers(table, "rounded-normal", marks=["m1", "m2"], years_marked="gap")

@@ -122,7 +122,29 @@ def test_a_trip_half_as_likely_to_be_sampled_counts_twice():
 def test_an_impossible_probability_is_refused(chance, cause):
     chances = np.where(FIRST["trip"] == FIRST["trip"].iloc[0], chance, 0.2)
     with pytest.raises(InputError, match=f"row 1.*{cause}"):
-        landings_at_age(FIRST.assign(probability=chances), FIRST_TOTALS)
+        landings_at_age(FIRST.assign(selection_probability=chances), FIRST_TOTALS)
+    assert "no-probabilities" in codes(landings_at_age(FIRST.assign(prob=chances), FIRST_TOTALS))
+
+
+@pytest.mark.parametrize("chances", [{}, {"selection_probability": 1}])
+def test_a_census_of_trips_is_no_census_of_ages_if_only_some_were_aged(chances):
+    rng = np.random.default_rng(4)
+    young = rng.integers(10, 90, 20)
+    totals = pd.DataFrame({"landed_weight": [2000], "trips": [20]})
+    aged = [trip(name, [(30, 2, n), (30, 3, 100 - n)]) for name, n in enumerate(young[:5])]
+    unaged = [trip(name, [(30, None, 100)]) for name in range(5, 20)]
+    found = landings_at_age(pd.concat([*aged, *unaged]).assign(**chances), totals)
+    of_a_sample_of_five = 20 * np.sqrt(young[:5].var(ddof=1) / 5 * (1 - 5 / 20))
+    assert found.annual["se"].to_numpy() == pytest.approx(of_a_sample_of_five)
+
+
+@pytest.mark.parametrize("gears", [["OTB"], [None], ["trawl", "line"]])
+def test_gears_that_cannot_define_cells_are_pooled_over(gears):
+    samples = FIRST.assign(gear=np.resize(gears, len(FIRST)))
+    totals = pd.concat([FIRST_TOTALS.assign(gear="trawl"), FIRST_TOTALS.assign(gear="line")])
+    found = landings_at_age(samples, totals)
+    assert "gear-pooled" in codes(found)
+    pd.testing.assert_frame_equal(found.table, landings_at_age(samples, totals, cells=[]).table)
 
 
 @settings(max_examples=4, deadline=None)
@@ -145,7 +167,7 @@ def test_a_gear_with_no_samples_is_pooled_and_named():
     found = landings_at_age(samples, totals)
     assert found.parameters["key_share_of_landings"] == pytest.approx(1)
     assert any("pooled over gear" in note and "line" in note for note in found.notes)
-    assert "cells-unsampled" in codes(landings_at_age(samples, totals, pool=()))
+    assert "cells-unsampled" in codes(landings_at_age(samples, totals, cells=["gear"], pool=()))
 
 
 def test_the_covariance_of_numbers_at_length_is_that_of_lengths_raised_as_ages():

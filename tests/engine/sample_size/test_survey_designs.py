@@ -72,3 +72,21 @@ def test_without_the_class_factor_a_steady_misfit_counts():
     deviance = 2 * (counts * np.log(counts / expected)).sum()
     without = agecomp.process_error(sizes, class_factor=False)
     assert without.parameters["minimal_dispersion"] == pytest.approx(deviance / 50)
+
+
+def test_one_dominant_catch_is_warned_of_and_caps_every_size():
+    counts, _ = survey("catch", np.random.default_rng(4))
+    catches = np.append(1e6, np.full(HAULS - 1, 100.0))
+    found = agecomp.effective_size(
+        as_table(counts, catches), "haul", catch="catch", methods=FROM_HAULS
+    )
+    assert (found.table["ess"] < 1.02 * FISH).all()
+    assert "one-catch-dominates" in [note.code for note in found.notes]
+
+
+def test_one_vessel_gives_no_size_however_many_strata_it_fished():
+    table = as_table(*survey("stratum", np.random.default_rng(5))).assign(vessel="A")
+    found = agecomp.effective_size(
+        table, "haul", stratum="stratum", vessel="vessel", methods=FROM_HAULS
+    )
+    assert found.table["ess"].isna().all()

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agecomp.ageing.fit_checks import fit_checks
+from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.patterns import ReadingPatterns
 from agecomp.ageing.problem import check_repeats, error_terms, fit_model, gather
 from agecomp.ageing.ways import SecondAges, Ways, ways_of_reading
 from agecomp.ageing_error import RoundedNormal
@@ -30,7 +31,7 @@ from agecomp.composition.unaged_bins import FROM_GROWTH, unaged_bins
 from agecomp.fish import Fish
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import MixtureFit
-from agecomp.notes import Note, warning
+from agecomp.notes import warning
 from agecomp.options import READ_CV, YEAR_CLASS_SD
 from agecomp.stabilised.correction import TrueAgeChances, correct
 from agecomp.stabilised.sample import Hauls, LengthSample, Sample
@@ -42,7 +43,7 @@ class _Reading(NamedTuple):
 
     ways: Ways
     error_fit: MixtureFit | None
-    notes: list[Note]
+    patterns: ReadingPatterns
 
 
 def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
@@ -52,17 +53,18 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     aged_by_bin = np.bincount(bins.index[rows], fish.count[rows], len(bins))
     plus_group = plus_group_of(fish, ages, request.width)
     within_plus = None if plus_group is None else plus_group.shares
-    ways, error_fit, reading_notes = _reading(
+    ways, error_fit, patterns = _reading(
         fish.take(rows), bins.index[rows], ages, within_plus, request
     )
 
     sample, row_in_sample = _sample(fish, bins, ways, request)
-    chances = ways.chances(np.zeros(0) if error_fit is None else error_fit.theta)
+    theta = np.zeros(0) if error_fit is None else error_fit.theta
+    chances = ways.chances(theta)
     _refuse_impossible(fish, sample.of_rows(chances)[row_in_sample])
     doubts = [] if error_fit is None else ways.doubts(error_fit)
     correction = correct(sample, chances, request.year_class_sd, doubts, ways.older_ages)
 
-    notes = [*reading_notes, *ways.notes, *correction_notes(correction)]
+    notes = [*ways.notes, *correction_notes(correction)]
     if request.ageing_error is None and len(fish.readers) > (request.second_error is not None):
         text = (
             "No ageing error was given, so ages by eye were taken as exact and not corrected. See "
@@ -75,6 +77,9 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
         parameters |= error_fit.parameters
         converged = converged and error_fit.optimum.converged
     true_ages = correction.chances()
+    if request.ageing_error is not None:
+        found = FittedAges(theta, lambda rows: true_ages.of_rows[row_in_sample[rows]])
+        notes += fit_checks(patterns, ways.readers, found)
     solution = key_solution(
         fish,
         ages,
@@ -112,18 +117,15 @@ def _reading(
     )
     error = request.ageing_error or RoundedNormal(0)
     error_fit = None
-    notes = []
     if isinstance(error, ReaderModel):
         check_repeats(aged, request.error_by)
-        fitted = fit_model(problem, error)
-        error_fit = fitted.fit
-        notes = fit_checks(problem.patterns, fitted.readers, error_fit)
+        error_fit = fit_model(problem, error).fit
     patterns = problem.patterns.for_each(problem.index, aged.count)
     # Built again for single fish, the model has the same parameters in the same order.
     readers = error_terms(error, patterns, Parameters(), joined=False)
     every_row = np.arange(len(bin_of))
     ways = ways_of_reading(patterns, readers, every_row, bin_of, second)
-    return _Reading(ways, error_fit, notes)
+    return _Reading(ways, error_fit, patterns)
 
 
 def _sample(fish: Fish, bins: Bins, ways: Ways, request: Request) -> tuple[Sample, Ints]:
