@@ -76,7 +76,7 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     assert request.ageing_error is not None
     bins = make_bins(fish, request.width)
     aged_rows = np.flatnonzero(fish.aged)
-    plus_group = plus_group_of(fish, ages, request.width)
+    plus_group = plus_group_of(fish, ages, request)
     correlation = request.reader_correlation or 0.0
     readings = gather(
         fish.take(aged_rows),

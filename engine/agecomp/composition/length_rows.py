@@ -124,7 +124,7 @@ def gather_rows(fish: Fish, ages: AgeRange, request: Request) -> LikelihoodRows:
         plus_age=fish.plus_age,
     )
     class_of_row = np.append(np.arange(len(classes)), kinds[:, 0])
-    if plus_group := plus_group_of(fish, ages, request.width):
+    if plus_group := plus_group_of(fish, ages, request):
         class_lengths = np.bincount(class_of, fish.middles) / np.bincount(class_of)
         by_length = plus_group.given_length(class_lengths)[class_of_row]
         patterns = replace(patterns, within_plus=plus_group.shares, within_plus_by_row=by_length)

@@ -25,7 +25,7 @@ def modelled_key(lengths: Floats, numbers: Floats, fish: Floats, proportions: Fl
         return proportions[None, :]
     at_age = shares(numbers.T)
     own_means = at_age @ lengths
-    curve = _smooth_means(own_means, fish).clip(lengths[0] / 2, 2 * lengths[-1])
+    curve = smooth_means(own_means, fish).clip(lengths[0] / 2, 2 * lengths[-1])
     means = (fish * own_means + WEIGHT_OF_CURVE * curve) / (fish + WEIGHT_OF_CURVE)
 
     own_variances = (at_age * (lengths - means[:, None]) ** 2).sum(axis=1)
@@ -46,7 +46,7 @@ def blended_key(modelled: Floats, aged: Floats) -> Floats:
     return shares(aged + WEIGHT_OF_MODEL * modelled)
 
 
-def _smooth_means(means: Floats, fish: Floats) -> Floats:
+def smooth_means(means: Floats, fish: Floats) -> Floats:
     """Von Bertalanffy's curve. For each K it is a straight line in exp(−K × age)."""
     weights = shares(fish)
     growth_left = np.exp(-GROWTH_RATES[:, None] * np.arange(len(means)))  # Rates × ages.

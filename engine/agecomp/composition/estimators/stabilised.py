@@ -51,7 +51,7 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     measured = bins.total(length_weights(fish))
     rows = np.flatnonzero(fish.aged)
     aged_by_bin = np.bincount(bins.index[rows], fish.count[rows], len(bins))
-    plus_group = plus_group_of(fish, ages, request.width)
+    plus_group = plus_group_of(fish, ages, request)
     within_plus = None if plus_group is None else plus_group.shares
     ways, error_fit, patterns = _reading(
         fish.take(rows), bins.index[rows], ages, within_plus, request
