@@ -61,7 +61,7 @@ def _disagreement_with_key(
     """Test each common age's proportion against the key's, which assumes nothing about growth.
 
     The gap is what the readings add to the ages that the fit gives by length alone, raised as in a
-    key. Its variance leaves out the part that the fit has absorbed (Newey 1985).
+    key. Its variance leaves out the part that the fit has absorbed.
     """
     aged = np.flatnonzero(fish.aged)
     if not request.suits_a_key or not len(aged):

@@ -60,7 +60,7 @@ class Hauls:
 
     @property
     def worth_if_independent(self) -> float:
-        """The fish sampled, or fewer if the catches count some for more than others (Kish 1965)."""
+        """The fish sampled, or fewer if the catches count some for more than others."""
         fish = self.counts.sum(axis=1)
         if not self.is_raised:
             return float(fish.sum())

@@ -34,7 +34,7 @@ class SamplingDesign:
             raise NoAnswer("there is only one vessel", VESSEL)
 
     def variance_of_total(self, residuals: Floats, weights: Floats | float = 1.0) -> Floats:
-        """Σ n/(n − 1) × the squares about each stratum's mean, over its n units (Cochran 1977).
+        """Σ n/(n − 1) × the squares about each stratum's mean, over its n units.
 
         `residuals` is hauls × columns, and the result is by column. `weights` are a bootstrap's for
         the same cells, and are alike within a unit.
