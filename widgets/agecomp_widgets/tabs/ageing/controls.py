@@ -3,7 +3,15 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from agecomp.ageing.catalogue import CONSTANT_CV, FAMILIES, NO_BIAS
+from agecomp.ageing.catalogue import (
+    CONSTANT_CV,
+    EXPONENTIAL,
+    FAMILIES,
+    NO_BIAS,
+    NORMAL,
+    READER_EFFECTS,
+    ROUNDED_NORMAL,
+)
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.options import ASSIGN_AGES, BIAS, BY_READER, EXACT_TO, FIX, MODEL, SD
 from agecomp.ageing_error import RoundedNormal
@@ -31,7 +39,7 @@ EXAMPLE_FISH = slider("sample.fish", "Fish read (I)", "", round_numbers(50, 5000
 BEST_OF_MAIN = "main"
 BEST_OF_ALL = "all"
 ASSUMED_CV = "known"
-MAIN_FAMILIES = [family.name for family in FAMILIES.values() if not family.needs_known_ages]
+MAIN_FAMILIES = [family.name for family in (ROUNDED_NORMAL, NORMAL, EXPONENTIAL, READER_EFFECTS)]
 
 MODEL_MENU = replace(
     MODEL,
