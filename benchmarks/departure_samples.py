@@ -196,7 +196,8 @@ PORT_SAMPLES = {
 class HaulSample:
     """80 hauls of 50 fish, in eight classes."""
 
-    column: str = ""  # "stratum" for four that differ; "vessel" for 20; or "catch".
+    column: str = ""  # "stratum" for four that differ; "vessel"; or "catch".
+    vessels: int = 40
 
     @property
     def options(self) -> dict[str, Any]:
@@ -205,20 +206,21 @@ class HaulSample:
     def draw(self, rng: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
         """The table, and the composition that it gives and the true one."""
         hauls = np.arange(80)
+        vessel = hauls * self.vessels // len(hauls)
         classes = np.arange(8)
         tilts = np.repeat([-0.3, -0.1, 0.1, 0.3], 20) * (self.column == "stratum")
         usual = np.exp(tilts[:, None] * classes)
         usual /= usual.sum(axis=1, keepdims=True)
         truth = usual.mean(axis=0)
         if self.column == "vessel":
-            usual = rng.dirichlet(25 * truth, 20)[hauls // 4]
+            usual = rng.dirichlet(25 * truth, self.vessels)[vessel]
         catches = 500 * rng.lognormal(0, 1.0 * (self.column == "catch"), len(hauls))
         gammas = rng.gamma(40 * usual)
         counts = rng.multinomial(50, gammas / gammas.sum(axis=1, keepdims=True))
         haul, length = np.nonzero(counts)
         table = pd.DataFrame({"haul": haul, "length": 30 + length, "count": counts[haul, length]})
         if self.column:
-            by_haul = {"stratum": hauls // 20, "vessel": hauls // 4, "catch": catches}
+            by_haul = {"stratum": hauls // 20, "vessel": vessel, "catch": catches}
             table[self.column] = by_haul[self.column][haul]
         return table, catches @ counts / (50 * catches.sum()), truth
 
@@ -226,6 +228,7 @@ class HaulSample:
 HAUL_SAMPLES = {
     "Clean: 80 hauls": HaulSample(),
     "Four strata that differ": HaulSample("stratum"),
-    "Twenty vessels that differ": HaulSample("vessel"),
+    "Forty vessels that differ": HaulSample("vessel"),
+    "Twenty vessels": HaulSample("vessel", vessels=20),
     "Skewed catches (log SD 1)": HaulSample("catch"),
 }

@@ -15,6 +15,7 @@ from agecomp.sample_size.options import STRATUM, VESSEL
 from agecomp.sample_size.sampling_design import SamplingDesign
 
 USUAL_BINS = 20  # As many as Candy's study has.
+FEW_VESSELS = 30
 
 
 @dataclass(frozen=True)
@@ -143,6 +144,9 @@ def _sampling_design(
             strata = np.zeros_like(strata)
         units, unit_of_haul = distinct_rows(np.column_stack([strata, vessel_of_row[first_rows]]))
         strata, vessels = units.T
+        if 1 < len(vessels) < FEW_VESSELS:
+            text = f"With under {FEW_VESSELS} vessels the sizes are rough, and tend to be too high."
+            notes.append(warning("few-vessels", text, VESSEL))
         if len(np.unique(vessels)) < len(vessels):
             text = (
                 "A vessel counts as another in each stratum that it fished. If vessels differ in"
