@@ -6,7 +6,14 @@ import pytest
 
 import option_pairs
 
-PAIRS_OF_SLOW_COMMANDS = {"estimate": 60, "readers": 12, "check": 12, "plan": 4}
+PAIRS_OF_SLOW_COMMANDS = {
+    "estimate": 30,
+    "readers": 4,
+    "ess": 25,
+    "design": 60,
+    "check": 4,
+    "plan": 2,
+}
 
 
 @pytest.fixture(scope="module")
