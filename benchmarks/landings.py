@@ -156,7 +156,7 @@ def _favouring_big_trips(
         fishery = split_by_size(fishery, 3)
     chosen = choose_big_trips(fishery, 96, rng)
     samples = sample_trips(fishery, chosen, MEASURED, AGED, rng)
-    result = _landings(samples, fishery.totals(BY_REGION))
+    result = _landings(samples, fishery.totals(BY_REGION), otoliths="random", variance="linearised")
     return _BigTripDraw(
         columns=_columns(result),
         truth=fishery.numbers.sum(axis=0),
