@@ -26,6 +26,7 @@ class UnagedFish:
 
     assigned: Floats  # The share of the catch that the estimate puts in each: bins × ages.
     is_possible: Flags  # Bins × ages.
+    ceiling: float = 1.0  # On an upper limit. There is none if `assigned` holds numbers of fish.
 
     def widen(self, estimate: Uncertain, pooling: Floats) -> Uncertain:
         """The limits take in these fish being all of an age, or none of them.
@@ -38,7 +39,7 @@ class UnagedFish:
         most = in_bin @ (self.is_possible @ pooling.T > 0)
         lower, upper = estimate.limits
         lower = (lower - assigned).clip(0)
-        upper = (upper + (most - assigned).clip(0)).clip(None, 1)
+        upper = (upper + (most - assigned).clip(0)).clip(None, self.ceiling)
 
         evenly = pooling @ (in_bin @ shares(self.is_possible))
         added = in_bin.sum() ** 2 * multinomial_covariance(shares(evenly + assigned))

@@ -71,7 +71,9 @@ def parametric(growth: GrowthModel, fish: Fish, ages: AgeRange, request: Request
         notes += _doubts_about_growth(fit, start.growth, sds)
         if start.growth.has_ages:
             counts = aged_counts(fish, bins, ages)
-            notes += unaged_bins(bins, observed, counts, shares(expected), FROM_LENGTH_MODEL).notes
+            # The model is tested against these lengths, and its own errors allow for few ages.
+            key = shares(expected)
+            notes += unaged_bins(bins, observed, counts, key, FROM_LENGTH_MODEL, widen=False).notes
     misfit_notes = misfit(fit, rows, fish, bins, expected.sum(axis=1), request)
 
     by_length_alone = not start.growth.has_ages or request.sampling == "by-age"

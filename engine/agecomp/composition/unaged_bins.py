@@ -16,8 +16,12 @@ NEAR = 0.5  # In SDs of length at age. Over so short a step the ages at a length
 NEIGHBOURING_FISH = 10  # So many aged fish on each side say which ages a bin could hold.
 BORROWED = "Each takes the key of the nearest bin with ages, or the mean of two equally near."
 FROM_GROWTH = "Their ages come from a rough growth curve."
-# Such a model is tested against these lengths, and its own errors allow for the lack of ages.
 FROM_LENGTH_MODEL = "Their ages rest on the fitted model of length at age."
+IGNORED = " They may be of an age that was not seen, and the intervals ignore that."
+WIDENED = (
+    " That is little more than a guess, so the SEs and intervals are widened. An age may be missing"
+    " altogether. Age some fish of these lengths."
+)
 
 
 class UnagedBins(NamedTuple):
@@ -28,7 +32,9 @@ class UnagedBins(NamedTuple):
 NONE_UNAGED = UnagedBins([], [])
 
 
-def unaged_bins(bins: Bins, measured: Floats, counts: Floats, key: Floats, how: str) -> UnagedBins:
+def unaged_bins(
+    bins: Bins, measured: Floats, counts: Floats, key: Floats, how: str, widen: bool = True
+) -> UnagedBins:
     """`counts` of aged fish and the estimate's `key` are bins × ages.
 
     `how` tells the user how the bins were filled.
@@ -37,8 +43,8 @@ def unaged_bins(bins: Bins, measured: Floats, counts: Floats, key: Floats, how: 
     if not is_bare.any():
         return NONE_UNAGED
     length_shares = shares(measured)
-    is_far = is_bare & _far_from_ages(bins, counts)
-    far_share = length_shares[is_far].sum()
+    far = fish_far_from_ages(bins.middles, length_shares, counts, key)
+    far_share = far.assigned.sum()
     finding = (
         f"No fish was aged in {counted(is_bare.sum(), 'length bin')} (from"
         f" {listing(bins.edges[:-1][is_bare], 5)}), holding {length_shares[is_bare].sum():.1%} of"
@@ -46,27 +52,26 @@ def unaged_bins(bins: Bins, measured: Floats, counts: Floats, key: Floats, how: 
     )
     if far_share < FEW_UNAGED:
         return UnagedBins([info("bins-without-ages", finding, BIN_WIDTH)], [])
-    if far_share < MANY_UNAGED or how == FROM_LENGTH_MODEL:
-        text = finding + " They may be of an age that was not seen, and the intervals ignore that."
-        return UnagedBins([warning("bins-without-ages", text, BIN_WIDTH)], [])
-    text = (
-        finding + " That is little more than a guess, so the SEs and intervals are widened. An age"
-        " may be missing altogether. Age some fish of these lengths."
-    )
-    assigned = (length_shares[:, None] * key)[is_far]
-    is_possible = np.array(
-        [_possible_ages(counts, place) for place in np.flatnonzero(is_far).tolist()]
-    )
-    doubt = UnagedFish(assigned, is_possible | (shares(assigned) > 0.05))
-    return UnagedBins([serious("bins-without-ages", text)], [doubt])
+    if far_share < MANY_UNAGED or not widen:
+        return UnagedBins([warning("bins-without-ages", finding + IGNORED, BIN_WIDTH)], [])
+    return UnagedBins([serious("bins-without-ages", finding + WIDENED)], [far])
 
 
-def _far_from_ages(bins: Bins, counts: Floats) -> Flags:
+def fish_far_from_ages(middles: Floats, fish: Floats, counts: Floats, key: Floats) -> UnagedFish:
+    """Those of the `fish` in each bin whose ages are a guess."""
+    places = np.flatnonzero((fish > 0) & _far_from_ages(middles, counts))
+    is_possible = key[places] > 0.05
+    for row, place in enumerate(places.tolist()):
+        is_possible[row] |= _possible_ages(counts, place)
+    return UnagedFish(fish[places, None] * key[places], is_possible)
+
+
+def _far_from_ages(middles: Floats, counts: Floats) -> Flags:
     """Narrow bins are often empty by chance, and come to no harm by borrowing."""
-    _, sds = length_moments(bins.middles, counts)
+    _, sds = length_moments(middles, counts)
     fish_at_age = counts.sum(axis=0)
     usual_sd = np.sqrt(ratio(np.nan_to_num(sds) ** 2 @ fish_at_age, fish_at_age.sum()))
-    distances = np.abs(bins.middles[:, None] - bins.middles[counts.any(axis=1)])
+    distances = np.abs(middles[:, None] - middles[counts.any(axis=1)])
     return distances.min(axis=1) > NEAR * usual_sd
 
 

@@ -2,10 +2,7 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from agecomp.arrays import Floats
-from agecomp.bins import FEW_UNAGED, MANY_UNAGED
 from agecomp.citations import NORTHEAST, Passage
 from agecomp.errors import InputError
 from agecomp.landings.estimator import LandingsEstimator
@@ -14,8 +11,8 @@ from agecomp.landings.options import OTOLITHS, POOL_KEY
 from agecomp.landings.otolith_choice import suits_weights_by_length
 from agecomp.landings.sample import PortData
 from agecomp.landings.totals import Totals
-from agecomp.notes import Note, info, prefixed, serious, warning
-from agecomp.options import BIN_WIDTH
+from agecomp.landings.unaged import with_unaged_fish
+from agecomp.notes import Note, info, prefixed, serious
 from agecomp.wording import listing
 
 
@@ -28,7 +25,8 @@ def _estimate(data: PortData) -> tuple[PeriodEstimates, list[Note]]:
     estimates = PeriodEstimates(data.measured, data.for_key, by_period, data.one_key)
     notes = [prefixed("In the key: ", note) for note in data.key_notes]
     notes += choice_notes
-    notes += _bare_bin_notes(estimates, data.mean_weights)
+    estimates, bare_bin_notes = with_unaged_fish(estimates, data)
+    notes += bare_bin_notes
     notes += _bare_period_notes(estimates, data.totals)
     if data.one_key:
         text = "One key serves every period, which assumes the same ages at each length throughout."
@@ -68,30 +66,6 @@ def _under_own_keys(data: PortData) -> dict[int, Keyed]:
             ages = data.for_key.by_period[period]
             keyed[period] = Keyed(lengths, ages, chosen=lengths.raising.used)
     return keyed
-
-
-def _bare_bin_notes(estimates: PeriodEstimates, bin_weights: Floats) -> list[Note]:
-    bare_fish = np.zeros(len(bin_weights))
-    fish = np.zeros(len(bin_weights))
-    for keyed in estimates.by_period.values():
-        raised = keyed.raised_key
-        bare_fish += raised.at_length * (raised.aged_to_measured == 0)
-        fish += raised.at_length
-    if not bare_fish.any():
-        return []
-    of_weight = bare_fish @ bin_weights / (fish @ bin_weights)
-    of_fish = bare_fish.sum() / fish.sum()
-    text = (
-        f"Length bins with no ages hold {of_weight:.1%} of the landed weight, and {of_fish:.1%} of"
-        " the fish. Each takes the key of the nearest bin with ages, or the mean of two"
-        " equally near."
-    )
-    if of_fish < FEW_UNAGED:
-        return [info("landed-bins-without-ages", text, BIN_WIDTH)]
-    text += " The intervals do not cover the error of doing so."
-    if of_fish < MANY_UNAGED:
-        return [warning("landed-bins-without-ages", text, BIN_WIDTH)]
-    return [serious("landed-bins-without-ages", text, BIN_WIDTH)]
 
 
 def _bare_period_notes(estimates: PeriodEstimates, totals: Totals) -> list[Note]:

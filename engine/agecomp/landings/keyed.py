@@ -1,11 +1,13 @@
 """Numbers at age from lengths and a key, with their covariance. Both estimators rest on this."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
 
 from agecomp.arrays import Flags, Floats, ratio
+from agecomp.composition.doubts import UnagedFish
 from agecomp.landings.between_trips import TripEffects, raised_covariance
 from agecomp.landings.influence import (
     Influence,
@@ -140,6 +142,7 @@ class PeriodEstimates:
     ages: PortSample
     by_period: dict[int, Keyed]  # Those that have both lengths and ages.
     one_key: bool = False  # For all periods.
+    unaged: Mapping[int, UnagedFish] = field(default_factory=dict)  # In periods that have many.
 
     @property
     def weight_covered(self) -> float:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from agecomp.arrays import Floats, ratio, shares
+from agecomp.arrays import Floats, ratio, shares, standard_errors
+from agecomp.composition.doubts import UnagedFish, Uncertain
 from agecomp.landings.estimator import LandingsEstimator
 from agecomp.landings.keyed import PeriodEstimates
 from agecomp.landings.raised_numbers import RaisedNumbers, add_independent, number_columns
@@ -17,6 +18,7 @@ from agecomp.landings.settings import LandingsSettings
 from agecomp.landings.tally import TripTally
 from agecomp.landings.totals import Place, Totals
 from agecomp.landings.trips import Trips
+from agecomp.landings.unaged import together
 from agecomp.replicates import replicate
 
 ALL_PERIODS = "all"
@@ -88,19 +90,36 @@ def _blocks(
     at_age.append(_sum_of_periods(at_age, estimates, fit.ages))
     sizes = [_size_sums(fit, estimator, period) for period in estimates.by_period]
     sizes.append(np.sum(sizes, axis=0))
+    unaged = dict(estimates.unaged)
+    if unaged:
+        unaged[periods[-1]] = together(estimates.unaged.values())
 
     blocks = []
     for period, raised, (fish, length, weight) in zip(periods, at_age, sizes, strict=True):
         columns = number_columns(*raised.margins())
+        covariance = raised.covariance
+        if period in unaged:
+            columns, covariance = _widened(columns, covariance, unaged[period], fit.ages)
         columns["mean_length"] = ratio(length, fish, np.nan)
         columns["mean_weight"] = ratio(weight, fish, np.nan)
-        blocks.append(_Block(period, estimator.name, columns, raised.covariance))
+        blocks.append(_Block(period, estimator.name, columns, covariance))
     if settings.bootstrap != 0:
         for block, se in zip(blocks, _bootstrap_se(estimates, fit.ages, settings), strict=True):
             # Redrawing a lone trip would give an SE of 0, where it is unknown.
             known = np.isfinite(np.diag(block.covariance))
             block.columns["bootstrap_se"] = np.where(known, se, np.nan)
     return blocks
+
+
+def _widened(
+    columns: dict[str, Floats], covariance: Floats, unaged: UnagedFish, ages: ReportedAges
+) -> tuple[dict[str, Floats], Floats]:
+    """The columns and the covariance, with the doubt about fish whose ages are a guess."""
+    sampled = Uncertain(columns["number"], covariance, (columns["lower"], columns["upper"]))
+    numbers, covariance, (lower, upper) = unaged.widen(sampled, ages.pooling)
+    se = standard_errors(covariance)
+    wider = {"se": se, "cv": ratio(se, numbers, np.nan), "lower": lower, "upper": upper}
+    return columns | wider, covariance
 
 
 def _sum_of_periods(

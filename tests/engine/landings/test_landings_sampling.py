@@ -175,3 +175,17 @@ def test_the_covariance_of_numbers_at_length_is_that_of_lengths_raised_as_ages()
     as_ages = landings_at_age(SAMPLES.assign(age=SAMPLES["length"] // 20), TOTALS)
     expected = as_ages.covariance.xs("all").xs("basic").to_numpy()
     assert found.length_covariance.xs("all").to_numpy() == pytest.approx(expected)
+
+
+def test_limits_own_the_doubt_when_most_fish_lie_in_bins_with_no_ages():
+    is_short = SAMPLES["length"] < SAMPLES["length"].quantile(0.7)
+    # One fish keeps the youngest age in the table.
+    is_short[SAMPLES["age"].idxmin()] = False
+    whole = landings_at_age(SAMPLES, TOTALS, bin_width=5)
+    found = landings_at_age(SAMPLES.assign(age=SAMPLES["age"].mask(is_short)), TOTALS, bin_width=5)
+    assert "landed-bins-without-ages" in {n.code for n in found.notes if n.severity == "serious"}
+    assert np.abs(annual(found) / annual(whole) - 1).max() > 0.5
+    assert (annual(found, column="lower") <= annual(whole)).all()
+    assert (annual(found, column="upper") >= annual(whole)).all()
+    variances = np.diag(found.covariance.xs("all").xs("key"))
+    assert variances == pytest.approx(annual(found, column="se") ** 2)
