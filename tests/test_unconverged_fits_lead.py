@@ -1,12 +1,15 @@
 """A fit that did not converge says so before its numbers, wherever they are shown."""
 
+from functools import partial
+
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
 import agecomp
 from agecomp.cli.app import app
-from agecomp_widgets import AgeingPanel, CompositionPanel
+from agecomp.likelihood.newton import maximise
+from agecomp_widgets import AgeingPanel, CompositionPanel, DesignPanel
 from panels import report, status
 from support import stop_fits_short
 
@@ -50,4 +53,23 @@ def test_a_tab_and_its_report(kind, traits):
     assert WORDS in status(panel)
     page = report(panel)
     assert page.index(WORDS) < page.index('<p class="lead">')
+    panel.close()
+
+
+@pytest.mark.parametrize("flag", ["--region sigma_first,sigma_last", "--table parameter-limits"])
+def test_a_profile_whose_own_refits_fail(monkeypatch, flag):
+    monkeypatch.setattr("agecomp.likelihood.fit.maximise", maximise)
+    monkeypatch.setattr("agecomp.ageing.regions.maximise", partial(maximise, most_steps=1))
+    agecomp.examples.readings()[:100].to_csv("reads.csv", index=False)
+    words = f"readers reads.csv --model normal {flag}"
+    assert WORDS in CliRunner().invoke(app, words.split()).output.splitlines()[0]
+
+
+def test_a_designs_simulated_year(monkeypatch):
+    monkeypatch.setattr("agecomp.stabilised.posterior.MOST_STEPS", 1)
+    words = "design cod-like --aged 200 --measured 900 --read-cv 0.1 --methods stabilised"
+    output = CliRunner().invoke(app, [*words.split(), "--distributions"]).output
+    assert WORDS in output.splitlines()[0]
+    panel = DesignPanel("cod-like")
+    assert WORDS in status(panel)
     panel.close()

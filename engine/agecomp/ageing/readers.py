@@ -98,8 +98,8 @@ class ReaderFit(Result):
         Returns
         -------
         DataFrame
-            `parameter`, `estimate`, `se`, `lower` and `upper`. A limit that the data do not set
-            is the bound of the search.
+            Whether the fits at both limits `converged`, then `parameter`, `estimate`, `se`, `lower`
+            and `upper`. A limit that the data do not set is the bound of the search.
 
         References
         ----------
@@ -110,7 +110,7 @@ class ReaderFit(Result):
         >>> import agecomp
         >>> fit = agecomp.fit_readers(agecomp.examples.readings(), "rounded-normal")
         >>> list(fit.parameter_limits.columns)
-        ['parameter', 'estimate', 'se', 'lower', 'upper']
+        ['converged', 'parameter', 'estimate', 'se', 'lower', 'upper']
         """
         return self._profiled().limits(self.parameter_errors)
 
@@ -127,8 +127,8 @@ class ReaderFit(Result):
         Returns
         -------
         DataFrame
-            A column for each parameter; the `rise` in −2 log likelihood; and whether the point is
-            `inside` the region.
+            Whether the point's fit `converged`; a column for each parameter; the `rise` in −2 log
+            likelihood; and whether the point is `inside` the region.
 
         References
         ----------
@@ -139,7 +139,7 @@ class ReaderFit(Result):
         >>> import agecomp
         >>> fit = agecomp.fit_readers(agecomp.examples.readings(), "normal")
         >>> list(fit.profile_region("sigma_first", "sigma_last", points=3).columns)
-        ['sigma_first', 'sigma_last', 'rise', 'inside']
+        ['converged', 'sigma_first', 'sigma_last', 'rise', 'inside']
         """
         return self._profiled().region((first, second), points, self.parameter_errors)
 

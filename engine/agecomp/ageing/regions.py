@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -38,9 +39,12 @@ class Surface:
         rows = []
         for done, name in enumerate(profile.names):
             report(done / len(profile.names))
-            lower, upper = profile.limits(name, standard_errors[name])
-            rows.append((name, profile.estimate(name), standard_errors[name], lower, upper))
-        return pd.DataFrame(rows, columns=["parameter", "estimate", "se", "lower", "upper"])
+            se = standard_errors[name]
+            limits = profile.limits(name, se)
+            converged = all(profile.refit({name: limit}).converged for limit in limits)
+            rows.append((converged, name, profile.estimate(name), se, *limits))
+        columns = ["converged", "parameter", "estimate", "se", "lower", "upper"]
+        return pd.DataFrame(rows, columns=columns)
 
     def region(
         self, names: tuple[str, str], points: int, standard_errors: Mapping[str, float]
@@ -59,11 +63,18 @@ class Surface:
             ends = (estimate + reach).clip(*profile.bounds(name))
             grids.append(np.linspace(ends[0], ends[1], int(points)))
         table = pd.DataFrame(product(*grids), columns=list(names))
-        rises = []
+        refits = []
         for done, values in enumerate(table.to_numpy()):
             report(done / len(table))
-            rises.append(profile.rise(dict(zip(names, values, strict=True))))
-        return table.assign(rise=rises, inside=np.array(rises) <= contour_height(2))
+            refits.append(profile.refit(dict(zip(names, values, strict=True))))
+        rises = np.array([refit.rise for refit in refits])
+        table.insert(0, "converged", [refit.converged for refit in refits])
+        return table.assign(rise=rises, inside=rises <= contour_height(2))
+
+
+class _Refit(NamedTuple):
+    rise: float  # In −2 log L.
+    converged: bool
 
 
 class _Profile:
@@ -84,13 +95,14 @@ class _Profile:
     def bounds(self, name: str) -> list[float]:
         return [float(side[self._places[name]]) for side in self._mixture.bounds()]
 
-    def rise(self, held: Mapping[str, float]) -> float:
-        """In −2 log L, with these held and all else refitted (Richards et al. 1992, eq. 1.14)."""
+    def refit(self, held: Mapping[str, float]) -> _Refit:
+        """The best fit with these held and all else free (Richards et al. 1992, eq. 1.14)."""
         x = self._optimum.x.copy()
         places = [self._places[name] for name in held]
         x[places] = list(held.values())
         best = _best_with_held(self._mixture, x, np.delete(np.arange(len(x)), places))
-        return max(2 * (self._optimum.value - best), 0.0)
+        rise = max(2 * (self._optimum.value - best.value), 0.0)
+        return _Refit(rise, best.converged and self._optimum.converged)
 
     def limits(self, name: str, se: float) -> list[float]:
         first_step = 2.2 * se or 0.05 * max(abs(self.estimate(name)), 1)
@@ -101,7 +113,7 @@ class _Profile:
         from scipy.optimize import brentq  # It is slow to import.
 
         def above_contour(value: float) -> float:
-            return np.sqrt(self.rise({name: value})) - np.sqrt(contour_height(1))
+            return np.sqrt(self.refit({name: value}).rise) - np.sqrt(contour_height(1))
 
         inner = self.estimate(name)
         while inner != bound:
@@ -113,7 +125,7 @@ class _Profile:
         return bound
 
 
-def _best_with_held(mixture: Mixture, start: Floats, free: Ints) -> float:
+def _best_with_held(mixture: Mixture, start: Floats, free: Ints) -> Optimum:
     def whole(own: Floats) -> Floats:
         x = start.copy()
         x[free] = own
@@ -124,7 +136,7 @@ def _best_with_held(mixture: Mixture, start: Floats, free: Ints) -> float:
         return Derivatives(value, gradient[free], hessian[np.ix_(free, free)])
 
     lower, upper = mixture.bounds()
-    best = maximise(
+    return maximise(
         derivatives,
         lambda own: mixture.value(whole(own)),
         start[free],
@@ -133,4 +145,3 @@ def _best_with_held(mixture: Mixture, start: Floats, free: Ints) -> float:
         barrier=0.01,
         precision=1e-5,
     )
-    return best.value

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from agecomp.cli.given import Given
 from agecomp.cli.terminal import hide_progress, printable, tell
 from agecomp.errors import check_choice
@@ -47,7 +49,7 @@ class Output:
         """The result, with the table that was asked for as its main one."""
         if self.table is None:
             return result
-        return replace(result, table=table_named(result, self.table.replace("-", "_")))
+        return with_table(result, table_named(result, self.table.replace("-", "_")))
 
     def show(self, result: Result) -> None:
         """Print or save the table that was asked for, and print the notes."""
@@ -79,6 +81,13 @@ class Output:
         if form == "json":
             return to_json(result)
         return to_csv(result.table)
+
+
+def with_table(result: Result, table: pd.DataFrame) -> Result:
+    """Another table as the main one. If it is made of refits, they too must have converged."""
+    if table.columns[0] == "converged" and not table["converged"].all():
+        return replace(result, table=table, converged=False)
+    return replace(result, table=table)
 
 
 def print_notes(notes: Iterable[Note]) -> None:

@@ -24,6 +24,7 @@ from agecomp.errors import check_choice
 from agecomp.intervals import log_odds_limits
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.likelihood.terms import tally
+from agecomp.notes import serious
 from agecomp.results import Result
 from agecomp.shared_error import shared_parts
 from agecomp.stabilised.prior import USUAL_YEAR_CLASS_SD, check_year_class_sd
@@ -138,10 +139,15 @@ def _in_a_drawn_year(
         f"The age distributions come from one simulated year (seed {seed}) with a strong year class"
         f" at age {year.strong_age}, as first read and as the stabilised correction gives it."
     )
+    notes = list(used.notes)
+    if not year.correction.converged:
+        text = "The fit to the simulated year did not converge, so ignore its corrected ages."
+        notes.append(serious("not-converged", text))
     return Result(
         table=pd.DataFrame(columns),
-        notes=tuple(used.notes),
+        notes=tuple(notes),
         parameters={"strong_age": year.strong_age},
+        converged=year.correction.converged,
         methods_text=(Passage(text),),
     )
 

@@ -16,7 +16,7 @@ from agecomp.cli.assessment import ASSESSMENT_OPTIONS, Assessment
 from agecomp.cli.command import DATA_FILE_HELP, Command
 from agecomp.cli.given import Given
 from agecomp.cli.known_error import given_error
-from agecomp.cli.output import OUTPUT_OPTIONS, Output
+from agecomp.cli.output import OUTPUT_OPTIONS, Output, with_table
 from agecomp.cli.reader_models import given_models
 from agecomp.cli.reading import open_readings
 from agecomp.errors import InputError
@@ -68,7 +68,7 @@ def run(given: Given) -> None:
         together = side_by_side(result.by, chosen)
         output.show_as_it_is(replace(together, notes=(*together.notes, *assessment.notes)))
     elif region:
-        output.show(replace(result, table=result.profile_region(*region)))
+        output.show(with_table(result, result.profile_region(*region)))
     else:
         assessment.deliver(result, None, output)
 

@@ -53,11 +53,12 @@ def precision_view(now: Appraisal) -> View:
         note.code == "age-groups-help" for note in now.precision.notes
     ):
         source += ' Single ages are hard to tell apart here. Try "Group the ages".'
+    failures = [note for note in ages.distributions.notes if note.severity == "serious"]
     return View(
         f"{target_sentence(now)} {overall_sentence(now)}",
         plots,
         [_precision_table(now, ages)],
-        notes=[*now.precision.notes, *now.scenario.remarks()],
+        notes=[*failures, *now.precision.notes, *now.scenario.remarks()],
         source=source.strip(),
         methods_text=methods_of(now.precision, ages.distributions),
     )
