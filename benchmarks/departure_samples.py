@@ -43,6 +43,7 @@ class FishSample:
     readers: int = 0  # With none, ages are exact.
     plus: int | None = None
     unaged_bias: float = 0.0  # In their lengths, with an SD as large.
+    length_sd: float = 0.0  # Of the error in measuring every fish.
     rings_missed: float = 0.0  # In July, when a third of the fish are caught.
     options: dict[str, Any] = field(default_factory=dict)
 
@@ -60,6 +61,8 @@ class FishSample:
         may_be_aged &= self.youngest_is_aged | (places > 0)
         is_aged = may_be_aged & (np.cumsum(may_be_aged) <= self.aged)
         lengths += ~is_aged * self.unaged_bias * rng.normal(1, 1, self.measured)
+        if self.length_sd:
+            lengths += rng.normal(0, self.length_sd, self.measured)
         months = rng.choice([5, 7, 9], self.measured)
         rings = ages - (months == 7) * (rng.random(self.measured) < self.rings_missed)
 
@@ -93,12 +96,18 @@ FISH_SAMPLES = {
     "Unaged fish measured 2 ± 2 cm too long, as given": FishSample(
         unaged_bias=2, options={"length_bias": 2, "length_error": 2, "mismeasured": "unaged"}
     ),
+    "All fish measured to ± 2 cm, not declared": FishSample(length_sd=2),
     "A ring missed in 40% of July's fish, with `--ring-months`": FishSample(
         aged=600, rings_missed=0.4, options={"ring_months": "7"}
     ),
     "Clean: 1,000 read with a known CV of 10%": _WITH_ERROR,
     "The same with 8+ in the file": replace(_WITH_ERROR, plus=8),
     "8+, and the error fitted to two readers": replace(_WITH_ERROR, plus=8, readers=2, options={}),
+}
+# Each is a change in what the sample estimates, and gives data that a clean sample could give.
+UNDECLARED_SAMPLES = {
+    "Unaged fish measured 2 ± 2 cm too long": FishSample(unaged_bias=2),
+    "A ring missed in 40% of July's fish": FishSample(aged=600, rings_missed=0.4),
 }
 
 
@@ -108,9 +117,7 @@ class ReaderSample:
 
     plus: int | None = None
     exact_share: float = 0.0
-    under_ageing: float = (
-        1.0  # At the oldest age, readings below the truth stray this much further.
-    )
+    under_ageing: float = 1.0  # At the oldest age, low readings stray so much further.
     known_ages: int = 0  # So many more fish have theirs.
 
     @property
@@ -137,6 +144,7 @@ READER_SAMPLES = {
     "8+ in the file": ReaderSample(plus=8),
     "A further 30% of readings are exact": ReaderSample(exact_share=0.3),
     "Old fish under-aged, with 300 of known age": ReaderSample(under_ageing=3, known_ages=300),
+    "The same, with none of known age": ReaderSample(under_ageing=3),
 }
 
 
@@ -146,6 +154,7 @@ class PortSample:
 
     size_sd: float = 0.5  # Of log trip size.
     per_bin: int = 0  # If so many are aged in each 5 cm bin, in place of 20 at random.
+    shortest_unaged: float = 0.0  # This share of the fish, from the shortest up, is never aged.
     by_weight: bool = False  # Trips are drawn by their weight, with their chances given.
     by_gear: bool = False  # The categories are gears, and one is sampled a third as often.
     plus: int | None = None  # With ageing error.
@@ -171,6 +180,8 @@ class PortSample:
         if self.per_bin:
             place_in_bin = samples.groupby(["trip", samples["length"] // 5]).cumcount()
             samples["age"] = samples["age"].where(place_in_bin < self.per_bin)
+        may_be_aged = samples["length"] >= samples["length"].quantile(self.shortest_unaged)
+        samples["age"] = samples["age"].where(may_be_aged)
         every_age = np.array(simulate.COD.ages)
         if self.plus:
             read = _read(samples["age"].to_numpy(), rng.normal(size=len(samples)))
@@ -186,6 +197,7 @@ PORT_SAMPLES = {
     "One otolith from each trip's length bins": PortSample(per_bin=1),
     "Skewed trips (log SD 1.5)": PortSample(size_sd=1.5),
     "Both of those": PortSample(size_sd=1.5, per_bin=1),
+    "The shortest 70% are never aged": PortSample(shortest_unaged=0.7),
     "Trips drawn by weight, with their chances": PortSample(size_sd=1.0, by_weight=True),
     "Two gears, unevenly sampled": PortSample(by_gear=True),
     "6+ in the file, with a known CV of 10%": PortSample(plus=6),
@@ -201,7 +213,7 @@ class HaulSample:
 
     @property
     def options(self) -> dict[str, Any]:
-        return {"bootstrap": 200} | ({self.column: self.column} if self.column else {})
+        return {self.column: self.column} if self.column else {}
 
     def draw(self, rng: np.random.Generator) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
         """The table, and the composition that it gives and the true one."""

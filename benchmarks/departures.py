@@ -21,6 +21,7 @@ from agecomp.replicates import replicate
 
 SAMPLES = 400
 COMMON = 0.05
+YEARS = 20
 # These come with every use of their method, and so say nothing of one sample.
 STANDING_CAUTIONS = {
     "corrected-key-biased",
@@ -89,21 +90,28 @@ def _landings_trial(sample: drawn.PortSample, rng: np.random.Generator) -> dict[
 
 
 def _size_trial(sample: drawn.HaulSample, rng: np.random.Generator) -> dict[str, Outcome]:
-    """A size is right if the interval of so many random fish covers: for Pennington, the mean."""
+    """A size is right if the interval of so many random fish covers. Two are for the mean alone."""
     table, found, truth = sample.draw(rng)
     methods = ["profile", "dirichlet-multinomial", "gamma-glm", "dunn", "bootstrap", "pennington"]
-    result = agecomp.effective_size(table, "haul", methods=methods, bin_width=1, **sample.options)
-    warned = any(note.severity != "info" for note in result.notes)
+    size_by = partial(agecomp.effective_size, haul="haul", bin_width=1, **sample.options)
+    from_hauls = size_by(table, methods=methods, bootstrap=200)
+    # The other two compare years. The first of these is the one that is judged.
+    years = [table, *(sample.draw(rng)[0] for _ in range(YEARS - 1))]
+    series = pd.concat(dict(enumerate(years)), names=["year"]).reset_index(0)
+    from_years = size_by(series, by="year", methods=["mcallister-ianelli", "francis"])
+
     lengths = np.arange(len(truth))
     outcomes = {}
-    for method, size in zip(methods, result.table["ess"], strict=True):
-        errors = found - truth
-        variances = found * (1 - found)
-        if method == "pennington":
-            errors = np.array([errors @ lengths])
-            variances = found @ lengths**2 - (found @ lengths) ** 2
-        covered = np.abs(errors) <= 1.96 * np.sqrt(variances / size)
-        outcomes[method] = Outcome(covered.astype(float), warned)
+    for result, rows in [(from_hauls, from_hauls.table), (from_years, from_years.table[:2])]:
+        warned = any(note.severity != "info" for note in result.notes)
+        for method, size in zip(rows["method"], rows["ess"], strict=True):
+            errors = found - truth
+            variances = found * (1 - found)
+            if method in ("pennington", "francis"):
+                errors = np.array([errors @ lengths])
+                variances = found @ lengths**2 - (found @ lengths) ** 2
+            covered = np.abs(errors) <= 1.96 * np.sqrt(variances / size)
+            outcomes[method] = Outcome(covered.astype(float), warned)
     return outcomes
 
 
@@ -136,6 +144,11 @@ def composition() -> None:
     _print_rows(_composition_trial, drawn.FISH_SAMPLES)
 
 
+def undeclared() -> None:
+    """Coverage % / warned %, where the user does not say what is wrong."""
+    _print_rows(_composition_trial, drawn.UNDECLARED_SAMPLES)
+
+
 def readers() -> None:
     """Coverage % / warned %."""
     _print_rows(_readers_trial, drawn.READER_SAMPLES)
@@ -152,4 +165,4 @@ def sizes() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(composition, readers, landings, sizes)
+    run_parts(composition, readers, landings, sizes, undeclared)
