@@ -22,9 +22,10 @@ from .export.formats.casal2 import to_casal2 as to_casal2
 from .export.formats.lowestoft import to_lowestoft as to_lowestoft
 from .export.formats.stock_synthesis import to_stock_synthesis as to_stock_synthesis
 from .export.save import save as save
+from .files.description import describe as describe
 from .files.fish_file import read_fish as read_fish
 from .files.fish_file import read_readings as read_readings
-from .files.sheet import FileOptions as FileOptions
+from .files.options import FileOptions as FileOptions
 from .files.tables import read_error_matrix as read_error_matrix
 from .files.tables import read_stock as read_stock
 from .fish import Fish as Fish

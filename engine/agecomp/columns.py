@@ -4,7 +4,8 @@ The methods know nothing of files, encodings or the usual names of columns. `fil
 deals with those, and answers these questions.
 """
 
-from typing import Protocol, Self
+from collections.abc import Mapping
+from typing import Any, Literal, Protocol, Self
 
 import pandas as pd
 
@@ -12,6 +13,9 @@ from agecomp.arrays import Flags, Floats, Ints
 from agecomp.notes import Note
 
 BLANK = "(blank)"  # The label of a row whose cell is empty.
+GroupKind = Literal[
+    "species", "structures", "kinds of length", "years", "quarters", "gears", "sexes"
+]
 
 
 class Columns(Protocol):
@@ -37,6 +41,10 @@ class Columns(Protocol):
     def notes(self) -> tuple[Note, ...]:
         """What was done to read the table."""
 
+    @property
+    def filters(self) -> Mapping[str, object]:
+        """By column, the values whose rows were kept."""
+
     def __len__(self) -> int: ...
 
     def take(self, positions: Ints | Flags) -> Self:
@@ -44,6 +52,18 @@ class Columns(Protocol):
 
     def column(self, name: str) -> str:
         """The header that a user means by `name`."""
+
+    def has(self, name: str) -> bool:
+        """Whether `column` would find one."""
+
+    def named(self, names: str) -> list[str]:
+        """The headers in text such as "year,haul"."""
+
+    def rows_with(self, name: str, wanted: object) -> Flags:
+        """Which rows have a value, or one of several, in a column."""
+
+    def where(self, name: str, wanted: object) -> Self:
+        """Only those rows, with the filter added to `filters`."""
 
     def find(self, role: str) -> str | None:
         """The column that plays a role, such as "trip", if there is one."""
@@ -75,5 +95,14 @@ class Columns(Protocol):
     def is_year(self, header: str) -> bool:
         """Whether the header names a year."""
 
-    def restarts_hauls(self, header: str) -> bool:
-        """Whether hauls are often numbered afresh within this column, as in a year or a vessel."""
+    def codes(self, header: str) -> Ints:
+        """A number for each row's value, with −1 for a blank."""
+
+    def values_of(self, header: str) -> list[Any]:
+        """The column's labels, without the blank."""
+
+    def group_kind(self, header: str) -> GroupKind | None:
+        """What the column's groups are, if they should not be pooled unawares."""
+
+    def outer_columns(self, names: str) -> list[str]:
+        """The columns under which the numbers of these hauls or trips restart."""

@@ -27,7 +27,7 @@ READER_COLUMNS = Option(
 WHERE = Option(
     "where",
     "Rows to keep",
-    "Keep only these rows, as COLUMN=VALUE.",
+    "Keep only these rows, as COLUMN=VALUE or COLUMN=A,B, in each table that has the column.",
     kind="pairs",
     group=GROUP,
     example="year=2020",
@@ -74,19 +74,50 @@ WEIGHT_UNIT = Option(
     choices={unit: unit for unit in ("g", "kg", "t", "lb")},
     group=GROUP,
 )
+MISSING = Option(
+    "missing",
+    "Codes for missing",
+    "More codes for a missing value, as 0,99,X.",
+    kind="list",
+    group=GROUP,
+)
+ROUND_AGES = Option(
+    "round_ages",
+    "Ages such as 3.7",
+    "How to make them whole.",
+    kind="choice",
+    choices={"down": "Round down", "nearest": "Round to the nearest"},
+    group=GROUP,
+)
 SHEET = Option("sheet", "Sheet", "Its name, in a workbook of several.", group=GROUP)
 ENCODING = Option("encoding", "Encoding", "Such as cp1252, if names look wrong.", group=GROUP)
 SPECIES = Option("species", "Species", "Its code, in a DATRAS file.", group=GROUP)
 
 # Each of these is a field of `FileOptions`.
-TABLE_OPTIONS = (DECIMAL, DATES, LAYOUT, LENGTH_UNIT, WEIGHT_UNIT, SHEET, ENCODING, SPECIES)
+CELL_OPTIONS = (MISSING, ROUND_AGES)
+TABLE_OPTIONS = (
+    *CELL_OPTIONS,
+    DECIMAL,
+    DATES,
+    LAYOUT,
+    LENGTH_UNIT,
+    WEIGHT_UNIT,
+    SHEET,
+    ENCODING,
+    SPECIES,
+)
 FILE_OPTIONS = (LENGTH, AGE, COUNT, READER_COLUMNS, COLUMN, WHERE, ALSO, *TABLE_OPTIONS)
 
 
 def mention_column(role: str) -> Message:
     """How advice says to name the column that plays a role."""
-    if role in (LENGTH.name, AGE.name):
+    if role in (LENGTH.name, AGE.name, COUNT.name):
         flag = f"--{role} COLUMN"
     else:
         flag = f"{COLUMN.flag} {role}=COLUMN"
     return Message(flag, on_screen=f'the controls under "{GROUP}"')
+
+
+def mention_role(role: str, headers: str, on_screen: str) -> Message:
+    """The exact flag that gives a role to some columns, or with "" to none."""
+    return Message(COLUMN.mention(f"{role}={headers}"), on_screen=on_screen)

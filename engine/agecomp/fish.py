@@ -1,8 +1,8 @@
 """A sample of fish, with a record of what was done to it. Every method takes one."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,23 @@ from agecomp.ages import NOT_READ, AgeRange
 from agecomp.arrays import Flags, Floats, Ints, distinct_labels, members_of
 from agecomp.columns import BLANK, Columns
 from agecomp.errors import InputError
-from agecomp.file_options import AGE, LENGTH_UNIT
+from agecomp.file_options import AGE, LENGTH_UNIT, mention_role
 from agecomp.findings import Finding, left_out
 from agecomp.notes import Note, info, serious
 from agecomp.units import CENTIMETRES
-from agecomp.wording import counted, listing
+from agecomp.wording import counted
 
-_PER_ROW = ("length", "count", "readings", "measured", "raised", "lower", "upper")
+_PER_ROW = ("length", "count", "readings", "measured", "raised", "lower", "upper", "lacks_haul")
+
+
+class Origin(Protocol):
+    """The rows that some fish were read from. Each method gives None if it changes nothing."""
+
+    def where(self, column: str, value: object) -> "Fish | None":
+        """The fish of only those rows."""
+
+    def split_by(self, by: str) -> "Fish | None":
+        """With a row for each fish in each group, where its readings are in several."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -63,6 +73,10 @@ class Fish:
     unit: str = ""
     findings: tuple[Finding, ...] = ()
     remarks: tuple[Note, ...] = ()
+    own_hauls: str | None = None  # The column of hauls, where the format itself has them.
+    lacks_haul: Flags | None = None  # Rows whose haul there is only a stand-in for unknown ones.
+    nestings: Mapping[str, list[str]] = field(default_factory=dict)  # See `nesting`.
+    origin: Origin | None = None
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -93,7 +107,7 @@ class Fish:
         column : str
             The column's name.
         value : object
-            The value to keep. It is compared as text, in any case.
+            The value to keep, or a list of them. They are compared as text, in any case.
 
         Returns
         -------
@@ -107,16 +121,14 @@ class Fish:
         >>> fish.where("year", 2020).table["year"].unique().tolist()
         [2020]
         """
-        labels = self.sheet.labels(self.sheet.column(column))
-        wanted = str(value).casefold()
-        same = np.array([str(name).casefold() == wanted for name in labels.categories])
-        if not same.any():
-            raise InputError(
-                f'{self.sheet.name} has no "{value}" in column "{column}". It has '
-                f"{listing(labels.categories)}.",
-                "where",
-            )
-        return self.take(same[labels.codes])
+        if self.origin and (afresh := self.origin.where(column, value)):
+            return afresh
+        kept = self.take(self.sheet.rows_with(column, value))
+        return replace(kept, sheet=self.sheet.where(column, value))
+
+    def ready_for(self, by: str | None) -> "Fish":
+        """Groups act on the rows as written, which may have been one for each reading."""
+        return (self.origin and by and self.origin.split_by(by)) or self
 
     @property
     def aged(self) -> Flags:
@@ -165,7 +177,7 @@ class Fish:
         """Only these rows, with no record of the others."""
         arrays: dict[str, Any] = {name: getattr(self, name) for name in _PER_ROW}
         taken = {name: values[rows] for name, values in arrays.items() if values is not None}
-        return replace(self, sheet=self.sheet.take(rows), **taken)
+        return replace(self, sheet=self.sheet.take(rows), origin=None, **taken)
 
     def without(self, flagged: Flags, reason: str) -> "Fish":
         """Leave rows out, and keep a record of them. `reason` is as in "with no length"."""
@@ -226,8 +238,8 @@ class Fish:
 
     def codes(self, columns: str) -> tuple[Ints, list[Any]]:
         """Each row's group, and the groups' names. Several columns are joined by commas."""
-        headers = [columns] if columns in self.sheet.headers else columns.split(",")
-        labels = [self.sheet.labels(self.sheet.column(name.strip())) for name in headers]
+        headers = self.sheet.named(columns) or [self.sheet.column(columns)]
+        labels = [self.sheet.labels(header) for header in headers]
         if len(labels) == 1:
             return labels[0].codes.astype(np.int64), labels[0].categories.tolist()
         kinds, index = distinct_labels(*(label.codes for label in labels))
@@ -251,7 +263,7 @@ class Fish:
     def hauls(self, column: str) -> tuple["Fish", Ints]:
         """The fish that have a haul, and its number from 0.
 
-        Hauls are often numbered afresh in each year, stratum or vessel, so those count too.
+        Hauls are often numbered afresh in each year, trip or area, so those count too.
         """
         codes, names = self.codes(column)
         fish = self
@@ -259,21 +271,23 @@ class Fish:
             blank = codes == names.index(BLANK)
             fish = self.without(blank, "with no haul")
             codes = codes[~blank]
-        outer_codes = []
-        for header in fish.nesting(column):
-            text = f'Hauls with the same number and a different "{header}" are different hauls.'
-            fish = fish.noting(info("hauls-nested", text))
-            outer_codes.append(fish.codes(header)[0])
+        outer = fish.nesting(column)
+        if column not in fish.nestings:
+            fish = replace(fish, nestings={**fish.nestings, column: outer})
+            fish = fish.noting(*map(_nested_note, outer))
+        outer_codes = [fish.codes(header)[0] for header in outer]
         return fish, distinct_labels(codes, *outer_codes)[1]
 
     def nesting(self, column: str) -> list[str]:
-        """The columns under whose values the hauls' numbers repeat."""
-        codes, names = self.codes(column)
-        if self.sheet.restarts_hauls(column):
-            return []
-        outer = []
-        for header in filter(self.sheet.restarts_hauls, self.sheet.headers):
-            pairs, _ = distinct_labels(codes, self.codes(header)[0])
-            if len(pairs) > len(names):
-                outer.append(header)
-        return outer
+        """The columns under which the hauls' numbers restart. The whole file settles that once."""
+        if column in self.nestings:
+            return self.nestings[column]
+        return self.sheet.outer_columns(column)
+
+
+def _nested_note(header: str) -> Note:
+    text = (
+        f'Hauls with the same number and a different "{header}" are different hauls. If not, give '
+    )
+    ignore = mention_role("ignore", header, 'that column the role "Not used"')
+    return info("hauls-nested", text + ignore + ".")

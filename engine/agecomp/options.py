@@ -5,12 +5,15 @@ repeat command, and the words that notes use for it all come from that record. A
 its own options in its `options.py`.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from agecomp.errors import InputError, check_choice
 from agecomp.wording import Message
+
+_NEEDS_NO_QUOTES = re.compile(r"[\w.,:+=/-]+")
 
 Kind = Literal[
     "number",
@@ -79,7 +82,8 @@ class Option:
         if not value:
             return Message(self.flag, on_screen=f'"{self.label}"')
         choice = self.choices.get(value, value)
-        return Message(f"{self.flag} {value}", on_screen=f'"{choice}" under "{self.label}"')
+        typed = value if _NEEDS_NO_QUOTES.fullmatch(value) else f'"{value}"'
+        return Message(f"{self.flag} {typed}", on_screen=f'"{choice}" under "{self.label}"')
 
     def check_choice(self, value: str) -> None:
         check_choice(value, self.choices, f"For {self.name},", self.name)

@@ -1,6 +1,6 @@
 """The wording that notes and errors share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Self
 
 
@@ -65,3 +65,16 @@ def split_names(text: str | None) -> list[str]:
     """The names in text such as "A, B"."""
     names = [name.strip() for name in (text or "").split(",")]
     return [name for name in names if name]
+
+
+def quoted(headers: Iterable[str], most: int = 8) -> str:
+    """As in '"TL" and "FL"'."""
+    return listing((f'"{header[:40]}"' for header in headers), most)
+
+
+def alternatives(choices: Sequence[str]) -> str:
+    """Join with "or". Unlike `str.join`, this keeps each `Message` whole."""
+    text = choices[0]
+    for choice in choices[1:]:
+        text = text + " or " + choice
+    return text

@@ -20,6 +20,7 @@ from agecomp.errors import InputError
 from agecomp.file_options import READER_COLUMNS
 from agecomp.fish import Fish
 from agecomp.notes import info
+from agecomp.pooling import pooling_notes
 from agecomp.results import Result
 from agecomp.wording import listing
 
@@ -96,7 +97,12 @@ def compare_readers(fish: Fish, complete_only: bool) -> Agreement:
         symmetry=symmetry,
         pairs=_filled_cells(pair_tables),
         age_bias=_age_bias(ages, counts, mean_age, fish.readers),
-        notes=(*fish.notes, info("readers-used", text, READER_COLUMNS), SHARED_BIAS),
+        notes=(
+            *fish.notes,
+            *pooling_notes(fish.sheet, by=None),
+            info("readers-used", text, READER_COLUMNS),
+            SHARED_BIAS,
+        ),
         methods_text=(_agreement_passage(complete_only),),
     )
 

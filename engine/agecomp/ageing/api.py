@@ -190,7 +190,7 @@ def fit_readers(
         reader_correlation=reader_correlation,
         year_class_sd=year_class_sd,
     )
-    fish = as_readings(readings)
+    fish = as_readings(readings, by, settings.other_columns)
     if by:
         return fit_groups(fish, by, settings)
     return fit_study(fish, settings)

@@ -21,7 +21,7 @@ from agecomp.ageing.correlation_notes import evidence_note, what_if_notes
 from agecomp.ageing.each_age import AgedFit, fit_each_age, likeliest_ages, naive_proportions
 from agecomp.ageing.fit_checks import FittedAges, agreements
 from agecomp.ageing.models import ReaderModel
-from agecomp.ageing.options import ASSIGN_AGES, LIKELIHOOD, STABILISED, TRUE_AGES
+from agecomp.ageing.options import ASSIGN_AGES, LIKELIHOOD, STABILISED, TRUE_AGES, study_columns
 from agecomp.ageing.outliers import fish_table
 from agecomp.ageing.problem import (
     ModelFit,
@@ -62,6 +62,7 @@ from agecomp.fish import Fish
 from agecomp.likelihood.mixture import NO_GROUP
 from agecomp.notes import Note
 from agecomp.options import AGES, INTERVALS, YEAR_CLASS_SD
+from agecomp.pooling import pooling_notes
 from agecomp.results import side_by_side
 from agecomp.shared_error import check_correlation
 from agecomp.stabilised.correction import Correction
@@ -105,8 +106,7 @@ class ReaderSettings:
     @property
     def other_columns(self) -> list[str]:
         """Columns that hold something other than readings, however much they look like them."""
-        named = [self.known_age, self.data_set, self.error_by, self.years_marked]
-        return [*self.marks, *(column for column in named if column)]
+        return study_columns(vars(self))
 
 
 class _Study(NamedTuple):
@@ -258,6 +258,7 @@ def _result(study: _Study, settings: ReaderSettings) -> ReaderFit:
         table=table,
         notes=(
             *problem.fish.notes,
+            *pooling_notes(problem.fish.sheet, [study.data_set, settings.error_by]),
             *study.ages.notes,
             *fit_notes(problem, fitted, len(study.fits), settings.assign_ages, made),
             *study.notes,

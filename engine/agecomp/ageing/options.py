@@ -1,5 +1,8 @@
 """The options of `agreement` and `fit_readers`, and those that describe a `ReaderModel`."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from agecomp.ageing.catalogue import BIAS_FORMS, FAMILIES, SD_FORMS
 from agecomp.options import Option
 
@@ -156,3 +159,9 @@ YEARS_MARKED = Option(
     of_file=True,
 )
 STUDY_OPTIONS = (KNOWN_AGE, DATA_SET, ERROR_BY, MARKS, YEARS_MARKED)
+
+
+def study_columns(arguments: Mapping[str, Any]) -> list[str]:
+    """The columns that the arguments of `STUDY_OPTIONS` name. None of them is a reader's."""
+    single = [arguments.get(option.name) for option in STUDY_OPTIONS if option is not MARKS]
+    return [*arguments.get(MARKS.name, ()), *(column for column in single if column)]

@@ -12,6 +12,7 @@ COMMANDS = {
     "design": "The precision that a sampling design gives at each age.",
     "plan": "The cheapest design that reaches a target CV, or the best for a budget.",
     "check": "Simulate a design, and compare the real bias, CV and coverage with the formula.",
+    "describe": "What a file holds: what one row is, each column's role, and its groups.",
     "estimate": "The age composition of a catch, from lengths and an aged subsample.",
     "agreement": "Per cent agreement, APE, ACV and tests of symmetry between readers.",
     "readers": "Ageing error and true-age proportions, from repeated readings.",

@@ -13,7 +13,7 @@ from agecomp.errors import InputError
 from agecomp.options import Option
 
 BAD_INPUT = 2  # The exit code.
-DATA_FILE_HELP = "CSV, Excel or ods; - reads what is piped or pasted."
+DATA_FILE_HELP = "CSV, Excel, ods or zip; - reads what is piped or pasted."
 
 _TYPES: dict[str, Any] = {"number": float, "whole": int, "pairs": list[str], "files": list[str]}
 _PLACEHOLDERS = {

@@ -23,6 +23,8 @@ from agecomp.design.options import (
     YEAR_CLASS_SD,
 )
 from agecomp.errors import InputError
+from agecomp.file_options import CELL_OPTIONS
+from agecomp.files.options import FileOptions
 from agecomp.files.tables import read_stock
 from agecomp.notes import Note
 from agecomp.options import (
@@ -52,6 +54,7 @@ SETUP_OPTIONS = (
     ESTIMATE_ERROR,
     *KNOWN_ERROR_OPTIONS,
     *SECOND_ERROR_OPTIONS,
+    *CELL_OPTIONS,
 )
 
 
@@ -71,7 +74,7 @@ def open_stock(given: Given) -> OpenedStock:
         stocks = ", ".join(presets.STOCKS)
         raise InputError(f'"{name}" is not a file, nor one of the stocks {stocks}.')
     if not is_link and Path(name).suffix.lower() != ".json":
-        return OpenedStock(read_stock(name), None, [])
+        return OpenedStock(read_stock(name, FileOptions(**given.keywords(CELL_OPTIONS))), None, [])
 
     from agecomp.design.scenario import Scenario  # Pydantic is slow to import.
 

@@ -29,6 +29,14 @@ class Given:
             return _pairs(typed or [], option.example)
         return typed
 
+    def grouped(self, option: Option) -> dict[str, list[str]]:
+        """A "pairs" option with every value of a name that was given more than once."""
+        values: dict[str, list[str]] = {}
+        for item in self.flags[option.name] or []:
+            for name, value in _pairs([item], option.example).items():
+                values.setdefault(name, []).append(value)
+        return values
+
     def keywords(self, options: Iterable[Option]) -> dict[str, Any]:
         """These options' values by name, to pass on to a function."""
         return {option.name: self[option] for option in options}

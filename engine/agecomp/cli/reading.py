@@ -1,62 +1,62 @@
 """Users' files, read as the flags say."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 from agecomp.cli.given import Given
-from agecomp.errors import InputError
 from agecomp.file_options import (
     AGE,
     ALSO,
     COLUMN,
     COUNT,
-    DECIMAL,
-    ENCODING,
     LENGTH,
     READER_COLUMNS,
-    SHEET,
     TABLE_OPTIONS,
     WHERE,
 )
-from agecomp.files.fish_file import read_fish, read_readings, with_second_age
-from agecomp.files.sheet import FileOptions
+from agecomp.files import fish_file
+from agecomp.files.layout import Wanted
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
 from agecomp.fish import Fish
+from agecomp.options import BY
 
 
-def open_fish(path: str, given: Given, second_age: str | None = None) -> Fish:
-    sources = [_source(path), *given[ALSO]]
-    options = with_second_age(_file_options(given), second_age)
-    fish = read_fish(sources, options, readers=given[READER_COLUMNS])
-    return _wanted_rows(fish, given)
+def open_fish(
+    path: str,
+    given: Given,
+    second_age: str | None = None,
+    unused: str = "",
+    beside: Sheet | None = None,
+) -> Fish:
+    options = fish_file.with_second_age(file_options(given), second_age)
+    wanted = Wanted(given[READER_COLUMNS], by=given.flags.get(BY.name), unused=unused)
+    return fish_file.open_fish(sources(path, given), options, wanted, beside)
 
 
-def open_readings(path: str, given: Given) -> Fish:
-    fish = read_readings(_source(path), _file_options(given), readers=given[READER_COLUMNS])
-    return _wanted_rows(fish, given)
+def open_readings(path: str, given: Given, others: Sequence[str] = ()) -> Fish:
+    options = fish_file.with_other_columns(file_options(given), others)
+    wanted = Wanted(given[READER_COLUMNS], only_readings=True, by=given.flags.get(BY.name))
+    return fish_file.open_fish(sources(path, given), options, wanted)
 
 
 def open_key(path: str | None, given: Given) -> Fish | None:
-    """Another sample may name its columns as the main one does, or in the usual way."""
     if not path:
         return None
-    try:
-        like_the_main = _file_options(given, **{SHEET.name: None})
-        return read_fish(_source(path), like_the_main, readers=given[READER_COLUMNS])
-    except InputError:
-        usual = FileOptions(decimal=given[DECIMAL], encoding=given[ENCODING])
-        return read_fish(_source(path), usual)
+    return fish_file.open_key(_source(path), file_options(given), given[READER_COLUMNS])
+
+
+def sources(path: str, given: Given) -> list[Any]:
+    return [_source(path), *given[ALSO]]
 
 
 def _source(path: str) -> Any:
     return sys.stdin.buffer if path == "-" else path
 
 
-def _file_options(given: Given, **changes: Any) -> FileOptions:
+def file_options(given: Given) -> FileOptions:
     columns = {role.name: given[role] for role in (LENGTH, AGE, COUNT) if given.has(role)}
-    return FileOptions(columns=columns | given[COLUMN], **given.keywords(TABLE_OPTIONS) | changes)
-
-
-def _wanted_rows(fish: Fish, given: Given) -> Fish:
-    for column, value in given[WHERE].items():
-        fish = fish.where(column, value)
-    return fish
+    return FileOptions(
+        columns=columns | given[COLUMN], where=given.grouped(WHERE), **given.keywords(TABLE_OPTIONS)
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.problem import has_repeats
+from agecomp.arrays import Ints
 from agecomp.composition.bootstrap import with_bootstrap
 from agecomp.composition.checks import check_request
 from agecomp.composition.estimator import Estimator
@@ -21,7 +22,8 @@ from agecomp.composition.solution import Solution
 from agecomp.errors import InputError
 from agecomp.fish import Fish
 from agecomp.notes import Note, prefixed, serious, unused, warning
-from agecomp.options import BY, SEED
+from agecomp.options import BY, HAUL, SEED
+from agecomp.pooling import UNLIKE, pooling_notes
 from agecomp.wording import counted
 
 
@@ -44,9 +46,12 @@ def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
         for name, group, solution in zip(named_groups, groups, solutions, strict=True)
     }
     result = stack(request.by, parts, estimator.is_joint) if request.by else parts[None]
-    key_notes = () if request.key is None else request.key.notes
+    key_notes = []
+    if request.key is not None:
+        key_notes = [*request.key.notes, *pooling_notes(request.key.sheet, by=None, only=UNLIKE)]
     notes = (
         *fish.notes,
+        *pooling_notes(fish.sheet, [request.by]),
         *(prefixed("In the key: ", note) for note in key_notes),
         *ages.notes,
         *left_out,
@@ -101,6 +106,11 @@ def _usable_groups(
         hauls = None
         if request.haul:
             _, hauls = sample.hauls(request.haul)
+        if request.hauls_are_assumed and _has_one_haul(sample, hauls):
+            hauls = None
+            text = "The lengths are from one haul, so the intervals are far too narrow."
+            prefix = f"{request.by} {name}: " if request.by else ""
+            notes.append(warning("lengths-raised", prefix + text, HAUL))
         group = Group(sample, replace(request, hauls=hauls))
         obstacle = _obstacle(group, estimator, is_alone=len(samples) == 1)
         if not obstacle:
@@ -114,6 +124,10 @@ def _usable_groups(
     if not groups:
         raise InputError(f"No group can be estimated. {notes[-1]}", BY.name)
     return groups, notes
+
+
+def _has_one_haul(fish: Fish, hauls: Ints | None) -> bool:
+    return hauls is not None and len(np.unique(hauls[fish.measured > 0])) < 2
 
 
 def _obstacle(group: Group, estimator: Estimator, is_alone: bool) -> str:

@@ -14,7 +14,7 @@ from agecomp.composition.request import Request
 from agecomp.composition.result import Composition
 from agecomp.errors import check_choice
 from agecomp.files.fish_file import as_fish, read_fish
-from agecomp.files.sheet import FileOptions
+from agecomp.files.options import FileOptions
 from agecomp.files.source import Source
 from agecomp.files.tables import read_growth, read_selectivity
 from agecomp.fish import Fish
@@ -75,7 +75,8 @@ def estimate(
     by : str, optional
         A column, such as the year, whose groups are estimated apart.
     haul : str, optional
-        The column of hauls. The intervals then allow for the likeness of fish in a haul.
+        The column of hauls. The intervals then allow for the likeness of fish in a haul. A DATRAS
+        file's own hauls are used unasked.
     growth : Stock, DataFrame, path or file, optional
         A table of `age`, and the `mean` and `sd` of length.
     key : Fish, DataFrame, path or file, optional
@@ -162,12 +163,14 @@ def estimate(
     3  5+       0.715  0.012
     """
     check_choice(method, ESTIMATORS, "The method", METHOD.name)
+    estimator = ESTIMATORS[method]
+    sample = as_fish(fish, second_age, by, estimator.unused_column)
     request = Request(
         bin_width=bin_width,
         ages=ages,
         by=by,
         haul=haul,
-        growth=None if growth is None else read_growth(growth),
+        growth=None if growth is None else read_growth(growth, sample.sheet.filters),
         key=None if key is None else as_fish(key).with_lengths(),
         ageing_error=ageing_error,
         error_by=error_by,
@@ -194,7 +197,7 @@ def estimate(
         mismeasured=mismeasured,
         ring_months=ring_months,
     )
-    return analyse(as_fish(fish, second_age), ESTIMATORS[method], request)
+    return analyse(sample, estimator, request)
 
 
 def estimate_simulated(sample: pd.DataFrame, readers: list[str]) -> Callable[..., Composition]:

@@ -70,6 +70,13 @@ class Estimator:
         """Whether groups borrow from each other."""
         return self.fit_together is not None
 
+    @property
+    def unused_column(self) -> str:
+        """The role whose cells cannot stop it, if any."""
+        if not self.uses_lengths:
+            return "length"
+        return "" if self.uses_ages else "age"
+
     def can_use(self, option: Option) -> bool:
         if option is BOOTSTRAP:
             return not self.is_smoothed

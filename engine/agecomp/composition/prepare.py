@@ -23,6 +23,10 @@ from agecomp.options import BIN_WIDTH, HAUL, READER_CORRELATION
 
 def prepare(fish: Fish, estimator: Estimator, request: Request) -> tuple[Fish, Request]:
     """Whatever is done to the fish is noted on them."""
+    if fish.own_hauls and not request.haul and not request.effective_size:
+        request = replace(request, haul=fish.own_hauls, hauls_are_assumed=True)
+        text = "The intervals allow for the file's own hauls."
+        fish = fish.noting(info("own-hauls-used", text, HAUL))
     if request.key is not None:
         request = _settle_key(request.key.as_key_for(fish), request)
     if request.haul:
@@ -132,9 +136,6 @@ def _settle_length_sample(fish: Fish, estimator: Estimator, request: Request) ->
                 " by length, use " + AGED_SAMPLING.mention("by-length") + " with known-growth.",
                 AGED_SAMPLING.name,
             )
-    if fish.raised is not None and request.effective_size is None:
-        text = "Raised lengths are not independent fish: give " + HAUL.mention()
-        fish = fish.noting(warning("lengths-raised", text + " for honest intervals.", HAUL))
     return fish
 
 

@@ -62,6 +62,7 @@ class Request:
 
     # The rest is settled from the fish, before the estimator is called.
     width: float | None = None  # Of the bins, given or chosen. None keeps the file's classes.
+    hauls_are_assumed: bool = False  # They are the file's own, and the user did not ask for them.
     hauls: Ints | None = None  # The haul of each row, numbered from 0.
     key_hauls: Ints | None = None  # Likewise for the rows of `key`.
 

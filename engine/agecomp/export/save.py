@@ -1,8 +1,11 @@
 """Writing a file whole or not at all, and never over another unasked."""
 
+import errno
 import os
 import secrets
+import stat
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -76,18 +79,43 @@ def refuse_existing(path: Path, overwrite: bool) -> None:
 
 
 def write_file(path: Path, data: bytes, overwrite: bool) -> None:
+    """A link is written through, and a file that is replaced keeps its permissions."""
     refuse_existing(path, overwrite)
-    draft = path.parent / f".agecomp-{secrets.token_hex(6)}.part"
     try:
-        with open(draft, "xb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        refuse_existing(path, overwrite)
-        os.replace(draft, path)
+        target = Path(os.path.realpath(path))
+        if target.is_symlink():  # Only a link that leads back to itself is still one.
+            raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
+        if path.exists() and not path.is_file():  # A pipe or a device, which must stay one.
+            path.write_bytes(data)
+        else:
+            _replace_whole(target, data, overwrite)
     except OSError as error:
         cause = f"{path} cannot be written: {error.strerror}. If it is open in Excel, close it."
         raise InputError(cause, "output") from None
+
+
+def _replace_whole(target: Path, data: bytes, overwrite: bool) -> None:
+    draft = target.parent / f".agecomp-{secrets.token_hex(6)}.part"
+    try:
+        with open(draft, "xb") as stream:
+            if target.exists():  # Before the data go in, since the old file may be private.
+                _copy_permissions(target, draft)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        refuse_existing(target, overwrite)
+        os.replace(draft, target)
     finally:
         if draft.exists():
+            draft.chmod(0o600)  # Windows will not remove a read-only file.
             draft.unlink()
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    status = old.stat()
+    if hasattr(os, "chown"):
+        with suppress(OSError):  # Not everyone may give a file away.
+            os.chown(new, -1, status.st_gid)
+            os.chown(new, status.st_uid, -1)
+    with suppress(PermissionError):  # A memory stick may have no modes to set.
+        new.chmod(stat.S_IMODE(status.st_mode))

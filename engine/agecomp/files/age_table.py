@@ -8,8 +8,10 @@ import numpy as np
 from agecomp.arrays import Floats, Ints, distinct_rows
 from agecomp.errors import InputError
 from agecomp.file_options import LAYOUT
+from agecomp.files.fish_rows import FishRows
 from agecomp.files.header import is_unnamed
 from agecomp.files.names import plain_name
+from agecomp.files.options import with_roles
 from agecomp.files.sheet import Sheet
 from agecomp.notes import info
 from agecomp.wording import listing
@@ -21,7 +23,7 @@ _PLUS_IN_WORDS = re.compile(r"\.?plus", re.IGNORECASE)
 def _age_columns(sheet: Sheet) -> dict[str, str]:
     """Headers such as "3", "age3" or "A10+", each with its age."""
     ages = {}
-    for header in sheet.headers:
+    for header in sheet.free_headers:
         if match := _AGE_HEADER.fullmatch(header):
             ages[header] = _PLUS_IN_WORDS.sub("+", match[1])
     return ages
@@ -82,7 +84,7 @@ def _agree_like_readings(values: Floats) -> bool:
     return bool(close.mean() > 0.7)
 
 
-def from_age_table(sheet: Sheet) -> Sheet:
+def from_age_table(sheet: Sheet) -> FishRows:
     """A row for each filled cell, and one for the fish of each length that were not aged."""
     columns = _age_columns(sheet)
     if not columns:
@@ -103,14 +105,16 @@ def from_age_table(sheet: Sheet) -> Sheet:
     if not sheet.find("length") and not sheet.find("haul") and is_unnamed(sheet.headers[0]):
         frame = frame.rename(columns={sheet.headers[0]: "length"})
     ages = np.array([*columns.values(), ""])
-    return replace(
+    counted = replace(
         long,
         frame=frame.assign(age=ages[places], count=counts[rows, places]),
         notes=(*sheet.notes, info("read-as-age-table", text + ".", LAYOUT)),
-        options=replace(
-            sheet.options, columns={**sheet.options.columns, "age": "age", "count": "count"}
-        ),
+        # The codes for missing were applied to the counts, and 0 may now be an age.
+        options=replace(with_roles(sheet.options, age="age", count="count"), missing=()),
     )
+    roles = [(header, "number at age") for header in columns]
+    roles += [(frequency, "count")] if frequency else []
+    return FishRows(counted, ["age"], shape="age table", roles=tuple(roles))
 
 
 def _frequency_column(sheet: Sheet) -> str | None:

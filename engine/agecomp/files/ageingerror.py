@@ -18,7 +18,8 @@ import pandas as pd
 
 from agecomp import limits
 from agecomp.errors import InputError
-from agecomp.files.sheet import FileOptions, Sheet
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
 from agecomp.notes import info
 
 Pattern = dict[str, int]  # The count of fish, and the age from each reader who read them.

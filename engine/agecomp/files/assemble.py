@@ -1,68 +1,60 @@
 """A table's columns of counts, readings and lengths, checked and put together as `Fish`."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from agecomp import limits
 from agecomp.ages import NOT_READ
-from agecomp.arrays import Floats, Ints
+from agecomp.arrays import Floats
 from agecomp.errors import InputError
-from agecomp.file_options import COUNT
+from agecomp.file_options import COUNT, MISSING
 from agecomp.files import datras
+from agecomp.files.age_columns import code_notes, read_ages
+from agecomp.files.layout import Layout
 from agecomp.files.length_checks import check_lengths
 from agecomp.files.lengths import LengthColumn, read_lengths
-from agecomp.files.long_readings import FishRows
 from agecomp.files.names import plain_name
 from agecomp.files.sheet import Sheet
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, warning
-from agecomp.wording import listing
+from agecomp.wording import counted, listing
 
 
-class _AgeColumns(NamedTuple):
-    ages: Ints  # Rows × readers, with NOT_READ where there is none.
-    plus_age: int | None = None
-    notes: tuple[Note, ...] = ()
-
-
-def assemble_fish(rows: FishRows, length_header: str | None) -> Fish:
-    """Understand the counts, then the readings, then any lengths."""
-    sheet, readers, findings = rows
+def assemble_fish(layout: Layout) -> Fish:
+    """Read the counts, then the readings, then any lengths."""
+    sheet = layout.rows.sheet
+    readers = layout.rows.readers
+    findings = layout.rows.findings
     if len(set(readers)) < len(readers) or len(readers) > limits.MOST_READERS:
         raise InputError(
             f"Name each reader once, and at most {limits.MOST_READERS} of them.", "columns"
         )
-    count_header = sheet.find("count")
-    if count_header in readers:
-        count_header = None
-    count = _read_counts(sheet, count_header)
-    readings = _read_ages(sheet, readers)
+    count = _read_counts(sheet, layout.count)
+    readings = read_ages(sheet, readers)
 
-    if length_header:
-        lengths = _read_fish_lengths(sheet, length_header, count)
+    if layout.length:
+        lengths = _read_fish_lengths(sheet, layout.length, count)
         highest_ages = readings.ages.max(axis=1, initial=NOT_READ)
-        findings = (*findings, *check_lengths(sheet, length_header, lengths.values, highest_ages))
+        findings = (*findings, *check_lengths(sheet, layout.length, lengths.values, highest_ages))
     else:
         lengths = LengthColumn(np.full(len(sheet), np.nan))
 
-    notes = [*lengths.notes, *readings.notes]
-    from_datras = datras.MEASURED_COLUMN in sheet.headers
-    if count_header and not from_datras:
-        notes += _notes_on_counts(count_header, count)
-    if length_header and not count_header and not readers:
+    notes = [*layout.notes, *lengths.notes, *readings.notes, *_notes_on_missing(layout)]
+    notes += code_notes(sheet, readings.ages, lengths.values)
+    if layout.count and not sheet.is_datras:
+        notes += _notes_on_counts(layout.count, count)
+    if layout.length and not layout.count and not readers:
         notes += _notes_on_uncounted_lengths(sheet, lengths.values)
 
     fish = Fish(
         sheet=sheet,
-        columns=_headers_by_role(length_header, count_header, readers),
+        columns=_headers_by_role(layout.length, layout.count, readers),
         length=lengths.values,
         count=count,
         readings=readings.ages,
         readers=tuple(readers),
-        measured=sheet.amounts(datras.MEASURED_COLUMN) if from_datras else count,
-        raised=sheet.amounts(datras.RAISED_COLUMN) if from_datras else None,
+        measured=count,
         lower=lengths.lower,
         upper=lengths.upper,
         plus_age=readings.plus_age,
@@ -70,10 +62,32 @@ def assemble_fish(rows: FishRows, length_header: str | None) -> Fish:
         findings=findings,
         remarks=tuple(notes),
     )
-    if count_header:
+    if sheet.is_datras:
+        fish = replace(
+            fish,
+            measured=sheet.amounts(datras.MEASURED_COLUMN),
+            raised=sheet.amounts(datras.RAISED_COLUMN),
+            own_hauls=datras.HAUL_COLUMN,
+            lacks_haul=sheet.frame[datras.NO_HAUL_COLUMN].to_numpy(bool),
+        )
+    if layout.count:
         fish = fish.without(np.isnan(count), "with no count")
         fish = fish.without(fish.count == 0, "that count no fish")
     return _without_idle_readers(fish)
+
+
+def _notes_on_missing(layout: Layout) -> list[Note]:
+    """What the user's codes did, column by column."""
+    written = layout.written
+    if not written.options.missing:
+        return []
+    found = []
+    for header, role in layout.roles.items():
+        if role in ("length", "age", "reading"):
+            number = written.coded_missing(header, is_age=role != "length").sum()
+            found.append(f'{counted(number, "cell")} of "{header}"')
+    text = f"Taken as missing ({listing(written.options.missing)}): {listing(found, 12)}."
+    return [info("missing-codes", text, MISSING)]
 
 
 def _headers_by_role(length: str | None, count: str | None, readers: list[str]) -> dict[str, str]:
@@ -124,31 +138,10 @@ def _notes_on_uncounted_lengths(sheet: Sheet, lengths: Floats) -> list[Note]:
 def _read_fish_lengths(sheet: Sheet, header: str, count: Floats) -> LengthColumn:
     lengths = read_lengths(sheet, header)
     if lengths.lower is None:  # Only a class can start at 0.
-        cause = "a fish cannot have length 0. Leave the cell empty if it was not measured."
+        cause = "a fish cannot have length 0. If it was not measured, leave the cell empty or give "
+        cause += MISSING.mention("0") + "."
         sheet.refuse((lengths.values == 0) & (count > 0), header, cause)
     return lengths
-
-
-def _read_ages(sheet: Sheet, readers: list[str]) -> _AgeColumns:
-    """The youngest age that any reader marks with "+" becomes the plus group."""
-    if not readers:
-        return _AgeColumns(np.zeros((len(sheet), 0), np.int16))
-    by_reader = [sheet.ages(header) for header in readers]
-    ages = np.column_stack([own_ages for own_ages, _ in by_reader])
-    plus = np.column_stack([own_plus for _, own_plus in by_reader])
-    read = ages != NOT_READ
-    plus &= read
-    if not plus.any():
-        return _AgeColumns(ages)
-    if plus.sum() > 0.5 * read.sum() and len(np.unique(ages[plus])) > 2:
-        # Freshwater usage: "2+" is a fish in its third year.
-        text = 'Most ages end in "+", so it was read as "and some months".'
-        return _AgeColumns(ages, notes=(info("plus-read-as-months", text),))
-    plus_age = int(ages[plus].min())
-    if not (ages > plus_age).any():
-        return _AgeColumns(ages, plus_age)
-    note = info("plus-group-in-file", f"Ages above {plus_age} were pooled into {plus_age}+.")
-    return _AgeColumns(np.minimum(ages, plus_age), plus_age, (note,))
 
 
 def _without_idle_readers(fish: Fish) -> Fish:

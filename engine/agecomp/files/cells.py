@@ -8,7 +8,7 @@ import pandas as pd
 
 from agecomp import limits
 from agecomp.errors import is_finite
-from agecomp.file_options import DECIMAL
+from agecomp.file_options import DECIMAL, ROUND_AGES
 from agecomp.units import CENTIMETRES
 from agecomp.wording import Message, on_screen
 
@@ -26,7 +26,11 @@ _THOUSANDS_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(\D|$))")  # 1
 _THOUSANDS_COMMAS = re.compile(r"[+-]?[1-9]\d{0,2}((,\d{3})+(\.\d*)?)")  # 1,250.5
 _THOUSANDS_POINTS = re.compile(r"[+-]?[1-9]\d{0,2}((\.\d{3})+(,\d*)?)")  # 1.250,5
 _ZERO_WIDTH = re.compile("[\u200b\ufeff]")
-_YEARS = re.compile(r"(?<=\d)\s*(years?|yrs?|y)$")
+_YEARS = re.compile(r"(?<=[\d+])\s*(years?|yrs?|y|ans?)$", re.IGNORECASE)
+_PLUS_IN_WORDS = re.compile(r"(?<=\d)[ ._-]?(plus|and over|and older|or more)$", re.IGNORECASE)
+_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+_ROMAN = [tens * "X" + units or "0" for tens in range(3) for units in _UNITS]
+_MEND = "Correct it, or leave the cell empty."
 _WITH_UNIT = re.compile(r"(.*[\d+])\s*(mm|cm|in)")
 _LENGTH_CLASS = re.compile(r"[\[(]?([\d.,]+?)\s*(?:-|–|—|to|;|,\s)\s*<?([\d.,]+)[\])]?")  # 30-34
 
@@ -34,8 +38,9 @@ _LENGTH_CLASS = re.compile(r"[\[(]?([\d.,]+?)\s*(?:-|–|—|to|;|,\s)\s*<?([\d.
 class CellError(Exception):
     """Says what is wrong with a cell. The sheet adds where it is."""
 
-    def __init__(self, cause: str) -> None:
+    def __init__(self, cause: str, may_be_a_code: bool = False) -> None:
         super().__init__(cause)
+        self.may_be_a_code = may_be_a_code  # For a missing value.
         self.cause = cause  # Unlike str(error), this keeps a `Message` whole.
 
 
@@ -82,7 +87,7 @@ def to_number(cell: Any, mark: Mark) -> float:
     shown = text_of(cell)
     text = _without_thousands(shown, mark).replace(",", ".")
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-        raise CellError(f'"{shown[:40]}" is not a number. Correct it, or leave the cell empty.')
+        raise CellError(f'"{shown[:40]}" is not a number. {_MEND}', may_be_a_code=True)
     return float(text)
 
 
@@ -116,7 +121,7 @@ def to_amount(cell: object, mark: Mark) -> float:
     if number in MISSING_CODES:
         return math.nan
     if number < 0:
-        raise CellError(f"{number:g} is negative. Correct it, or leave the cell empty.")
+        raise CellError(f"{number:g} is negative. {_MEND}", may_be_a_code=True)
     return number
 
 
@@ -141,24 +146,43 @@ def plain_amounts(cells: list[Any]) -> list[float] | None:
     return amounts
 
 
-def to_age(cell: object, mark: Mark) -> AgeCell:
-    """The age in a cell such as "3", "3 years", "10+" or ">=10"."""
-    text = _YEARS.sub("", text_of(cell))
-    plus = text.endswith("+") or text.startswith((">=", "≥"))
+def are_roman(distinct_cells: list[Any]) -> bool:
+    """Whether a column's ages are 0, I, II and so on. A lone "X" is more likely a code."""
+    texts = {text_of(cell).rstrip("+") for cell in distinct_cells[:100] if not is_missing(cell)}
+    return len(texts) > 1 and texts <= set(_ROMAN)
+
+
+def to_age(
+    cell: object, mark: Mark, rounding: str | None = None, is_roman: bool = False
+) -> AgeCell:
+    """The age in a cell such as "3", "3 years", "10+", ">=10", ">9" or "YOY"."""
+    text = _PLUS_IN_WORDS.sub("+", _YEARS.sub("", text_of(cell)))
+    plus = text.endswith("+") or text.startswith((">", "≥"))
+    is_above = text.startswith(">") and not text.startswith(">=")
     if plus:
-        text = text.removesuffix("+").lstrip(">=≥")
-    age = to_amount(text, mark)
+        text = text.removesuffix("+").lstrip(">=≥").strip()
+    if is_roman and text in _ROMAN:
+        text = str(_ROMAN.index(text))
+    age = 0.0 if text.casefold() == "yoy" else to_amount(text, mark)
     if age > limits.OLDEST_AGE:
-        raise CellError(
-            f"{age:.12g} is not an age: the limit is {limits.OLDEST_AGE}. "
-            "If it is a year or a code, correct it or leave the cell empty."
-        )
+        cause = f"{age:.12g} is not an age: the limit is {limits.OLDEST_AGE}. {_MEND}"
+        raise CellError(cause, may_be_a_code=True)
     if age % 1 > 0:
+        age = _made_whole(age, rounding)
+    return AgeCell(age + is_above, plus and not math.isnan(age))
+
+
+def _made_whole(age: float, rounding: str | None) -> float:
+    if rounding is None:
         raise CellError(
-            f"{age:g} is not a whole age. If it is the mean of two readings, give each reading "
-            "its own column."
+            f"{age:g} is not a whole age. If it is the mean of two readings, give each reading its"
+            " own column. Otherwise give "
+            + ROUND_AGES.mention("down")
+            + " or "
+            + ROUND_AGES.mention("nearest")
+            + "."
         )
-    return AgeCell(age, plus)
+    return math.floor(age + (0.5 if rounding == "nearest" else 1e-9))
 
 
 def to_length(cell: object, mark: Mark) -> LengthCell:
@@ -170,10 +194,8 @@ def to_length(cell: object, mark: Mark) -> LengthCell:
         centimetres = CENTIMETRES[unit]
     low, high = _class_ends(text, mark)
     if limits.LONGEST_FISH < low < math.inf or limits.LONGEST_FISH < high < math.inf:
-        raise CellError(
-            f"{text} is too long for a fish: the limit is {limits.LONGEST_FISH:,}. Correct it, or "
-            "leave the cell empty."
-        )
+        cause = f"{text} is too long for a fish: the limit is {limits.LONGEST_FISH:,}. {_MEND}"
+        raise CellError(cause, may_be_a_code=True)
     return LengthCell(low, high, centimetres)
 
 

@@ -5,23 +5,33 @@ A function here that takes `notes` adds its own to that list.
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from agecomp.arrays import Flags, Floats, ratio
 from agecomp.errors import InputError
-from agecomp.file_options import ALSO, SPECIES
-from agecomp.files.datras_fields import field_header, field_numbers, field_texts, haul_keys
-from agecomp.files.sheet import FileOptions, Sheet
+from agecomp.file_options import ALSO
+from agecomp.files.datras_fields import (
+    HAUL_NUMBERS,
+    HAUL_TEXTS,
+    field_header,
+    field_numbers,
+    field_texts,
+    haul_keys,
+)
+from agecomp.files.datras_records import Records, chosen_records, haul_table
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
 from agecomp.notes import Note, info, serious, warning
 from agecomp.wording import counted, listing
 
 # Columns of the combined table that say more than a plain table of fish can.
+HAUL_COLUMN = "haul"
 CLASS_WIDTH = "(class width)"
 MEASURED_COLUMN = "(measured)"
 RAISED_COLUMN = "(raised)"
+NO_HAUL_COLUMN = "(no haul)"
 
 # For each length code: centimetres in the unit, and the width of the class in centimetres.
 _LENGTH_CODES = {
@@ -31,16 +41,10 @@ _LENGTH_CODES = {
     "2": (1.0, 2.0),
     "5": (1.0, 5.0),
 }
+_PLUS_LENGTH = "9"  # "+ group" in the ICES vocabulary, which gives it no unit.
 _FIELDS_TO_GROUP_BY = ("Survey", "Year", "Quarter", "Country", "Ship", "Gear", "Sex")
+_FIELDS_OF_SOME = ("LenMeasType", "AreaCode", "Maturity", "AgeSource")
 _HEADER_LINE = re.compile(rb'(?im)^"?Record(?:Type|Header)\b')
-
-
-class _Records(NamedTuple):
-    """The blocks of each type."""
-
-    hauls: list[Sheet]
-    lengths: list[Sheet]
-    ages: list[Sheet]
 
 
 def split_blocks(data: bytes) -> list[tuple[int, bytes]]:
@@ -62,49 +66,42 @@ def is_block(sheet: Sheet) -> bool:
 
 
 def combine(sheets: list[Sheet]) -> Sheet:
-    """One species' lengths and ages from the valid hauls, with a count on each row."""
+    """One species' lengths and ages, with a count on each row and the facts of its haul.
+
+    The result's filters are those that no record had a field for.
+    """
     name = listing(dict.fromkeys(sheet.name for sheet in sheets))
-    options = sheets[0].options
-    notes: list[Note] = []
-    for sheet in sheets:
-        notes += sheet.notes
-    records = _by_record_type(sheets)
-    if not records.lengths and not records.ages:
-        raise InputError(f"{name} lists hauls (HH) and no fish. Add the HL and CA records.", "file")
-
-    hauls = _haul_table(records.hauls)
-    parts = [_measured_fish(sheet, hauls, notes) for sheet in records.lengths]
-    parts += [_aged_fish(sheet, bool(records.lengths), notes) for sheet in records.ages]
+    notes = list(dict.fromkeys(note for sheet in sheets for note in sheet.notes))
+    records = chosen_records(name, sheets, notes)
+    hauls = haul_table(records.hauls)
+    parts = [_measured_fish(sheet, records, hauls, notes) for sheet in records.lengths]
+    parts += [_aged_fish(sheet, records, notes) for sheet in records.ages]
     fish = pd.concat(parts, ignore_index=True)
-    fish = _one_species(name, fish, options.species, notes)
-    fish = _from_valid_hauls(name, fish, hauls, notes)
+    if fish.empty:
+        raise InputError(f"{name} has no usable fish. " + notes[-1], "file")
+    fish = _with_haul_facts(_with_length_plus_group(fish, notes), hauls, records)
     notes.append(_what_was_read(records))
-    # A haul's number alone repeats between ships, so that name also gets the whole key.
-    fish["HaulNo"] = fish["haul"]
     rows = fish["row"].to_numpy()
-    return Sheet(name, fish.drop(columns="row"), rows, _settled(options), tuple(notes))
+    return Sheet(
+        name,
+        fish.drop(columns="row"),
+        rows,
+        _settled(sheets[0].options, records),
+        tuple(notes),
+        hauls=hauls.drop(columns=["hours", "per_hour"]).rename_axis(HAUL_COLUMN).reset_index(),
+        unasked=records.unasked,
+    )
 
 
-def _by_record_type(sheets: list[Sheet]) -> _Records:
-    blocks: dict[str, list[Sheet]] = {"HH": [], "HL": [], "CA": []}
-    for sheet in sheets:
-        types = field_texts(sheet, "RecordType").str.upper()
-        wrong = (types != types[0]) | ~types.isin(blocks)
-        cause = "each of HH, HL and CA needs its own header line above it."
-        sheet.refuse(wrong.to_numpy(), None, cause)
-        blocks[types[0]].append(sheet)
-    return _Records(hauls=blocks["HH"], lengths=blocks["HL"], ages=blocks["CA"])
-
-
-def _settled(options: FileOptions) -> FileOptions:
+def _settled(options: FileOptions, records: Records) -> FileOptions:
     """The format itself says where the lengths, ages and counts are."""
     chosen = dict(options.columns)
     for role in ("length", "age", "count"):
         chosen.pop(role, None)
-    return replace(options, columns=chosen, length_unit="cm", layout="rows")
+    return replace(options, columns=chosen, length_unit="cm", layout="rows", where=records.pending)
 
 
-def _what_was_read(records: _Records) -> Note:
+def _what_was_read(records: Records) -> Note:
     if not records.lengths:
         text = (
             "These are DATRAS age records (CA) without the lengths (HL). Otoliths are taken by "
@@ -118,86 +115,130 @@ def _what_was_read(records: _Records) -> Note:
     return info("datras-raised", f"{raised} each haul's own rule.")
 
 
-def _haul_table(sheets: list[Sheet]) -> pd.DataFrame:
-    """By haul: whether it is `valid`, and the `hours` that turn its HL numbers into fish."""
-    if not sheets:
-        return pd.DataFrame(columns=["valid", "hours"])
-    tables = []
-    for sheet in sheets:
-        valid = field_texts(sheet, "HaulVal").isin(["V", ""])
-        given_per_hour = field_texts(sheet, "DataType") == "C"
-        hours = np.where(given_per_hour, field_numbers(sheet, "HaulDur") / 60, 1)
-        tables.append(pd.DataFrame({"valid": valid, "hours": hours}).set_index(haul_keys(sheet)))
-    hauls = pd.concat(tables)
-    return hauls[~hauls.index.duplicated()]
-
-
-def _shared_columns(sheet: Sheet) -> pd.DataFrame:
+def _shared_columns(sheet: Sheet, records: Records) -> pd.DataFrame:
     """What HL and CA records both give: the haul, the species and the length class."""
     lengths = field_numbers(sheet, "LngtClass")
     codes = field_texts(sheet, "LngtCode")
+    is_plus = (codes == _PLUS_LENGTH).to_numpy()
+    if is_plus.any():
+        codes = codes.mask(is_plus, _code_of_neighbours(sheet, codes, records))
     unknown = ~np.isnan(lengths) & ~codes.isin(_LENGTH_CODES).to_numpy()
-    cause = "the length code must be ., 0, 1, 2 or 5."
+    cause = "the length code must be ., 0, 1, 2 or 5, or 9 beside other lengths that give its unit."
     sheet.refuse(unknown, field_header(sheet, "LngtCode"), cause)
     centimetres, width = np.array([_LENGTH_CODES.get(code, (np.nan, np.nan)) for code in codes]).T
+    fields = [
+        *_FIELDS_TO_GROUP_BY,
+        *(name for name in _FIELDS_OF_SOME if field_header(sheet, name)),
+    ]
     return pd.DataFrame(
         {
-            **{field: field_texts(sheet, field) for field in _FIELDS_TO_GROUP_BY},
-            "haul": haul_keys(sheet),
+            **{field: field_texts(sheet, field) for field in fields},
+            HAUL_COLUMN: haul_keys(sheet),
             "species": field_texts(sheet, "ValidAphiaID"),
             "length_cm": np.round(lengths * centimetres, 6),
-            CLASS_WIDTH: width,
+            CLASS_WIDTH: np.where(is_plus, np.inf, width),
+            NO_HAUL_COLUMN: field_texts(sheet, "HaulNo") == "",
             "row": sheet.rows,
         }
     )
 
 
-def _measured_fish(sheet: Sheet, hauls: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
+def _code_of_neighbours(sheet: Sheet, codes: pd.Series, records: Records) -> pd.Series:
+    """The length code of the other rows of the same haul, or else the species' commonest."""
+    known = codes.where(codes.isin(_LENGTH_CODES))
+    of_haul = known.groupby(haul_keys(sheet)).transform("first")
+    every = pd.concat(field_texts(block, "LngtCode") for block in records.fish)
+    commonest = every[every.isin(_LENGTH_CODES)].mode()
+    return of_haul.where(of_haul.notna(), commonest.iloc[0] if len(commonest) else _PLUS_LENGTH)
+
+
+def _with_length_plus_group(fish: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
+    """Its fish may be of any greater length, so the key must pool all those lengths too."""
+    start = fish["length_cm"][np.isinf(fish[CLASS_WIDTH])].min()
+    if np.isnan(start):
+        return fish
+    in_group = fish["length_cm"] >= start
+    fish.loc[in_group, ["length_cm", CLASS_WIDTH]] = [start, np.inf]
+    text = f"LngtCode 9 marks a plus group of lengths, so all from {start:g} cm up are one class."
+    notes.append(info("datras-length-plus-group", text))
+    return fish
+
+
+def _with_haul_facts(fish: pd.DataFrame, hauls: pd.DataFrame, records: Records) -> pd.DataFrame:
+    facts = hauls.reindex(fish[HAUL_COLUMN]).reset_index(drop=True)
+    for field in (*HAUL_TEXTS, *HAUL_NUMBERS):
+        if field in facts:
+            fish[field] = facts[field]
+    is_listed = fish[HAUL_COLUMN].isin(hauls.index)
+    # Otoliths whose haul is unknown get no number, or a dummy haul that is marked invalid.
+    is_dummy = fish[HAUL_COLUMN].isin(records.invalid_hauls)
+    fish[NO_HAUL_COLUMN] = (fish[NO_HAUL_COLUMN] & ~is_listed) | is_dummy
+    if "StatRec" in fish and "AreaCode" in fish:
+        is_rectangle = fish["AreaCode"].astype(str).str.fullmatch(r"\d\d?[A-M]\d")
+        from_area = is_rectangle & (~is_listed | is_dummy)
+        fish["StatRec"] = fish["StatRec"].mask(from_area, fish["AreaCode"])
+    if "LenMeasType" in fish:  # CA records may lack it.
+        of_haul = fish.groupby(HAUL_COLUMN)["LenMeasType"].transform("first")
+        fish["LenMeasType"] = fish["LenMeasType"].where(fish["LenMeasType"].notna(), of_haul)
+    # A haul's number alone repeats between ships, so that name also gets the whole key.
+    fish["HaulNo"] = fish[HAUL_COLUMN]
+    return fish
+
+
+def _measured_fish(
+    sheet: Sheet, records: Records, hauls: pd.DataFrame, notes: list[Note]
+) -> pd.DataFrame:
     """A block of HL records, with the fish that each row measured and stands for."""
-    fish = _shared_columns(sheet)
-    hours = fish["haul"].map(hauls["hours"]).to_numpy(float)
-    has_haul = fish["haul"].isin(hauls.index).to_numpy()
+    fish = _shared_columns(sheet, records)
+    hours = fish[HAUL_COLUMN].map(hauls["hours"]).to_numpy(float)
+    has_haul = fish[HAUL_COLUMN].isin(hauls.index).to_numpy()
     if len(hauls) and not has_haul.all():
         text = f"{counted((~has_haul).sum(), 'HL row')} match no haul, and count as raw numbers."
         notes.append(warning("datras-unmatched-rows", text))
     number = field_numbers(sheet, "HLNoAtLngt") * np.where(has_haul, hours, 1.0)
     subsampling = np.nan_to_num(field_numbers(sheet, "SubFactor", needed=False), nan=1.0)
+    measured = field_numbers(sheet, "NoMeas", needed=False)
     fish[RAISED_COLUMN] = number * subsampling
-    fish["count"] = number * _share_measured(sheet, fish, number)
+    fish["count"] = number * _share_measured(sheet, fish, number, measured)
     fish[MEASURED_COLUMN] = fish["count"]
     fish["age"] = ""
+    per_hour = fish[HAUL_COLUMN].map(hauls["per_hour"]).eq(True).to_numpy()
+    unknown = fish["count"][per_hour & ~(measured > 0)].sum()
+    if unknown:
+        text = (
+            f"{counted(unknown, 'fish')} are from numbers per hour with no NoMeas, so the number"
+            " measured is unknown. They count as measured, which may overstate the sample."
+        )
+        notes.append(warning("datras-measured-unknown", text))
     return _usable_rows(fish, ~np.isnan(number), "HL row", "count or haul duration", notes)
 
 
-def _share_measured(sheet: Sheet, fish: pd.DataFrame, number: Floats) -> Floats:
+def _share_measured(sheet: Sheet, fish: pd.DataFrame, number: Floats, measured: Floats) -> Floats:
     """Numbers per hour are already raised. NoMeas says how many fish were really measured."""
-    sample = [fish["haul"], fish["species"], fish["Sex"], field_texts(sheet, "CatIdentifier")]
+    sample = [fish[HAUL_COLUMN], fish["species"], fish["Sex"], field_texts(sheet, "CatIdentifier")]
     sample_total = pd.Series(number).groupby(sample).transform("sum").to_numpy()
-    share = ratio(field_numbers(sheet, "NoMeas", needed=False), sample_total)
-    share = np.nan_to_num(share, nan=1.0)
+    share = np.nan_to_num(ratio(measured, sample_total), nan=1.0)
     return np.where(share > 0, np.minimum(share, 1.0), 1.0)
 
 
-def _aged_fish(sheet: Sheet, has_lengths: bool, notes: list[Note]) -> pd.DataFrame:
-    """A block of CA records. `has_lengths` says that there are HL records too."""
-    fish = _shared_columns(sheet)
-    ages = field_numbers(sheet, "Age")
+def _aged_fish(sheet: Sheet, records: Records, notes: list[Note]) -> pd.DataFrame:
+    """A block of CA records."""
+    fish = _shared_columns(sheet, records)
+    age_header = field_header(sheet, "Age", needed=True)
+    assert age_header is not None
+    ages, _ = sheet.ages(age_header)
     fish["count"] = field_numbers(sheet, "CANoAtLngt")
     usable = fish["count"].notna().to_numpy()
-    if has_lengths:
+    if records.lengths:
         # These fish are among those of the HL records, and must not be measured twice.
         fish[MEASURED_COLUMN] = 0.0
-        usable = usable & ~np.isnan(ages)
+        usable = usable & (ages >= 0)
     else:
         fish[MEASURED_COLUMN] = fish["count"]
     fish[RAISED_COLUMN] = fish[MEASURED_COLUMN]
     endings = np.where(field_texts(sheet, "PlusGr") == "+", "+", "")
-    fish["age"] = [_age_text(age, ending) for age, ending in zip(ages, endings, strict=True)]
+    fish["age"] = np.where(ages >= 0, ages.astype(str) + endings, "")
     return _usable_rows(fish, usable, "CA row", "count or age", notes)
-
-
-def _age_text(age: float, ending: str) -> str:
-    return "" if np.isnan(age) else f"{age:g}{ending}"
 
 
 def _usable_rows(
@@ -207,36 +248,3 @@ def _usable_rows(
         text = f"Left out {counted((~usable).sum(), kind)} with no {lacking} (-9)."
         notes.append(warning("datras-rows-left-out", text))
     return fish[usable]
-
-
-def _one_species(
-    name: str, fish: pd.DataFrame, wanted: str | None, notes: list[Note]
-) -> pd.DataFrame:
-    """The species wanted, or else the one with the most ages."""
-    # Unaged fish count for so little that they only break ties.
-    merit = fish["count"].where(fish["age"] != "", fish["count"] * 1e-9)
-    species = list(merit.groupby(fish["species"]).sum().sort_values(ascending=False).index)
-    if wanted is not None and wanted not in species:
-        raise InputError(f"{name} has no species {wanted}. It has {listing(species)}.", "file")
-    if not species:
-        return fish
-    if wanted is None and len(species) > 1:
-        text = f"{name} holds {len(species)} species. Only {species[0]}, which has the most ages,"
-        text += " was read: " + SPECIES.mention() + f" chooses among {listing(species)}."
-        notes.append(warning("datras-species-chosen", text, SPECIES))
-    chosen = wanted or species[0]
-    return fish[fish["species"] == chosen]
-
-
-def _from_valid_hauls(
-    name: str, fish: pd.DataFrame, hauls: pd.DataFrame, notes: list[Note]
-) -> pd.DataFrame:
-    invalid = fish["haul"].map(hauls["valid"]).eq(False)  # A haul with no HH record stays.
-    if invalid.any():
-        lost = counted(fish["count"][invalid].sum(), "fish")
-        text = f"{lost} from hauls that are not marked valid (HaulVal V) were left out."
-        notes.append(warning("datras-invalid-hauls", text))
-    fish = fish[~invalid].reset_index(drop=True)
-    if fish.empty:
-        raise InputError(f"{name} has no fish from valid hauls.", "file")
-    return fish

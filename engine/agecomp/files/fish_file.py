@@ -1,26 +1,20 @@
 """Files of fish, and files of repeated age readings."""
 
+import io
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from agecomp import limits
 from agecomp.errors import InputError
-from agecomp.file_options import READER_COLUMNS
-from agecomp.files.age_table import from_age_table, is_age_table
 from agecomp.files.assemble import assemble_fish
-from agecomp.files.header import is_unnamed
-from agecomp.files.long_readings import FishRows, from_long, is_long
-from agecomp.files.names import KNOWN_NAMES, is_reading, plain_name, words
-from agecomp.files.sheet import FileOptions, Sheet
+from agecomp.files.filters import filtered_alike
+from agecomp.files.layout import Wanted, find_layout
+from agecomp.files.long_readings import from_long
+from agecomp.files.options import FileOptions, with_roles
+from agecomp.files.reader_columns import find_readers
+from agecomp.files.sheet import Sheet
 from agecomp.files.source import Source, open_sheet
 from agecomp.fish import Fish
 from agecomp.notes import info
-from agecomp.wording import listing
-
-# A header with one of these words holds no reader's ages, however small its numbers.
-_NOT_A_READER = {"id", "no", "number", "code", "year", "length", "weight", "true", "known", "final"}
 
 
 def read_fish(
@@ -72,8 +66,7 @@ def read_fish(
     1    40.0  <NA>    1.0
     2    44.0     5    1.0
     """
-    sheet = open_sheet(source, options, fits=_has_lengths_or_ages)
-    return fish_from_sheet(sheet, readers)
+    return open_fish(source, options, Wanted(readers or ()))
 
 
 def read_readings(
@@ -112,115 +105,133 @@ def read_readings(
     0    1    3    4    1.0
     1    2    7    7    1.0
     """
-    sheet = open_sheet(source, options, fits=_has_repeated_readings)
-    if is_long(sheet):
-        rows = from_long(sheet)
-    elif readers:
-        rows = FishRows(sheet, list(readers))
-    else:
-        rows = FishRows(sheet, _reader_columns(sheet))
-    if readers:
-        rows = rows._replace(readers=[_column_of_reader(rows.sheet, name) for name in readers])
-    if not rows.readers:
-        cause = (
-            f"{sheet.name} has no columns of age readings. Its columns are "
-            f"{listing(sheet.headers, 25)}. Name the readers' columns with "
-        )
-        raise InputError(cause + READER_COLUMNS.mention() + ".", "file")
-    return as_readings(assemble_fish(rows, length_header=None))
+    return open_fish(source, options, Wanted(readers or (), only_readings=True))
+
+
+def open_fish(
+    source: Source | list[Source],
+    options: FileOptions | None,
+    wanted: Wanted,
+    beside: Sheet | None = None,
+) -> Fish:
+    """Read what one analysis wants. A filter's column may be only in the table `beside` this."""
+    return fish_from_sheet(open_table(source, options, wanted, beside), wanted)
+
+
+def open_table(
+    source: Source | list[Source],
+    options: FileOptions | None,
+    wanted: Wanted,
+    beside: Sheet | None = None,
+) -> Sheet:
+    fits = _has_repeated_readings if wanted.only_readings else _has_lengths_or_ages
+    return open_sheet(source, options, fits, beside)
+
+
+def open_key(source: Source, options: FileOptions, readers: Sequence[str] = ()) -> Fish:
+    """Another sample, which may name its columns as the main one does, or in the usual way."""
+    alike = replace(options, sheet=None, where={})
+    usual = FileOptions(
+        decimal=options.decimal,
+        encoding=options.encoding,
+        missing=options.missing,
+        round_ages=options.round_ages,
+    )
+    try:
+        sheet = filtered_alike(open_table(source, alike, Wanted()), options.where)
+        for role in alike.columns.keys() - {"fish", "ignore", "other", "second_age"}:
+            sheet.find(role)
+        return fish_from_sheet(sheet, Wanted(readers))
+    except InputError:
+        if isinstance(source, io.IOBase) and source.seekable():
+            source.seek(0)
+        sheet = filtered_alike(open_table(source, usual, Wanted()), options.where)
+        return fish_from_sheet(sheet, Wanted())
 
 
 def with_second_age(options: FileOptions, column: str | None) -> FileOptions:
     """Keep a second method's column from being taken for a reader's."""
-    if not column:
-        return options
-    return replace(options, columns={**options.columns, "second_age": column})
+    return with_roles(options, second_age=column) if column else options
 
 
-def as_fish(data: Fish | Source, second_age: str | None = None) -> Fish:
-    """The fish that a public function was given, read first if need be."""
+def with_other_columns(options: FileOptions, headers: Sequence[str]) -> FileOptions:
+    """Likewise for columns that an analysis has a use for, such as known ages."""
+    return with_roles(options, other=",".join(headers)) if headers else options
+
+
+def as_fish(
+    data: Fish | Source, second_age: str | None = None, by: str | None = None, unused: str = ""
+) -> Fish:
+    """The fish that a public function was given, read first if need be. See `Wanted`."""
     if isinstance(data, Fish):
-        return data
-    return read_fish(data, with_second_age(FileOptions(), second_age))
+        return data.ready_for(by)
+    return open_fish(data, with_second_age(FileOptions(), second_age), Wanted(by=by, unused=unused))
 
 
-def as_readings(data: Fish | Source) -> Fish:
+def as_readings(data: Fish | Source, by: str | None = None, others: Sequence[str] = ()) -> Fish:
     """Like `as_fish`, but only the fish that have a reading."""
     if isinstance(data, Fish):
-        return data.without(~data.aged, "with no reading")
-    return read_readings(data)
+        return _with_readings(data.ready_for(by))
+    options = with_other_columns(FileOptions(), others)
+    return open_fish(data, options, Wanted(only_readings=True, by=by))
 
 
-def fish_from_sheet(sheet: Sheet, readers: Sequence[str] | None = None) -> Fish:
+def _with_readings(fish: Fish) -> Fish:
+    return fish.without(~fish.aged, "with no reading")
+
+
+def fish_from_sheet(sheet: Sheet, wanted: Wanted) -> Fish:
     """The fish of a table in any layout. A table without ages must have lengths."""
-    rows = _fish_rows(sheet, readers)
-    if rows.readers:
-        length_header = rows.sheet.find("length")
-    else:
-        length_header = rows.sheet.require("length")
-    fish = assemble_fish(rows, length_header)
-    unused = [header for header in _named_as_readings(rows.sheet) if header not in rows.readers]
-    if readers or not unused:
-        return fish
-    text = f"Ages came from {listing(rows.readers)}. To use {listing(unused)} too, name them all"
-    text += " with " + READER_COLUMNS.mention() + "."
-    return fish.noting(info("readers-unused", text, READER_COLUMNS))
+    try:
+        layout = find_layout(sheet, wanted)
+        fish = assemble_fish(layout)
+    except InputError as fault:
+        if not wanted.unused:
+            raise
+        return _without_the_unused(sheet, wanted, fault)
+    if wanted.only_readings:
+        fish = _with_readings(fish)
+    # Some rows decide what the others mean: they may hold a plus group, or the same fish.
+    if fish.plus_age is not None or layout.rows.shape == "readings":
+        fish = replace(fish, origin=_Origin(sheet, wanted, layout.rows.shape == "readings"))
+    return fish
 
 
-def _fish_rows(sheet: Sheet, readers: Sequence[str] | None) -> FishRows:
-    if readers:
-        return FishRows(sheet, [sheet.column(name) for name in readers])
-    if is_long(sheet):
-        return from_long(sheet)
-    if is_age_table(sheet):
-        sheet = from_age_table(sheet)
-    if age_header := sheet.find("age"):
-        return FishRows(sheet, [age_header])
-    if "age" in sheet.options.columns:
-        return FishRows(sheet, [])  # The user says that there are no ages.
-    return FishRows(sheet, _named_as_readings(sheet))
+def _without_the_unused(sheet: Sheet, wanted: Wanted, fault: InputError) -> Fish:
+    options = with_roles(sheet.options, **{wanted.unused: ""})
+    readers = () if wanted.unused == "age" else wanted.readers
+    try:
+        fish = fish_from_sheet(replace(sheet, options=options), Wanted(readers, by=wanted.by))
+    except InputError as second_fault:
+        # If the column cannot be done without after all, its own fault is the one to mend.
+        raise (second_fault if ", row " in second_fault.message else fault) from None
+    text = f"The {wanted.unused}s could not be read, and are not needed here. "
+    return fish.noting(info("column-not-read", text + fault.message))
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """The rows as written, from which the fish can be read afresh. See `fish.Origin`."""
+
+    sheet: Sheet
+    wanted: Wanted
+    has_a_row_a_reading: bool
+
+    def where(self, column: str, value: object) -> Fish | None:
+        if not self.sheet.has(column):
+            return None
+        return fish_from_sheet(self.sheet.where(column, value), self.wanted)
+
+    def split_by(self, by: str) -> Fish | None:
+        if not self.has_a_row_a_reading or by == self.wanted.by:
+            return None
+        return fish_from_sheet(self.sheet, self.wanted._replace(by=by))
 
 
 def _has_lengths_or_ages(sheet: Sheet) -> bool:
-    return any(sheet.find(role) for role in ("length", "age"))
+    return any(sheet.find_first(role) for role in ("length", "age"))
 
 
 def _has_repeated_readings(sheet: Sheet) -> bool:
-    return is_long(sheet) or len(_reader_columns(sheet)) > 1
-
-
-def _column_of_reader(sheet: Sheet, name: str) -> str:
-    if name.isdigit() and name not in sheet.headers:
-        return sheet.column(f"reader {name}")
-    return sheet.column(name)
-
-
-def _named_as_readings(sheet: Sheet) -> list[str]:
-    """Headers such as "reader1". A bare "reader" says who read, not what."""
-    second = sheet.find("second_age")
-    headers = [header for header in sheet.headers if is_reading(header) and header != second]
-    return [header for header in headers if plain_name(header) not in ("reader", "ager")]
-
-
-def _reader_columns(sheet: Sheet) -> list[str]:
-    """The columns that are named as readings. Failing two of those, any that could be."""
-    named = _named_as_readings(sheet)
-    if len(named) > 1:
-        return named
-    return [header for header in sheet.headers if header in named or _could_be_ages(sheet, header)]
-
-
-def _could_be_ages(sheet: Sheet, header: str) -> bool:
-    name = plain_name(header)
-    # Where structures are compared, "otolith" holds ages, beside "scale" or "spine".
-    has_another_role = name in KNOWN_NAMES and name != "otolith"
-    if is_unnamed(header) or has_another_role or _NOT_A_READER.intersection(words(header)):
-        return False
-    values = sheet.distinct(header).values
-    texts = [str(value).strip(" +") for value in values]
-    numbers = [float(text) for text in texts if text.replace(".", "", 1).isdecimal()]
-    if not numbers:
-        return False
-    # One bad cell must not hide a reader: that is an error to report, later.
-    mostly_numbers = 2 * len(numbers) >= len(values) - 3
-    return mostly_numbers and float(np.median(numbers)) <= limits.OLDEST_AGE
+    rows = from_long(sheet) or find_readers(sheet)
+    return len(rows.readers) > 1

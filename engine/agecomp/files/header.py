@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from agecomp import limits
 from agecomp.errors import InputError
-from agecomp.files import cells
-from agecomp.files.names import KNOWN_NAMES, UNIT_WORDS, is_reading, plain_name
+from agecomp.files import cells, vocabulary
+from agecomp.files.names import KNOWN_NAMES, UNIT_WORDS, plain_name
 
 LOOK_AHEAD = 200  # The header must be among this many rows.
 
@@ -19,8 +20,63 @@ class _Score(NamedTuple):
     known: int  # Cells that are usual names of columns.
 
 
-def find_header(name: str, rows: Sequence[Sequence[object]]) -> int:
-    """Which of the first rows holds the names of the columns."""
+class Header(NamedTuple):
+    names: list[str]
+    last_row: int  # Its place among the rows. The data follow.
+
+
+def find_header(name: str, rows: Sequence[Sequence[object]]) -> Header:
+    """The names of the columns, from one row or from two."""
+    top = _likeliest_row(name, rows)
+    names = [cells.text_of(cell) for cell in rows[top]]
+    if top + 2 < len(rows) and _continues_the_header(rows[top + 1], rows[top + 2 : top + 12]):
+        return Header(_joined(rows[top], rows[top + 1]), top + 1)
+    filled = [text for text in names if text]
+    is_incomplete = len(set(filled)) < len(filled) or any(all_units([text]) for text in filled[1:])
+    above = filled_texts(rows[top - 1]) if top else []
+    if is_incomplete and len(above) > 1 and not any(map(cells.looks_numeric, above)):
+        return Header(_joined(rows[top - 1], rows[top], only_where_needed=True), top)
+    return Header(names, top)
+
+
+def _continues_the_header(row: Sequence[object], below: Sequence[Sequence[object]]) -> bool:
+    """Whether it has a known name, or a unit, where the rows below have numbers."""
+    texts = filled_texts(row)
+    if any(map(cells.looks_numeric, texts)) or all_units(texts):
+        return False
+    for place, text in enumerate(map(cells.text_of, row)):
+        under = filled_texts(other[place] for other in below if place < len(other))
+        is_over_numbers = 2 * sum(map(cells.looks_numeric, under)) > len(under)
+        if text and is_over_numbers and (is_known(text) or all_units([text])):
+            return True
+    return False
+
+
+def _joined(
+    upper: Sequence[object], lower: Sequence[object], only_where_needed: bool = False
+) -> list[str]:
+    """A heading that is merged over several columns has its text only in the first."""
+    pairs = [tuple(map(cells.text_of, pair)) for pair in zip_longest(upper, lower)]
+    times_used = Counter(below for _, below in pairs)
+    names = []
+    heading = ""
+    for above, below in pairs:
+        heading = above or (heading if below else "")
+        can_stand_alone = below and times_used[below] == 1 and not all_units([below])
+        if below == heading or (can_stand_alone and (only_where_needed or not above)):
+            names.append(below)
+        else:
+            names.append(f"{heading} {below}".strip())
+    return names
+
+
+def is_known(text: str) -> bool:
+    """Whether a cell reads as the name of a column."""
+    suggests = (vocabulary.suggests_length, vocabulary.suggests_age)
+    return plain_name(text) in KNOWN_NAMES or any(suits(text) for suits in suggests)
+
+
+def _likeliest_row(name: str, rows: Sequence[Sequence[object]]) -> int:
     texts_by_row = [filled_texts(row) for row in rows[:LOOK_AHEAD]]
     if not any(texts_by_row):
         raise empty_file_error(name)
@@ -56,7 +112,7 @@ def _usual_width(texts_by_row: list[list[str]]) -> int:
 
 
 def _score(texts: list[str], data_width: int) -> _Score:
-    known = sum(plain_name(text) in KNOWN_NAMES or is_reading(text) for text in texts)
+    known = sum(plain_name(text) in KNOWN_NAMES or vocabulary.is_reading(text) for text in texts)
     if known and len(texts) >= data_width - 1:
         return _Score(data_width, known)  # One column, such as row numbers, may have no name.
     return _Score(min(len(texts), data_width), known)

@@ -1,6 +1,7 @@
 """A column read as the names of groups, such as years, hauls or ports."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from agecomp.arrays import Ints
 from agecomp.columns import BLANK
 from agecomp.files import cells
+from agecomp.wording import split_names
 
 _WHOLE = re.compile(r"0|[1-9]\d{0,17}", re.ASCII)  # Not 007, which must stay apart from 7.
 
@@ -50,3 +52,37 @@ def _numbers_first(name: str) -> tuple[float, str]:
         return cells.to_number(name, "."), name
     except cells.CellError:
         return np.inf, name
+
+
+def wanted_texts(wanted: object) -> list[str]:
+    """A filter's value, or each of its values."""
+    if isinstance(wanted, Iterable) and not isinstance(wanted, str):
+        return [cells.text_of(value) for value in wanted]
+    return [cells.text_of(wanted)]
+
+
+def groups_matching(names: list[Any], wanted: object) -> tuple[list[int], list[str]]:
+    """The places of the names that a filter asks for, and any of its values that match none.
+
+    "A,B" means either, unless a group has just that name. 1 also finds 01 or 1.0, if it must.
+    """
+    places = []
+    unmatched = []
+    for text in wanted_texts(wanted):
+        found = _places_of(names, text)
+        if not found and "," in text:
+            found, missed = groups_matching(names, split_names(text))
+            unmatched += missed
+        elif not found:
+            unmatched.append(text)
+        places += found
+    return places, unmatched
+
+
+def _places_of(names: list[Any], text: str) -> list[int]:
+    folded = BLANK if text.casefold() in cells.MISSING_TEXTS else text.casefold()
+    same = [place for place, name in enumerate(names) if str(name).casefold() == folded]
+    number, _ = _numbers_first(text)
+    if same or "," in text or not np.isfinite(number):
+        return same
+    return [place for place, name in enumerate(names) if _numbers_first(str(name))[0] == number]

@@ -1,4 +1,4 @@
-"""Lengths and ages that look mistyped, and lengths that look like mixed mm and cm."""
+"""Lengths that look mistyped, or like mixed mm and cm."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class _CheckedFish(NamedTuple):
 
 
 def check_lengths(sheet: Sheet, header: str, lengths: Floats, ages: Ints) -> list[Finding]:
-    """Refuse a mixture of units, and point to lengths and ages that look mistyped."""
+    """Refuse a mixture of units, and point to lengths that look mistyped."""
     measured = lengths > 0
     if np.count_nonzero(measured) < 4:
         return []
@@ -29,11 +29,7 @@ def check_lengths(sheet: Sheet, header: str, lengths: Floats, ages: Ints) -> lis
         _refuse_mixed_units(sheet, header, lengths, sample)
     aged = np.flatnonzero(ages != NOT_READ)
     far_out = _far_from_usual(lengths, ages, aged, sample) & measured
-    findings = to_check(sheet, far_out, "whose length is far from the others of its age")
-    oldest = _age_before_a_jump(ages[aged])
-    if oldest is not None:
-        findings += to_check(sheet, ages > oldest, "whose age is far above the rest")
-    return findings
+    return to_check(sheet, far_out, "whose length is far from the others of its age")
 
 
 def _even_sample(lengths: Floats, ages: Ints, measured: Flags) -> _CheckedFish:
@@ -74,13 +70,6 @@ def _far_from_usual(lengths: Floats, ages: Ints, aged: Ints, sample: _CheckedFis
     too_long = lengths[aged] > longest_at_age[ages[aged]]
     far_out[aged] = too_short | too_long
     return far_out
-
-
-def _age_before_a_jump(ages: Ints) -> int | None:
-    """The first age whose next is more than twice it plus 10, as where 99 follows 12."""
-    seen = np.flatnonzero(np.bincount(ages))
-    jumps = np.flatnonzero(seen[1:] > 2 * seen[:-1] + 10)
-    return int(seen[jumps[0]]) if len(jumps) else None
 
 
 def _refuse_mixed_units(sheet: Sheet, header: str, lengths: Floats, sample: _CheckedFish) -> None:

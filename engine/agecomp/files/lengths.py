@@ -36,10 +36,12 @@ class _AsWritten:
 
 
 def read_lengths(sheet: Sheet, header: str) -> LengthColumn:
-    if datras.CLASS_WIDTH in sheet.headers:
+    if sheet.is_datras:
         lower = sheet.plain_numbers(header, limits.LONGEST_FISH)
         if lower is not None:
-            return LengthColumn(lower, lower, lower + sheet.amounts(datras.CLASS_WIDTH), "cm")
+            widths = sheet.frame[datras.CLASS_WIDTH].to_numpy()
+            return LengthColumn(lower, lower, lower + widths, "cm")
+    sheet = sheet.blanking(header, sheet.coded_missing(header))
     written = _in_one_unit(sheet, header, _as_written(sheet, header))
     notes = written.notes
     if _holds_upper_edges(sheet, header, written.low):
@@ -107,7 +109,7 @@ def _rescaled(written: _AsWritten, factors: Floats) -> _AsWritten:
 
 def _holds_upper_edges(sheet: Sheet, header: str, lengths: Floats) -> bool:
     """The header may say so, or the last class may end at "inf"."""
-    is_counted = sheet.find("count") is not None
+    is_counted = sheet.find_first("count") is not None
     if plain_name(header) == "upperedge":
         return True
     open_edge = lengths == np.inf

@@ -1,130 +1,210 @@
-"""A table with a row for each reading, such as SmartDots writes, turned into a row a fish."""
+"""A table with several rows for each fish, as for each reading, turned into a row a fish."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from agecomp import limits
-from agecomp.arrays import Flags, distinct_rows
-from agecomp.columns import BLANK
+from agecomp.arrays import Ints, distinct_rows
 from agecomp.errors import InputError
+from agecomp.file_options import mention_role
+from agecomp.files import smartdots, vocabulary
+from agecomp.files.fish_ids import Evidence, FishKey, fish_key, id_columns, plain_key
+from agecomp.files.fish_rows import FishRows
 from agecomp.files.names import plain_name
+from agecomp.files.reader_columns import named_as_readings
 from agecomp.files.sheet import Sheet
-from agecomp.findings import Finding, left_out
+from agecomp.findings import Finding, to_check
+from agecomp.notes import info, warning
+from agecomp.wording import counted, quoted
+
+MISTYPED_AT_MOST = 0.1  # Of the repeated rows, those whose length may differ from the fish's.
+_EACH_ROW_A_FISH = mention_role("fish", "", '"Not used" as the role of that column')
 
 
-class FishRows(NamedTuple):
-    """A table with a row for each fish, or for each count of identical fish."""
-
-    sheet: Sheet
-    readers: list[str]  # The headers of the age readings.
-    findings: tuple[Finding, ...] = ()  # Rows that were left out on the way.
-
-
-def is_long(sheet: Sheet) -> bool:
-    """Whether each row is one reading of a fish that has several rows."""
-    if not all(sheet.find(role) for role in ("reader", "fish", "reading")):
-        return False
-    return len(_fish_labels(sheet).categories) < len(sheet)
-
-
-def from_long(sheet: Sheet) -> FishRows:
-    """A row for each fish, with a column for each reader and for each of a reader's repeats."""
+def from_long(sheet: Sheet, by: Sequence[str] = ()) -> FishRows | None:
+    """None if each row is a fish already. A fish gets a row for each of its values of `by`."""
+    reader = sheet.find("reader")
+    if reader is None:
+        return _without_a_reader_column(sheet, by)
+    ids = smartdots.fish_columns(sheet) if smartdots.is_smartdots(sheet) else id_columns(sheet)
+    age = sheet.find("reading") if ids else None
+    if age is None or (len(_age_columns(sheet)) > 1 and plain_name(age) != "age"):
+        return None
+    key = plain_key(sheet, ids)
+    if key.size == len(sheet):
+        return None
     findings: list[Finding] = []
-    if _is_smartdots(sheet):
-        sheet, findings = _as_smartdots_reports(sheet)
-    reader_header = sheet.require("reader")
-    age_header = sheet.require("reading")
-    fish = _fish_labels(sheet)
-    sheet.refuse(np.asarray(fish == BLANK), None, "this reading does not say which fish it is of.")
-    readings = _spread_readings(sheet, fish, sheet.labels(reader_header), age_header)
+    if smartdots.is_smartdots(sheet):
+        sheet, findings = smartdots.as_reported(sheet)
+        key = plain_key(sheet, smartdots.fish_columns(sheet))
+    else:
+        length = sheet.find_first("length")
+        key = fish_key(sheet, ids, Evidence(length, reader, age))
+        if key.size == len(sheet):
+            return None
+        findings = _second_lengths(sheet, key, length)
+    cause = "this reading does not say which fish it is of."
+    sheet.refuse(sheet.codes(key.headers[0]) < 0, None, cause)
+    rows = _spread(sheet, key, reader, age, by)
+    return rows._replace(findings=tuple(findings))
 
-    _, first_rows = np.unique(fish.codes, return_index=True)
-    wide = sheet.take(first_rows)
-    about_the_fish = wide.frame.drop(columns=[reader_header, age_header])
+
+def _age_columns(sheet: Sheet) -> list[str]:
+    age = sheet.find_first("age")
+    return list(dict.fromkeys([*([age] if age else []), *named_as_readings(sheet)]))
+
+
+def _second_lengths(sheet: Sheet, key: FishKey, length: str | None) -> list[Finding]:
+    """A fish has one length. Many with two mean that the numbers are not those of single fish."""
+    if length is None:
+        return []
+    differs = key.varies(sheet.codes(length))
+    is_common = differs.sum() > max(MISTYPED_AT_MOST * (len(sheet) - key.size), 1)
+    if is_common and "fish" not in sheet.options.columns:
+        name_them = mention_role("fish", "A,B", "the roles above the columns")
+        cause = (
+            f"an earlier row has the same {quoted(key.headers)} and another length, so they are not"
+            " one fish. Name the columns that identify a fish with " + name_them + ", or take each"
+            " row as a fish with " + _EACH_ROW_A_FISH + "."
+        )
+        sheet.refuse(differs, length, cause)
+    return to_check(sheet, differs, "whose length differs from the same fish's first")
+
+
+def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None:
+    """Rows with one number and one length are one fish, such as the rings of a back-calculation."""
+    ids = id_columns(sheet)
+    if not ids or not _may_repeat(sheet, ids[0]):
+        return None
+    length = sheet.find_first("length")
+    ages = _age_columns(sheet)
+    reader = _who_read(sheet, plain_key(sheet, ids))
+    key = fish_key(sheet, ids, Evidence(length, reader, ages[0] if ages else None))
+    repeats = len(sheet) - key.size
+    if not repeats or (sheet.codes(ids[0]) < 0).any():
+        return None
+    if length is None:
+        if reader is None:
+            return None
+    elif key.varies(sheet.codes(length)).sum() > MISTYPED_AT_MOST * repeats:
+        return None
+    changes = {header: key.varies(sheet.codes(header)).sum() for header in ages}
+    steady = [header for header in ages if not changes[header]]
+    if len(ages) > 1:  # A ring's own age changes on every row, and the fish's only by a slip.
+        steady = [header for header in ages if changes[header] <= MISTYPED_AT_MOST * repeats]
+    if len(ages) == 1 and (reader or not steady):
+        return _spread(sheet, key, reader, ages[0], by)
+    if reader or (ages and not steady):
+        return None  # Each row has several readings of its own, as of one structure.
+    text = (
+        f"{sheet.name} has {len(sheet):,} rows for {counted(key.size, 'fish')}, going by"
+        f" {quoted(key.headers)} and the length, so each fish was counted once. If every row is a"
+        " fish, say so with " + _EACH_ROW_A_FISH + "."
+    )
+    note = warning("fish-repeated", text)
+    roles = tuple((header, "fish") for header in key.headers)
+    once = sheet.take(_fullest_rows(sheet, key, [*steady[:1], *([length] if length else [])]))
+    return FishRows(once, steady[:1], notes=(note,), shape="repeats", roles=roles)
+
+
+def _fullest_rows(sheet: Sheet, key: FishKey, headers: list[str]) -> Ints:
+    """Each fish's first row, unless a later one has more of these columns filled."""
+    blanks = sum((sheet.codes(header) < 0).astype(int) for header in headers)
+    order = np.argsort(blanks + np.zeros(len(sheet), int), kind="stable")
+    _, first = np.unique(key.of_row[order], return_index=True)
+    return order[first]
+
+
+def _may_repeat(sheet: Sheet, header: str) -> bool:
+    """A quick look, since most files have a row a fish."""
+    if vocabulary.level_of(header) is not None or plain_name(header) == "otolith":
+        return False
+    if sheet.find_first("count"):
+        return False
+    codes = sheet.glimpse(header).codes
+    has_structures = any(sheet.group_kind(other) == "structures" for other in sheet.headers)
+    return has_structures or len(sheet.glimpse(header).texts) < (codes >= 0).sum()
+
+
+def _who_read(sheet: Sheet, key: FishKey) -> str | None:
+    """A column of a few names that tells a fish's rows apart: its readers, or its structures."""
+    for header in sheet.free_headers:
+        if header in key.headers or vocabulary.level_of(header) is not None:
+            continue
+        kind = sheet.group_kind(header)
+        seen = sheet.glimpse(header)
+        if kind not in (None, "structures") or seen.is_numeric or len(seen.texts) > 30:
+            continue
+        if key.size < len(sheet) <= key.within(sheet, header).size / 0.9:
+            return header
+    return None
+
+
+def _spread(
+    sheet: Sheet, key: FishKey, reader: str | None, age: str, by: Sequence[str]
+) -> FishRows:
+    """A column for each reader, and for each of a reader's repeats."""
+    notes = []
+    if len(key.headers) > 1:
+        text = f"A fish is identified by {quoted(key.headers)} together, as its numbers restart."
+        notes.append(info("fish-nested", text))
+    roles = [(header, "fish") for header in key.headers]
+    roles += [(age, "reading"), *([(reader, "reader")] if reader else [])]
+    names = [reader] if reader else []
+    for header in sheet.headers_in_play:
+        is_structure = sheet.group_kind(header) == "structures"
+        if not (is_structure or header in by) or not key.varies(sheet.codes(header)).any():
+            continue
+        finer = key.within(sheet, header)
+        if header in by or finer.size < len(sheet):
+            key = finer
+        elif header != reader:  # One reading of each structure: they are what can be compared.
+            names.append(header)
+    readings = _readings_by_reader(sheet, key, names, age)
+
+    length = sheet.find_first("length")
+    wide = sheet.take(_fullest_rows(sheet, key, [length] if length else []))
+    used_up = [header for header in (*names, age) if header not in by]
     chosen = dict(sheet.options.columns)
     for role in ("reader", "reading", "age"):
         chosen.pop(role, None)
     wide = replace(
         wide,
-        frame=pd.concat([about_the_fish, readings], axis=1),
+        frame=pd.concat([wide.frame.drop(columns=used_up), readings], axis=1),
         options=replace(sheet.options, columns=chosen),
     )
-    return FishRows(wide, list(readings.columns), tuple(findings))
+    return FishRows(wide, list(readings.columns), (), tuple(notes), "readings", tuple(roles))
 
 
-def _spread_readings(
-    sheet: Sheet, fish: pd.Categorical, readers: pd.Categorical, age_header: str
-) -> pd.DataFrame:
-    """The ages as text, fish × readers."""
-    ages, plus = sheet.ages(age_header)
+def _readings_by_reader(sheet: Sheet, key: FishKey, names: list[str], age: str) -> pd.DataFrame:
+    """The ages as text, fish × readers. The columns `names` say whose each reading is."""
+    if sheet.options.columns.get("age") == "":
+        return pd.DataFrame(index=range(key.size))
+    ages, plus = sheet.ages(age)
+    labels = [sheet.labels(header) for header in names]
+    whose = [label.codes for label in labels]
     # A reader's first reading of a fish is turn 0, the second is turn 1, and so on.
-    turns = pd.Series(fish.codes).groupby([fish.codes, readers.codes]).cumcount().to_numpy()
-    readers_and_turns, columns = distinct_rows(np.column_stack([readers.codes, turns]))
-    height = len(fish.categories)
-    width = len(readers_and_turns)
-    if width > limits.MOST_READERS or height * width > limits.TABLE_CELLS:
+    turns = pd.Series(key.of_row).groupby([key.of_row, *whose]).cumcount().to_numpy()
+    kinds, columns = distinct_rows(np.column_stack([*whose, turns]))
+    if len(kinds) > limits.MOST_READERS or key.size * len(kinds) > limits.TABLE_CELLS:
         raise InputError(
             f"{sheet.name} has more than {limits.MOST_READERS} readers, the limit.", "file"
         )
-    headers = [
-        _header_for(sheet, readers.categories[reader], turn) for reader, turn in readers_and_turns
-    ]
+    headers = []
+    for *codes, turn in kinds:
+        parts = [str(label.categories[code]) for label, code in zip(labels, codes, strict=True)]
+        headers.append(_header_for(sheet, " ".join(parts) or "reading", turn))
     texts = ages.astype(str) + np.where(plus, "+", "")
-    table = np.full((height, width), "", object)
-    table[fish.codes, columns] = np.where(ages < 0, "", texts)
+    table = np.full((key.size, len(kinds)), "", object)
+    table[key.of_row, columns] = np.where(ages < 0, "", texts)
     return pd.DataFrame(table, columns=headers)
 
 
-def _header_for(sheet: Sheet, reader: object, turn: int) -> str:
-    header = str(reader)
-    if turn:
-        header += f" ({turn + 1})"
+def _header_for(sheet: Sheet, reader: str, turn: int) -> str:
+    header = f"{reader} ({turn + 1})" if turn else reader
     if header in sheet.headers or header[0].isdigit():
         return f"reader {header}"
     return header
-
-
-def _fish_labels(sheet: Sheet) -> pd.Categorical:
-    labels = sheet.labels(sheet.require("fish"))
-    images = [header for header in sheet.headers if plain_name(header) == "sample"]
-    if images and BLANK in labels.categories:
-        return sheet.labels(images[0])  # Older SmartDots exports leave FishID empty.
-    return labels
-
-
-def _is_smartdots(sheet: Sheet) -> bool:
-    names = {plain_name(header) for header in sheet.headers}
-    return "annotationid" in names and "isapproved" in names
-
-
-def _as_smartdots_reports(sheet: Sheet) -> tuple[Sheet, list[Finding]]:
-    """What the SmartDots report keeps: approved, readable, and one for each reader and fish."""
-    approved = _in_capitals(sheet, "IsApproved").isin(["1", "TRUE"])
-    unreadable = np.zeros(len(sheet), bool)
-    if "aqscore" in map(plain_name, sheet.headers):
-        unreadable = approved & _in_capitals(sheet, "AQ_Score").str.startswith("AQ3")
-    findings = left_out(sheet, ~approved, "not approved in SmartDots")
-    findings += left_out(sheet, unreadable, "scored AQ3, unreadable")
-    sheet = sheet.take(approved & ~unreadable)
-    if not len(sheet):
-        raise InputError(f"{sheet.name} has no approved readings.", "file")
-    superseded = _superseded(sheet)
-    findings += left_out(sheet, superseded, "that the same reader later annotated again")
-    return sheet.take(~superseded), findings
-
-
-def _in_capitals(sheet: Sheet, name: str) -> pd.Index:
-    labels = sheet.labels(sheet.column(name))
-    return pd.Index(labels).astype(str).str.upper()
-
-
-def _superseded(sheet: Sheet) -> Flags:
-    """All but the last annotation of each fish by each reader."""
-    fish = _fish_labels(sheet)
-    readers = sheet.labels(sheet.require("reader"))
-    pairs = pd.DataFrame({"fish": fish, "reader": readers})
-    oldest_first = np.argsort(sheet.amounts(sheet.column("AnnotationID")), kind="stable")
-    return pairs.iloc[oldest_first].duplicated(keep="last").sort_index().to_numpy()

@@ -20,10 +20,12 @@ _SPELLINGS = {
     ),
     "count": "count counts freq frequency number numbers nfish numberoffish nl n",
     "unit": "unit units lengthunit lengthunits",
-    "fish": "fishid fish specimenid specimen otolithid otolith sampleid sample fishno id",
+    "fish": "fishid fish specimenid specimen otolithid fishno otolith sampleid sample id",
     "reader": "reader readerid readername ager agereader",
     "reading": "age reading read readage value",
     "second_age": "",  # Only ever named by the user.
+    "ignore": "",  # Likewise.
+    "structure": "structure",
     "known_age": "trueage knownage",
     "haul": "haul haulid haulno haulnumber trawlid trawl tow towid set setid station trip",
     "year": "year yr season period",
@@ -65,10 +67,6 @@ _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _WORD = re.compile(r"[^\W_]+")
 _BRACKETED_REMARK = re.compile(r"(?<=.)[(\[][^\d]*[)\]]")
 _JOINED_UNIT = re.compile(r"(mm|cm|kg|years|yrs)$")
-_READING_WORD = re.compile(r"(read(er|ing)?|ager?)[a-z]?\d*|r\d+")
-# "final_age" is no one reader's, and "age_method" is no age.
-_SETTLED_AGE = {"true", "known", "final", "consensus", "modal", "mean", "agreed", "resolved"}
-_ABOUT_A_READING = {"id", "date", "code", "method", "name", "number", "quality", "structure"}
 
 
 @lru_cache(maxsize=4096)
@@ -88,6 +86,7 @@ def unit_of(header: str) -> str:
     return ""
 
 
+@lru_cache(maxsize=4096)
 def plain_name(header: str) -> str:
     """A header without case, punctuation, units or a remark in brackets."""
     parts = list(words(_BRACKETED_REMARK.sub("", header)))
@@ -101,9 +100,5 @@ def plain_name(header: str) -> str:
     return name
 
 
-def is_reading(header: str) -> bool:
-    """Whether a header such as "reader1", "agerA2" or "test_age" names one reader's ages."""
-    parts = words(header)
-    if _SETTLED_AGE.intersection(parts) or _ABOUT_A_READING.intersection(parts):
-        return False
-    return any(_READING_WORD.fullmatch(part) for part in parts)
+def role_in_words(role: str) -> str:
+    return role.replace("_", " ")

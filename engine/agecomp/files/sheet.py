@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -10,80 +10,28 @@ import pandas as pd
 
 from agecomp.ages import NOT_READ
 from agecomp.arrays import Flags, Floats, Ints
-from agecomp.errors import InputError, check_choice
-from agecomp.file_options import DATES, DECIMAL, LAYOUT, mention_column
-from agecomp.files import cells, dates, decimals
-from agecomp.files.labels import to_labels
-from agecomp.files.names import ROLE_NAMES, plain_name, unit_of, words
+from agecomp.columns import BLANK, GroupKind
+from agecomp.errors import InputError
+from agecomp.file_options import mention_column
+from agecomp.files import cells, dates, decimals, missing, restarts, vocabulary
+from agecomp.files.glimpse import Glimpse, factorized
+from agecomp.files.group_kinds import group_kind
+from agecomp.files.labels import groups_matching, to_labels
+from agecomp.files.names import ROLE_NAMES, plain_name, role_in_words, unit_of, words
+from agecomp.files.options import FileOptions
 from agecomp.notes import Note
-from agecomp.units import CENTIMETRES, KILOGRAMS
-from agecomp.wording import listing
+from agecomp.units import KILOGRAMS
+from agecomp.wording import listing, quoted, split_names
 
 # Takes a cell and the decimal mark, and gives a number or a tuple of numbers.
 Meaning = Callable[[Any, cells.Mark], Any]
 
-
-@dataclass(frozen=True, kw_only=True)
-class FileOptions:
-    """Settles what a file leaves open. Most files need none of it.
-
-    Parameters
-    ----------
-    columns : mapping of str to str, optional
-        The header for each role, such as "length", "age", "count" or "trip". An empty header
-        says that no column has the role. Other roles are found by their usual names.
-    sheet : str, optional
-        The sheet to read, in a workbook of several.
-    encoding : str, optional
-        A text file's encoding, such as "cp1252".
-    decimal : {".", ","}, optional
-        The decimal mark, for numbers such as 1,234.
-    dates : {"day-first", "month-first"}, optional
-        The order in dates such as 03/04/2024.
-    layout : {"rows", "table"}, optional
-        Whether columns such as age1 and age2 hold readings of each fish ("rows"), or numbers of
-        fish at each age ("table").
-    length_unit : {"mm", "cm", "m", "in"}, optional
-        Says that all lengths are in this unit, even if they look like mixed mm and cm.
-    weight_unit : {"g", "kg", "t", "lb"}, optional
-        The unit of weights whose headers name none.
-    species : str, optional
-        The code of the species to read from a DATRAS file. The default has the most ages.
-
-    Examples
-    --------
-    >>> import io
-    >>> import agecomp
-    >>> text = io.StringIO("snout to fork;age\\n950;4\\n1.050;5\\n")
-    >>> options = agecomp.FileOptions(columns={"length": "snout to fork"}, decimal=",")
-    >>> agecomp.read_fish(text, options).table["length"].tolist()
-    [950.0, 1050.0]
-    """
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    dates: str | None = None
-    layout: str | None = None
-    length_unit: str | None = None
-    weight_unit: str | None = None
-    species: str | None = None
-
-    def __post_init__(self) -> None:
-        for role in self.columns:
-            check_choice(role, ROLE_NAMES, "The column role", "columns")
-        allowed: dict[str, Mapping[str, object]] = {
-            "decimal": DECIMAL.choices,
-            "dates": DATES.choices,
-            "layout": LAYOUT.choices,
-            "length_unit": CENTIMETRES,
-            "weight_unit": KILOGRAMS,
-        }
-        for name, choices in allowed.items():
-            value = getattr(self, name)
-            if value is not None:
-                check_choice(value, tuple(choices), f"The {_in_words(name)}", name)
+# Which rows a glimpse takes in.
+FIRST_ROWS = "first"
+SPREAD_ROWS = "spread"
+EVERY_ROW = "every"
+GLIMPSED_ROWS = 400
+MOST_LABELS = 5000  # Beyond so many, cells that differ only in case are not worth matching.
 
 
 class DistinctCells(NamedTuple):
@@ -103,10 +51,23 @@ class Sheet:
     options: FileOptions
     notes: tuple[Note, ...] = ()
     separator: str = ""  # Between the columns, if the table came from text.
+    is_data_frame: bool = False
+    hauls: pd.DataFrame | None = None  # Those of a DATRAS file, with or without fish.
+    # By column: values whose rows the format leaves out, unless a filter asks for them.
+    unasked: Mapping[str, list[str]] = field(default_factory=dict)
 
     @property
+    def is_datras(self) -> bool:
+        return self.hauls is not None
+
+    @cached_property
     def headers(self) -> list[str]:
         return list(self.frame.columns)
+
+    @property
+    def own_headers(self) -> list[str]:
+        """Without those that the DATRAS reader added in brackets."""
+        return [header for header in self.headers if not (self.is_datras and header[0] == "(")]
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -115,49 +76,122 @@ class Sheet:
         frame = self.frame.iloc[positions].reset_index(drop=True)
         return replace(self, frame=frame, rows=self.rows[positions])
 
+    # Keeping some rows.
+
+    @property
+    def filters(self) -> Mapping[str, object]:
+        return self.options.where
+
+    def is_filtered_by(self, header: str) -> bool:
+        return any(self.has(name) and self.column(name) == header for name in self.filters)
+
+    def rows_with(self, name: str, wanted: object) -> Flags:
+        """Which rows have the value, or one of the values. Each must be in some row."""
+        if not self.has(name):
+            cause = f'{self.name} has no single column "{name}". Its columns are {self._listed()}.'
+            raise InputError(cause, "where")
+        labels = self.labels(self.column(name))
+        places, unmatched = groups_matching(labels.categories.tolist(), wanted)
+        if unmatched or not places:
+            cause = f'{self.name} has no "{listing(unmatched)}" in column "{name}". It has '
+            raise InputError(cause + f"{listing(labels.categories)}.", "where")
+        return np.isin(labels.codes, places)
+
+    def where(self, name: str, wanted: object) -> "Sheet":
+        """Only those rows, with a record of the filter for the other tables of the run."""
+        options = replace(self.options, where={**self.filters, name: wanted})
+        return replace(self.take(self.rows_with(name, wanted)), options=options)
+
     # Finding a column.
 
     def column(self, name: str) -> str:
         """The header that a user means by `name`: the exact one, or else ever looser matches."""
-        for simplify in (str, words, plain_name):
-            found = [header for header in self.headers if simplify(header) == simplify(name)]
-            if len(found) == 1:
-                return found[0]
+        if header := self._meant_by(name):
+            return header
         raise InputError(
             f'{self.name} has no single column "{name}". Its columns are {self._listed()}.', "file"
         )
 
-    def find(self, role: str) -> str | None:
-        """The column that plays a role, if there is one."""
-        if role in self.options.columns:
-            chosen = self.options.columns[role]
-            return self.column(chosen) if chosen else None
-        taken = {words(header) for header in self.options.columns.values()}
-        free = [header for header in self.headers if words(header) not in taken]
-        for name in ROLE_NAMES[role]:
-            found = [header for header in free if plain_name(header) == name]
-            if name in found and len({words(header) for header in found}) == 1:
-                return name  # As with "Quarter" and "quarter".
-            if len(found) > 1:
-                doubt = f"{self.name}: {listing(found)} could each be the {_in_words(role)}."
-                raise InputError(doubt + " Name one with " + mention_column(role) + ".", "file")
-            if found:
+    def has(self, name: str) -> bool:
+        return self._meant_by(name) is not None
+
+    def _meant_by(self, name: str) -> str | None:
+        for simplify in (str, words, plain_name):
+            found = [header for header in self.headers if simplify(header) == simplify(name)]
+            if len(found) == 1:
                 return found[0]
         return None
+
+    def named(self, names: str) -> list[str]:
+        """The headers in text such as "year,haul"."""
+        if names in self.headers:
+            return [names]
+        return [self.column(name) for name in split_names(names)]
+
+    @cached_property
+    def free_headers(self) -> list[str]:
+        """Those that the user has given no role."""
+        return self._headers_apart_from(*self.options.columns.values())
+
+    @cached_property
+    def headers_in_play(self) -> list[str]:
+        """All but those that the user said to ignore."""
+        return self._headers_apart_from(self.options.columns.get("ignore", ""))
+
+    def _headers_apart_from(self, *choices: str) -> list[str]:
+        names = [name for choice in choices for name in (choice, *split_names(choice)) if name]
+        taken = {words(self._meant_by(name) or name) for name in names}
+        return [header for header in self.own_headers if words(header) not in taken]
+
+    def find(self, role: str) -> str | None:
+        """The column that plays a role, if there is one. Two with equal claims are refused."""
+        found = self._best_for(role)
+        if len(found) > 1:
+            doubt = f"{self.name}: {listing(found)} could each be the {role_in_words(role)}."
+            raise InputError(doubt + " Name one with " + mention_column(role) + ".", "file")
+        return found[0] if found else None
+
+    def find_first(self, role: str) -> str | None:
+        """Like `find`, where any of several would do."""
+        return next(iter(self._best_for(role)), None)
+
+    def _best_for(self, role: str) -> list[str]:
+        if role in self.options.columns:
+            chosen = self.options.columns[role]
+            return [self.column(chosen)] if chosen else []
+        for name in ROLE_NAMES[role]:
+            found = [header for header in self.free_headers if plain_name(header) == name]
+            if name in found and len({words(header) for header in found}) == 1:
+                return [name]  # As with "Quarter" and "quarter".
+            if found:
+                return found
+        return self._suggested_for(role)[:1]
+
+    def _suggested_for(self, role: str) -> list[str]:
+        """Where no column has a usual name, its words and its values must both suit the role."""
+        if role == "reader":
+            named = filter(vocabulary.suggests_reader, self.free_headers)
+            return [header for header in named if not self.could_hold_numbers(header)]
+        if role == "reading" and "age" in self.options.columns and self.options.columns["age"]:
+            return self._best_for("age")
+        suits = {"length": vocabulary.suggests_length, "reading": vocabulary.suggests_age}.get(role)
+        if suits is None:
+            return []
+        return list(filter(self.could_hold_numbers, filter(suits, self.free_headers)))
 
     def require(self, role: str) -> str:
         """Like `find`, but a table without the column is refused."""
         header = self.find(role)
         if header is None:
             cause = (
-                f"{self.name} has no column for the {_in_words(role)}. Its columns are "
+                f"{self.name} has no column for the {role_in_words(role)}. Its columns are "
                 f'{self._listed()}. Call one "{role}", or name it with '
             )
             raise InputError(cause + mention_column(role) + ".", "file")
         return header
 
     def _listed(self) -> str:
-        return listing([f'"{header[:40]}"' for header in self.headers], most=25)
+        return quoted(self.headers, most=25)
 
     # What a header says.
 
@@ -170,9 +204,82 @@ class Sheet:
     def is_year(self, header: str) -> bool:
         return plain_name(header) in ("year", "yr")
 
-    def restarts_hauls(self, header: str) -> bool:
-        outer = (*ROLE_NAMES["stratum"], "vessel", "ship", "cruise", "survey")
-        return self.is_year(header) or plain_name(header) in outer
+    # What a column's values say.
+
+    def glimpse(self, header: str, rows: str = FIRST_ROWS) -> Glimpse:
+        if len(self) <= GLIMPSED_ROWS:
+            rows = EVERY_ROW
+        if (header, rows) not in self._glimpses:
+            chosen = {
+                FIRST_ROWS: slice(GLIMPSED_ROWS),
+                SPREAD_ROWS: slice(None, None, max(len(self) // (5 * GLIMPSED_ROWS), 1)),
+                EVERY_ROW: slice(None),
+            }
+            column = self.frame[header].iloc[chosen[rows]]
+            self._glimpses[header, rows] = Glimpse.of(column, self._missing.texts)
+        return self._glimpses[header, rows]
+
+    @cached_property
+    def _glimpses(self) -> dict[tuple[str, str], Glimpse]:
+        return {}
+
+    def could_hold_numbers(self, header: str) -> bool:
+        seen = self.glimpse(header)
+        return (seen if seen.texts else self.glimpse(header, EVERY_ROW)).is_numeric
+
+    def group_kind(self, header: str) -> GroupKind | None:
+        if header not in self._group_kinds:
+            if header == self.options.columns.get("structure"):
+                return "structures"
+            kind = group_kind(header, ())
+            if kind is None and not vocabulary.describes_the_fish(header):
+                kind = group_kind(header, self._some_values(header))
+            self._group_kinds[header] = kind if header in self.headers_in_play else None
+        return self._group_kinds[header]
+
+    @cached_property
+    def _group_kinds(self) -> dict[str, GroupKind | None]:
+        return {}
+
+    def _some_values(self, header: str) -> list[str]:
+        """None, if nearly every row has its own."""
+        column = self.frame[header].iloc[:: max(len(self) // GLIMPSED_ROWS, 1)]
+        _, values = factorized(column)
+        if len(values) > max(len(column) / 2, 4):
+            return []
+        return [cells.text_of(value) for value in values[:12] if not cells.is_missing(value)]
+
+    def outer_columns(self, names: str) -> list[str]:
+        if self.is_datras:
+            return []  # Its hauls are named in full.
+        return restarts.outer_columns(self, self.named(names), self.headers_in_play)
+
+    def values_of(self, header: str) -> list[Any]:
+        return [name for name in self.labels(header).categories if name != BLANK]
+
+    # The user's codes for a missing value.
+
+    @cached_property
+    def _missing(self) -> missing.MissingCodes:
+        return missing.MissingCodes.of(self.options.missing)
+
+    @property
+    def missing_numbers(self) -> tuple[float, ...]:
+        return self._missing.numbers
+
+    def coded_missing(self, header: str, is_age: bool = False) -> Flags:
+        """Which rows hold one of the user's codes."""
+        if not self.options.missing:
+            return np.zeros(len(self), bool)
+        codes, values = self.distinct(header)
+        return self._missing.among(values, is_age)[codes]
+
+    def blanking(self, header: str, rows: Flags) -> "Sheet":
+        """The same, with these cells empty and no codes left to apply."""
+        if not self.options.missing:
+            return self
+        frame = self.frame.assign(**{header: self.frame[header].astype(object).mask(rows)})
+        return replace(self, frame=frame, options=replace(self.options, missing=()))
 
     # Refusing a row.
 
@@ -191,6 +298,10 @@ class Sheet:
 
     def amounts(self, header: str, complete: bool = False) -> Floats:
         """Numbers of 0 or more, with NaN for missing unless the column must be `complete`."""
+        if self.options.missing:
+            is_zero = self.glimpse(header, EVERY_ROW).numbers == 0  # No catch is a real catch.
+            blanked = self.blanking(header, self.coded_missing(header) & ~is_zero)
+            return blanked.amounts(header, complete)
         values = self.plain_numbers(header)
         if values is None:
             distinct = self.distinct(header)
@@ -215,7 +326,10 @@ class Sheet:
 
     def ages(self, header: str) -> tuple[Ints, Flags]:
         """Whole ages with NOT_READ for missing, and which are marked as a plus group."""
-        codes, meanings = self.meanings(header, cells.to_age)
+        own = self.blanking(header, self.coded_missing(header, is_age=True))
+        is_roman = cells.are_roman(own.distinct(header).values)
+        meaning = partial(cells.to_age, rounding=self.options.round_ages, is_roman=is_roman)
+        codes, meanings = own.meanings(header, meaning)
         ages, plus = meanings.T
         ages = np.nan_to_num(ages, nan=NOT_READ).astype(np.int16)
         if not plus.any():
@@ -224,17 +338,41 @@ class Sheet:
 
     def predicted_ages(self, header: str) -> Floats:
         """Ages that need not be whole, with NaN for missing."""
-        return self.convert(header, cells.to_predicted_age)
+        own = self.blanking(header, self.coded_missing(header, is_age=True))
+        return own.convert(header, cells.to_predicted_age)
 
     def months(self, header: str) -> Floats:
         """The month of each date, from 1 to 12, with NaN for missing."""
-        texts = map(cells.text_of, self.distinct(header).values)
+        own = self.blanking(header, self.coded_missing(header))
+        texts = map(cells.text_of, own.distinct(header).values)
         order = self.options.dates or dates.date_order(texts)
-        return self.convert(header, lambda cell, _: dates.to_month(cell, order))
+        return own.convert(header, lambda cell, _: dates.to_month(cell, order))
 
     def labels(self, header: str) -> pd.Categorical:
         """Names of groups, in natural order. Spellings that differ only in case are one group."""
-        return to_labels(*self.distinct(header))
+        if header not in self._labels:
+            codes, values = self.distinct(header)
+            if words_for_missing := self._missing.own_texts:
+                values = [
+                    None if cells.text_of(cell).casefold() in words_for_missing else cell
+                    for cell in values
+                ]
+            self._labels[header] = to_labels(codes, values)
+        return self._labels[header]
+
+    @cached_property
+    def _labels(self) -> dict[str, pd.Categorical]:
+        return {}
+
+    def codes(self, header: str) -> Ints:
+        """A number for each row's value, with −1 for a blank."""
+        codes, values = self.distinct(header)
+        if len(values) > MOST_LABELS:
+            is_blank = np.array([value is None or value in ("", "NA") for value in values])
+            return np.where(is_blank[codes], -1, codes)
+        labels = self.labels(header)
+        is_blank = np.asarray(labels.categories == BLANK)
+        return np.where(is_blank[labels.codes], -1, labels.codes.astype(np.int64))
 
     def convert(self, header: str, meaning: Meaning) -> Floats:
         """The meaning of each row's cell."""
@@ -251,11 +389,15 @@ class Sheet:
             try:
                 meanings.append(meaning(value, mark))
             except cells.CellError as error:
-                faults[code] = error.cause
+                faults[code] = error
         if faults:
             wrong = np.isin(codes, list(faults))
             first = wrong.argmax()
-            cause = faults[codes[first]]
+            cause = faults[codes[first]].cause
+            if faults[codes[first]].may_be_a_code:
+                as_met = pd.unique(codes[wrong])
+                could_be = [values[code] for code in as_met if faults[code].may_be_a_code]
+                cause += missing.advice(could_be, self.options.missing)
             if wrong.sum() > 2:
                 cause += f" {wrong.sum() - 1:,} more rows have such faults."
             self.fail(first, header, cause)
@@ -297,12 +439,5 @@ def _find_distinct(column: pd.Series) -> DistinctCells:
         used = np.zeros(len(categories) + 1, bool)
         used[codes] = True
         return DistinctCells(codes, [*np.where(used[:-1], categories, None), None])
-    try:
-        codes, values = pd.factorize(column)
-    except TypeError:  # A DataFrame's cell can hold a list.
-        codes, values = pd.factorize(column.map(str))
-    return DistinctCells(codes, [*values.tolist(), None])
-
-
-def _in_words(name: str) -> str:
-    return name.replace("_", " ")
+    codes, values = factorized(column)
+    return DistinctCells(codes, [*values, None])

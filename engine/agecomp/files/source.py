@@ -10,15 +10,19 @@ import numpy as np
 import pandas as pd
 
 from agecomp import limits
+from agecomp.columns import Columns
 from agecomp.errors import InputError
 from agecomp.file_options import SHEET
 from agecomp.files import ageingerror, datras
+from agecomp.files.archive import is_archive, tables_in
 from agecomp.files.encoding import to_utf8
+from agecomp.files.filters import filtered, filtered_alike
 from agecomp.files.header import name_columns
-from agecomp.files.sheet import FileOptions, Sheet
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
 from agecomp.files.text import read_delimited
 from agecomp.files.tidy import tidy
-from agecomp.files.workbook import is_workbook, read_workbook
+from agecomp.files.workbook import is_workbook, read_workbook, titles_to_read
 from agecomp.notes import info
 from agecomp.wording import listing
 
@@ -29,12 +33,25 @@ def open_sheet(
     source: Source | list[Source],
     options: FileOptions | None = None,
     fits: Callable[[Sheet], object] = len,
+    beside: Sheet | None = None,
 ) -> Sheet:
-    """Read a table. `fits` tells which sheet of a workbook could be the one wanted.
+    """Read a table, and keep the rows that the options ask for.
 
-    A list holds the parts of one DATRAS download.
+    A list holds the parts of one DATRAS download. `fits` tells which sheet of a workbook could be
+    the one wanted. A filter's column may be missing if the table `beside` this one has it.
     """
-    options = options or FileOptions()
+    return filtered(_whole_table(source, options or FileOptions(), fits), beside)
+
+
+def open_beside(source: Source, main: Columns) -> Sheet:
+    """A further table of a run, with the filters and codes for missing of the `main` one."""
+    options = FileOptions(missing=main.options.missing if isinstance(main, Sheet) else ())
+    return filtered_alike(open_sheet(source, options), main.filters)
+
+
+def _whole_table(
+    source: Source | list[Source], options: FileOptions, fits: Callable[[Sheet], object]
+) -> Sheet:
     parts = source if isinstance(source, list) else [source]
     sheets = []
     for part in parts:
@@ -56,8 +73,24 @@ def _sheets_in(source: Source, options: FileOptions) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [_from_data_frame(source, options)]
     name, data = read_bytes(source)
+    if is_archive(data):
+        return _sheets_in_archive(name, data, options)
     if is_workbook(data):
         return read_workbook(name, data, options)
+    return _sheets_in_text(name, data, options)
+
+
+def _sheets_in_archive(name: str, data: bytes, options: FileOptions) -> list[Sheet]:
+    """Its tables are named, and chosen, as a workbook's sheets are."""
+    tables = tables_in(name, data)
+    sheets = []
+    for title in titles_to_read(name, list(tables), options.sheet):
+        label = name if len(tables) == 1 else f'{name}, sheet "{title}"'
+        sheets += _sheets_in_text(label, tables[title], options)
+    return [sheet for sheet in sheets if datras.is_block(sheet)] or sheets
+
+
+def _sheets_in_text(name: str, data: bytes, options: FileOptions) -> list[Sheet]:
     data, notes = to_utf8(name, data, options.encoding)
     if ageingerror.is_dat(data):
         return [ageingerror.read_dat(name, data.decode(), options)]
@@ -73,7 +106,7 @@ def _from_data_frame(table: pd.DataFrame, options: FileOptions) -> Sheet:
     # An index with a name, such as "age", is one of the user's columns.
     frame = table.reset_index(drop=not any(table.index.names), allow_duplicates=True)
     frame.columns = name_columns(name, list(frame.columns), frame.shape[1])
-    return Sheet(name, frame, np.arange(len(frame)) + 1, options)
+    return Sheet(name, frame, np.arange(len(frame)) + 1, options, is_data_frame=True)
 
 
 def _the_one_that_fits(sheets: list[Sheet], fits: Callable[[Sheet], object]) -> Sheet:

@@ -1,6 +1,7 @@
 """Small tables of parameters: stocks, growth, selectivity and ageing-error matrices."""
 
 import re
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -8,7 +9,9 @@ from agecomp.ageing_error import ErrorMatrix
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats
 from agecomp.errors import InputError
-from agecomp.files.sheet import FileOptions, Sheet
+from agecomp.files.filters import filtered_alike
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
 from agecomp.files.source import Source, open_sheet
 from agecomp.stock import Growth, Stock
 
@@ -61,11 +64,12 @@ def read_stock(source: Source, options: FileOptions | None = None) -> Stock:
         raise InputError(f"{sheet.name}: " + error.message, "file") from None
 
 
-def read_growth(source: Source | Stock) -> Growth:
+def read_growth(source: Source | Stock, filters: Mapping[str, object] | None = None) -> Growth:
     """Read a table with the columns age, mean and sd, or take them from a stock."""
     if isinstance(source, Stock):
         return Growth(source.age_range, np.array(source.means), np.array(source.sds))
-    return _growth_in(_in_order_of_age(open_sheet(source, fits=_has_sd)))
+    sheet = filtered_alike(open_sheet(source, fits=_has_sd), filters or {})
+    return _growth_in(_in_order_of_age(sheet))
 
 
 def _has_sd(sheet: Sheet) -> bool:

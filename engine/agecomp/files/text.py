@@ -17,7 +17,8 @@ from agecomp.errors import InputError
 from agecomp.files import cells
 from agecomp.files.header import LOOK_AHEAD, find_header, name_columns
 from agecomp.files.names import ROLE_NAMES, plain_name
-from agecomp.files.sheet import FileOptions, Sheet
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
 
 Rows = list[list[str]]
 
@@ -87,8 +88,7 @@ def _take_sample(name: str, data: bytes) -> _Sample:
         rows = _split(lines, separator)
     except csv.Error:
         raise InputError(f"{name} has a quotation mark that is never closed.", "file") from None
-    top = find_header(name, rows)
-    header = rows[top]
+    header, top = find_header(name, rows)
     body = rows[top + 1 :]
     if _has_row_names(header, body):
         header = ["", *header]

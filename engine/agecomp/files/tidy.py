@@ -85,11 +85,13 @@ def _holds_no_text(column: pd.Series) -> bool:
 
 def _count_empty_rows(sheet: Sheet, filled_rows: Ints) -> int:
     """An empty row among the fish may be a fish that nobody read, so it is counted."""
+    if "data_set" in sheet.headers and not sheet.separator:
+        return 0  # AgeingError's files have other lines between their data sets.
     if sheet.separator:
-        end = len(sheet)  # In text, even the last empty lines were written by someone.
+        last = sheet.rows[-1]  # In text, even the last empty lines were written by someone.
     else:
-        end = filled_rows[-1] + 1
-    return int(end - filled_rows[0] - len(filled_rows))
+        last = sheet.rows[filled_rows[-1]]
+    return int(last + 1 - sheet.rows[filled_rows[0]] - len(filled_rows))
 
 
 def _remark_rows(sheet: Sheet, filled_rows: Ints) -> Flags:
@@ -99,7 +101,8 @@ def _remark_rows(sheet: Sheet, filled_rows: Ints) -> Flags:
     if all_units(filled_texts(sheet.frame.iloc[first])):
         remarks[first] = True
     for row in reversed(filled_rows[-_CLOSING_ROWS:]):
-        if not _is_closing_remark(filled_texts(sheet.frame.iloc[row]), len(sheet.headers)):
+        texts = filled_texts(sheet.frame.iloc[row])
+        if not _is_closing_remark(texts, len(sheet.headers)) or _is_a_label(sheet, texts[0]):
             break
         remarks[row] = True
     return remarks
@@ -113,15 +116,32 @@ def _is_closing_remark(texts: list[str], width: int) -> bool:
     return alone_in_its_row and is_prose
 
 
+def _is_a_label(sheet: Sheet, text: str) -> bool:
+    """ "total" can be a kind of length, and "Mean Lake" a place. One sum never follows another."""
+    header = _first_named_column(sheet)
+    if _holds_no_text(sheet.frame[header]):
+        return False
+    codes, values = sheet.distinct(header)
+    has_it = np.array([cells.text_of(value) == text for value in values])[codes]
+    if not has_it.any() or len(filled_texts(sheet.frame.iloc[has_it.argmax()])) < 2:
+        return False
+    return bool((has_it[1:] & has_it[:-1]).any()) or sheet.group_kind(header) == "kinds of length"
+
+
+def _first_named_column(sheet: Sheet) -> str:
+    return next((header for header in sheet.headers if not is_unnamed(header)), sheet.headers[0])
+
+
 def _interruptions(sheet: Sheet) -> Flags:
     """Rows whose first named cell repeats the header, starts a comment, or says "total"."""
-    named_headers = [header for header in sheet.headers if not is_unnamed(header)]
-    header = named_headers[0] if named_headers else sheet.headers[0]
+    header = _first_named_column(sheet)
     if _holds_no_text(sheet.frame[header]):
         return np.zeros(len(sheet), bool)
     codes, values = sheet.distinct(header)
     interrupts = [
-        text == header or text.startswith("# ") or text.casefold() in ("total", "subtotal")
+        text == header
+        or text.startswith("# ")
+        or (text.casefold() in ("total", "subtotal") and not _is_a_label(sheet, text))
         for text in map(cells.text_of, values)
     ]
     if not any(interrupts):

@@ -2,49 +2,62 @@
 
 import io
 import re
+import shutil
+import struct
 import zipfile
-import zlib
-from collections.abc import Iterator
-from typing import IO, Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from agecomp import limits
+from agecomp.arrays import Ints
 from agecomp.errors import InputError
+from agecomp.files import sheet_xml
+from agecomp.files.archive import ZIP_START
 from agecomp.files.header import empty_file_error, find_header, name_columns
-from agecomp.files.sheet import FileOptions, Sheet
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
+from agecomp.files.sheet_xml import Extent
 from agecomp.wording import listing
 
 Grid = list[list[Any]]  # Rows × columns, with "" for an empty cell.
 
-_ZIP_START = b"PK\x03\x04"  # xlsx and ods are zipped XML.
+SMALL_AREA = 1_000_000  # So many cells cost little memory, even if nearly all are empty.
 _XLS_START = b"\xd0\xcf\x11\xe0"
-# The column's letters and the row's number, of a cell that is not empty.
-_XLSX_CELL = re.compile(rb"""[<:]c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
-# The start of a row, a cell or a whole table, and its attributes.
-_ODS_TAG = re.compile(rb"<table:table(-row|-cell|)([ />][^<]*)")
-_ODS_REPEATS = re.compile(rb"""-repeated=["'](\d{1,12})""")
+# An xls sheet's record of its first and last row and column.
+_XLS_DIMENSIONS = re.compile(rb"\x00\x02\x0e\x00(..\x00\x00..[\x00\x01]\x00.\x00.[\x00\x01])", re.S)
+
+
+class _Page(NamedTuple):
+    grid: Grid
+    rows: Ints  # As the spreadsheet numbers them.
+
+
+class _Book(NamedTuple):
+    data: bytes
+    closed_up: list[Extent]  # Of each sheet whose empty rows and columns were taken out.
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP_START, _XLS_START))
+    return data.startswith((ZIP_START, _XLS_START))
 
 
 def read_workbook(name: str, data: bytes, options: FileOptions) -> list[Sheet]:
     """Every sheet that holds something, or the one that the options name."""
     sheets = []
     pages = _read_pages(name, data, options.sheet)
-    for title, page in pages.items():
+    for title, (page, rows) in pages.items():
         first_filled = _first_filled_row(page)
         if first_filled is None:
             continue
         label = name if len(pages) == 1 else f'{name}, sheet "{title}"'
-        top = first_filled + find_header(label, page[first_filled:])
-        columns = name_columns(label, page[top], len(page[top]))
-        frame = pd.DataFrame(page[top + 1 :], columns=columns, dtype=object)
-        header_row = top + 1  # Spreadsheets count from 1.
-        sheets.append(Sheet(label, frame, header_row + 1 + np.arange(len(frame)), options))
+        header = find_header(label, page[first_filled:])
+        start = first_filled + header.last_row + 1
+        columns = name_columns(label, header.names, len(page[first_filled]))
+        frame = pd.DataFrame(page[start:], columns=columns, dtype=object)
+        sheets.append(Sheet(label, frame, rows[start:], options))
     if not sheets:
         raise empty_file_error(name)
     return sheets
@@ -57,16 +70,20 @@ def _first_filled_row(page: Grid) -> int | None:
     return None
 
 
-def _read_pages(name: str, data: bytes, wanted: str | None) -> dict[str, Grid]:
+def _read_pages(name: str, data: bytes, wanted: str | None) -> dict[str, _Page]:
     from python_calamine import CalamineWorkbook
 
     try:
-        if data.startswith(_ZIP_START):
-            _check_size(name, data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = _of_safe_size(name, data)
+        opened = CalamineWorkbook.from_filelike(io.BytesIO(book.data))
         pages = {}
-        for title in _titles_to_read(name, book.sheet_names, wanted):
-            pages[title] = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        for title in titles_to_read(name, opened.sheet_names, wanted):
+            grid = opened.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            rows = np.arange(len(grid)) + 1
+            if book.closed_up and grid:
+                extent = book.closed_up[opened.sheet_names.index(title)]
+                rows = np.array(sorted(extent.rows))[: len(grid)]
+            pages[title] = _Page(grid, rows)
         return pages
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -78,7 +95,7 @@ def _read_pages(name: str, data: bytes, wanted: str | None) -> dict[str, Grid]:
         ) from None
 
 
-def _titles_to_read(name: str, titles: list[str], wanted: str | None) -> list[str]:
+def titles_to_read(name: str, titles: list[str], wanted: str | None) -> list[str]:
     chosen = titles
     if wanted:
         chosen = [title for title in titles if title.casefold() == wanted.casefold()]
@@ -88,8 +105,11 @@ def _titles_to_read(name: str, titles: list[str], wanted: str | None) -> list[st
     return chosen
 
 
-def _check_size(name: str, data: bytes) -> None:
+def _of_safe_size(name: str, data: bytes) -> _Book:
     """A small file can unpack to a huge one, or put one cell so far out that the grid is huge."""
+    if not data.startswith(ZIP_START):
+        _check_area(name, _xls_area(data), cells=len(data) // 6)
+        return _Book(data, [])
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(item.file_size for item in archive.infolist()) > limits.UNPACKED_BYTES:
             raise InputError(
@@ -97,73 +117,58 @@ def _check_size(name: str, data: bytes) -> None:
                 "Save the sheet as CSV.",
                 "file",
             )
-        area = 0
-        for item in archive.namelist():
-            if "worksheets/" in item and item.endswith(".xml"):
-                area += _xlsx_area(archive.open(item))
-            elif item == "content.xml":
-                area += _ods_area(archive.open(item))
-    if area > limits.SHEET_CELLS:
-        raise InputError(
-            f"{name} spans more than {limits.SHEET_CELLS:,} cells, the limit. Delete any stray "
-            "cell far from the table, or save the sheet as CSV.",
-            "file",
+        is_ods = "content.xml" in archive.namelist()
+        if is_ods:
+            extents = sheet_xml.ods_extents(archive.open("content.xml"), limits.SHEET_CELLS)
+        else:
+            parts = [
+                item for item in archive.namelist() if re.search(r"worksheets/[^/]*xml$", item)
+            ]
+            by_part = {part: sheet_xml.xlsx_extent(archive.open(part)) for part in parts}
+            extents = list(by_part.values())
+        cells = sum(extent.cells for extent in extents)
+        _check_area(name, sum(extent.area_without_gaps for extent in extents), cells)
+        area = sum(extent.area for extent in extents)
+        if area <= min(max(SMALL_AREA, 2 * cells), limits.SHEET_CELLS):
+            return _Book(data, [])
+        if is_ods:
+            content = sheet_xml.ods_without_gaps(archive.open("content.xml"), extents)
+            return _Book(_rewritten(archive, {"content.xml": content}), extents)
+        changed = {
+            part: sheet_xml.xlsx_without_gaps(archive.open(part), extent)
+            for part, extent in by_part.items()
+        }
+        in_order = [by_part.get(part, Extent()) for part in sheet_xml.xlsx_sheet_parts(archive)]
+        return _Book(_rewritten(archive, changed), in_order)
+
+
+def _check_area(name: str, area: int, cells: int) -> None:
+    """`area` is what the reader would make room for, and `cells` how many hold something."""
+    if max(area, cells) > limits.SHEET_CELLS:
+        cause = f"{name} spans more than {limits.SHEET_CELLS:,} cells, the limit. Save it as CSV."
+        raise InputError(cause, "file")
+    if area > max(3 * SMALL_AREA, 50 * cells):
+        cause = (
+            f"{name} spans {area:,} cells, nearly all empty. Delete the stray cells far from the"
+            " table (Ctrl+End finds the last), or save the sheet as CSV."
         )
+        raise InputError(cause, "file")
 
 
-def _xml_pieces(stream: IO[bytes]) -> Iterator[bytes]:
-    """The XML in pieces that end between tags."""
-    carried = b""
-    try:
-        while chunk := stream.read(4_000_000):
-            whole_tags, bracket, last_tag = (carried + chunk).rpartition(b"<")
-            carried = (bracket + last_tag)[:10_000]
-            yield whole_tags
-    except zlib.error:
-        return  # The workbook's reader will find the damage too.
-    yield carried
+def _xls_area(data: bytes) -> int:
+    """From A1 to each sheet's last row and column, as the file itself records them."""
+    ends = [struct.unpack("<IIHH", record)[1::2] for record in _XLS_DIMENSIONS.findall(data)]
+    return sum(rows * columns for rows, columns in ends if rows <= 2**16 and columns <= 2**8)
 
 
-def _xlsx_area(stream: IO[bytes]) -> int:
-    """The cells from A1 to the last row and column that hold anything."""
-    height = 0
-    width = 0
-    for text in _xml_pieces(stream):
-        places = _XLSX_CELL.findall(text)
-        for letters in {letters.upper() for letters, _ in places}:
-            width = max(width, _column_number(letters[:5]))
-        for digits in {digits for _, digits in places}:
-            height = max(height, int(digits[:12]))
-    return height * width
-
-
-def _column_number(letters: bytes) -> int:
-    """A is 1, Z is 26, and AA is 27."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number
-
-
-def _ods_area(stream: IO[bytes]) -> int:
-    """Likewise. Here a tag gives no place, but may stand for many rows or cells."""
-    height = 0
-    width = 0
-    row = 0
-    column = 0
-    for text in _xml_pieces(stream):
-        for kind, attributes in _ODS_TAG.findall(text):
-            repeats = _ODS_REPEATS.search(attributes)
-            count = int(repeats[1]) if repeats else 1
-            if kind == b"-cell":
-                column += count
-                if b"value-type" in attributes:
-                    height = max(height, row)
-                    width = max(width, column)
-            elif kind == b"-row":
-                row += count
-                column = 0
-            else:  # Another table starts.
-                row = 0
-                column = 0
-    return height * width
+def _rewritten(archive: zipfile.ZipFile, changed: Mapping[str, Iterable[bytes]]) -> bytes:
+    """A copy of the zip, with new pieces of text for some of its parts."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new:
+        for part in dict.fromkeys(archive.namelist()):
+            with new.open(part, "w") as stream:
+                if part in changed:
+                    stream.writelines(changed[part])
+                else:
+                    shutil.copyfileobj(archive.open(part), stream)
+    return copy.getvalue()

@@ -7,10 +7,13 @@ from agecomp.ages import AgeGroups
 from agecomp.columns import Columns
 from agecomp.errors import InputError
 from agecomp.file_options import AGE
+from agecomp.files.filters import filtered_alike
 from agecomp.files.fish_file import as_fish
-from agecomp.files.sheet import FileOptions
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
 from agecomp.files.source import Source, open_sheet
 from agecomp.fish import Fish
+from agecomp.landings.checks import unmatched_filter_notes
 from agecomp.landings.estimate import estimate_landings
 from agecomp.landings.result import Landings
 from agecomp.landings.settings import LandingsSettings
@@ -134,13 +137,19 @@ def landings_at_age(
     if len(fish.readers) > 1:
         advice = "Name its column with " + AGE.mention() + "."
         raise InputError("Landings take one age a fish. " + advice, "file")
-    totals_sheet = open_sheet(totals, totals_options, _could_be_totals)
+    whole_totals = open_totals(totals, totals_options)
+    totals_sheet = filtered_alike(whole_totals, fish.sheet.filters, must_match=True)
+    fish = fish.noting(*unmatched_filter_notes(fish.sheet, totals_sheet))
     landed = gather_totals(totals_sheet, fish.sheet, [cells] if isinstance(cells, str) else cells)
     trips = gather_trips(fish, landed, length_weight)
     key_trips = None
     if key is not None:
         key_trips = gather_key_trips(as_fish(key).as_key_for(fish), landed, length_weight)
     return estimate_landings(trips, landed, key_trips, settings)
+
+
+def open_totals(totals: Source, options: FileOptions | None) -> Sheet:
+    return open_sheet(totals, options, _could_be_totals)
 
 
 def _could_be_totals(sheet: Columns) -> bool:

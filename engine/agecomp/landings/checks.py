@@ -1,8 +1,9 @@
 """Checks that name whatever would otherwise vanish, or bias the numbers unseen."""
 
 from agecomp.arrays import Flags, Floats
+from agecomp.columns import Columns
 from agecomp.errors import InputError
-from agecomp.file_options import WEIGHT_UNIT
+from agecomp.file_options import WEIGHT_UNIT, WHERE
 from agecomp.landings.options import SAMPLES_FOLD, WEIGHT_RATIO
 from agecomp.landings.sample import PortSample
 from agecomp.landings.totals import Totals, list_places
@@ -153,3 +154,21 @@ def _centimetres_per_unit(unit: str, lengths: Floats, raised_fish: Floats) -> fl
 def _suits_some_shape(times_landed: float) -> bool:
     """Fish of one length differ greatly in weight from species to species."""
     return 0.05 < times_landed < 20
+
+
+def unmatched_filter_notes(samples: Columns, totals: Columns) -> list[Note]:
+    """A filter that only one table has a column for leaves the two about different fish."""
+    notes = []
+    for name in samples.filters:
+        if not totals.has(name):
+            text = (
+                f'{totals.name} has no column "{name}", so the samples that were kept are raised to'
+                " all of its landings."
+            )
+            notes.append(warning("filter-in-one-table", text, WHERE))
+        elif not samples.has(name):
+            text = (
+                f'{samples.name} has no column "{name}", so all its trips stand for those landings.'
+            )
+            notes.append(warning("filter-in-one-table", text, WHERE))
+    return notes

@@ -35,6 +35,7 @@ from agecomp.landings.weights import LengthWeight, fish_weights
 from agecomp.notes import Note, info, prefixed, unused
 from agecomp.options import SEED
 from agecomp.plus_group import shares_within_plus_group, with_plus_row
+from agecomp.pooling import UNLIKE, pooling_notes
 
 
 class _LengthBins(NamedTuple):
@@ -74,6 +75,7 @@ def estimate_landings(
     notes = (
         *unit_notes,
         *trips.fish.notes,
+        *pooling_notes(trips.fish.sheet, by=None, only=UNLIKE),
         *totals.notes,
         *trips.notes,
         *age_notes,

@@ -12,6 +12,7 @@ from agecomp.columns import Columns
 from agecomp.errors import InputError
 from agecomp.landings.further_columns import further_columns, further_header
 from agecomp.notes import Note, info
+from agecomp.pooling import UNLIKE, pooling_notes
 from agecomp.wording import listing
 
 WORDS_FOR_A_SUM = ("total", "totals", "sum", "all")
@@ -118,7 +119,12 @@ def gather_totals(sheet: Columns, samples: Columns, cells: Sequence[str] | None)
         trips=dict(zip(places, trips.tolist(), strict=True)),
         levels=(*levels, "gear") if gear_columns else levels,
         unit=sheet.weight_unit(header),
-        notes=(*sheet.notes, *level_notes, *gear_notes),
+        notes=(
+            *sheet.notes,
+            *level_notes,
+            *gear_notes,
+            *pooling_notes(sheet, by=None, only=UNLIKE),
+        ),
         by_year=by_year,
         gear_columns=gear_columns,
         cells_were_named=cells is not None,

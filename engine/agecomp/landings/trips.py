@@ -15,7 +15,7 @@ from agecomp.landings.options import LENGTH_WEIGHT
 from agecomp.landings.totals import CELL_LEVELS, Place, Totals, read_places
 from agecomp.landings.weights import LengthWeight
 from agecomp.notes import Note, info, serious, warning
-from agecomp.wording import counted, named
+from agecomp.wording import counted, named, quoted
 
 # How many times a trip's weight for length may differ from the median trip's.
 DOUBTED_BEYOND = 2
@@ -83,6 +83,7 @@ class _Labels(NamedTuple):
     of_fish: Ints
     places: list[Place]
     names: NDArray[Any]
+    notes: list[Note]
 
 
 class _Faults(NamedTuple):
@@ -98,7 +99,7 @@ class _Faults(NamedTuple):
 def gather_trips(fish: Fish, totals: Totals, relation: LengthWeight | None) -> Trips:
     """Find the trips and the number of fish in each, and leave out those that cannot be used."""
     sheet = fish.sheet
-    of_fish, places, names = _label_trips(sheet, totals)
+    of_fish, places, names, label_notes = _label_trips(sheet, totals)
     unit = totals.unit or "kg"
     landed_by_row = weights.read_weights(sheet, sheet.require("landed_weight"), unit)
     landed, two_landed_weights = weights.value_of_each(landed_by_row, of_fish)
@@ -126,7 +127,13 @@ def gather_trips(fish: Fish, totals: Totals, relation: LengthWeight | None) -> T
         number_variance=boxes.variance,
         by_boxes=~by_weight,
         probability=probability,
-        notes=(*_length_class_notes(fish), *sample.notes, *boxes.notes, *probability_notes),
+        notes=(
+            *label_notes,
+            *_length_class_notes(fish),
+            *sample.notes,
+            *boxes.notes,
+            *probability_notes,
+        ),
     )
     mean_weights = ratio(landed, numbers, np.nan)
     times_out = weights.times_out_of_line(fish, of_fish, measured, mean_weights)
@@ -183,11 +190,24 @@ def _label_trips(sheet: Columns, totals: Totals) -> _Labels:
     labels = sheet.labels(header)
     sheet.refuse(np.asarray(labels == BLANK), header, "this fish has no trip.")
     kinds, of_fish = distinct_labels(place_of_fish, labels.codes)
-    place_of_trip, label_of_trip = kinds.T
+    landed = sheet.amounts(sheet.require("landed_weight"))
+    _, has_two_weights = weights.value_of_each(landed, of_fish)
+    notes = []
+    # A trip has one landed weight. Two suggest that the numbers restart, as for each vessel.
+    if has_two_weights.any() and (outer := sheet.outer_columns(header)):
+        finer = distinct_labels(place_of_fish, labels.codes, *map(sheet.codes, outer))
+        if weights.value_of_each(landed, finer[1])[1].sum() < has_two_weights.sum():
+            kinds, of_fish = finer
+            text = (
+                f"Trips with the same number and a different {quoted(outer)} are different trips."
+            )
+            notes.append(info("trips-nested", text))
+    place_of_trip, label_of_trip = kinds.T[:2]
     return _Labels(
         of_fish=of_fish,
         places=[places[place] for place in place_of_trip],
         names=np.array(labels.categories, object)[label_of_trip],
+        notes=notes,
     )
 
 

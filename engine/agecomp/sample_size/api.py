@@ -6,12 +6,13 @@ import pandas as pd
 
 from agecomp.errors import check_choice
 from agecomp.files.fish_file import as_fish
-from agecomp.files.source import Source, open_sheet
+from agecomp.files.source import Source, open_beside
 from agecomp.fish import Fish
 from agecomp.replicates import generator
 from agecomp.sample_size.effective import size_all_groups
 from agecomp.sample_size.haul_model import CANDY_MODELS, with_parameters
 from agecomp.sample_size.hauls import HaulColumns
+from agecomp.sample_size.options import unused_column
 from agecomp.sample_size.process_error import scale_for_process_error
 from agecomp.sample_size.request import (
     SizeRequest,
@@ -120,11 +121,12 @@ def effective_size(
         bootstrap=HaulBootstrap(redraws, seed, workers),
         notes=notes_on_bootstrap(asked, bootstrap or replicates, redraws),
     )
+    sample = as_fish(fish, by=by, unused=unused_column(classes))
     return size_all_groups(
-        as_fish(fish),
+        sample,
         request,
-        catches=None if catches is None else open_sheet(catches),
-        predictions=None if predictions is None else open_sheet(predictions),
+        catches=None if catches is None else open_beside(catches, sample.sheet),
+        predictions=None if predictions is None else open_beside(predictions, sample.sheet),
     )
 
 

@@ -12,6 +12,7 @@ from agecomp.clustering import implied_likeness
 from agecomp.columns import Columns
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, notes_by_group, serious, warning
+from agecomp.pooling import pooling_notes
 from agecomp.progress import report
 from agecomp.sample_size.between_years import YearSeries
 from agecomp.sample_size.catches import with_catches
@@ -23,6 +24,7 @@ from agecomp.sample_size.predictions import assessment_predictions, mean_over_ye
 from agecomp.sample_size.request import SizeRequest, notes_on_unused
 from agecomp.sample_size.result import SIZE_COLUMNS, EffectiveSize
 from agecomp.sample_size.size import NoAnswer, Size
+from agecomp.wording import counted
 
 DOMINANT_CATCH = 1 / 3
 
@@ -40,7 +42,7 @@ def size_all_groups(
     fish: Fish, request: SizeRequest, catches: Columns | None, predictions: Columns | None
 ) -> EffectiveSize:
     """Tally the fish by haul and class, predict each group, and apply the methods."""
-    fish, _ = fish.hauls(request.columns.haul)
+    fish, _ = _from_known_hauls(fish, request).hauls(request.columns.haul)
     fish, classes = classify(fish, request.classes, request.bin_width)
     fish = with_catches(fish, request.columns.haul, request.catch, catches)
     parts = dict(fish.groups(request.by)) if request.by else {"all": fish}
@@ -62,7 +64,14 @@ def size_all_groups(
     return EffectiveSize(
         table=_table(groups, request.by),
         notes=(
-            *fish.notes,
+            *map(_as_grave_as_here, fish.notes),
+            *pooling_notes(fish.sheet, [request.by]),
+            *(
+                note
+                for table in (catches, predictions)
+                if table is not None
+                for note in table.notes
+            ),
             *request.notes,
             *notes_on_unused(request, predictions is not None),
             *notes_by_group(request.by or "", group_notes),
@@ -82,6 +91,25 @@ def size_all_groups(
         predicted=labelled(series.predicted) if has_prediction else None,
         likeness=pd.Series({name: _likeness(group) for name, group in groups.items()}),
     )
+
+
+def _from_known_hauls(fish: Fish, request: SizeRequest) -> Fish:
+    """DATRAS files hold otoliths whose haul is unknown. They serve a key, but are no haul."""
+    if fish.lacks_haul is None:
+        return fish
+    is_classed = fish.aged if request.classes == "age" else fish.measured > 0
+    lost = fish.lacks_haul & is_classed
+    reason = (
+        f"with {counted(fish.count[lost].sum(), 'fish')} of no known haul (HaulNo -9, or a dummy)"
+    )
+    return fish.without(lost, reason)
+
+
+def _as_grave_as_here(note: Note) -> Note:
+    """Elsewhere the number measured matters little. Here it is the question."""
+    if note.code != "datras-measured-unknown":
+        return note
+    return serious("datras-measured-unknown", note)
 
 
 def _series(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from agecomp import limits
-from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, ratio, shares
+from agecomp.arrays import Floats, Ints, crosstab, distinct_labels, distinct_rows, ratio, shares
 from agecomp.bins import SLACK, bin_lengths, resolution, round_width, width_note
 from agecomp.errors import InputError
 from agecomp.fish import Fish
@@ -84,6 +84,8 @@ def classify(fish: Fish, kind: str, bin_width: float | None) -> tuple[Fish, Tall
 
 def _classify_by_age(fish: Fish) -> tuple[Fish, TallyClasses]:
     ages = fish.age_range.values.astype(float)
+    if fish.own_hauls:  # The rows of its length sample are the same fish over again.
+        fish = fish.take(fish.aged)
     fish = fish.without(~fish.aged, "with no age")
     fish = replace(fish, length=fish.first_reading.astype(float), measured=fish.count, raised=None)
     return fish, TallyClasses("age", ages, 1.0)
@@ -103,8 +105,8 @@ def _classify_by_length(fish: Fish, bin_width: float | None) -> tuple[Fish, Tall
 
 def tally_hauls(fish: Fish, classes: TallyClasses, columns: HaulColumns) -> Hauls:
     """Count one group's fish. The same number in another stratum or vessel is another haul."""
-    naming = [name for name in (columns.stratum, columns.vessel, columns.haul) if name]
-    _, haul_of_row = fish.hauls(",".join(naming))
+    outer = [fish.codes(name)[0] for name in (columns.stratum, columns.vessel) if name]
+    _, haul_of_row = distinct_labels(*outer, fish.hauls(columns.haul)[1])
     haul_count = int(haul_of_row.max()) + 1
     if haul_count * len(classes.edges) > limits.TABLE_CELLS:
         raise InputError("There are too many hauls and classes. Use wider bins.", "bin_width")

@@ -115,3 +115,8 @@ SIZE_OPTIONS = (
 HAUL_MODEL = Option("model", "Model", "Candy's model, 1 to 5.", kind="whole", default=1)
 HAUL_PARAMETER = Option("parameter", "Parameters", "As hauls=50.", kind="pairs", example="hauls=50")
 SIMULATION_SEED = replace(options.SEED, group="")
+
+
+def unused_column(classes: str) -> str:
+    """The role whose cells cannot stop an analysis of these classes."""
+    return "length" if classes == "age" else "age"

@@ -55,5 +55,6 @@ def _group_of_row(table: Columns, by: str | None, groups: list[Any]) -> Ints:
     """Each row's place in `groups`, or −1 if no fish were sampled in its group."""
     if not by:
         return np.zeros(len(table), int)
-    labels = pd.Index(table.labels(table.column(by))).astype(str)
+    columns = [map(str, table.labels(header)) for header in table.named(by)]
+    labels = pd.Index([" ".join(parts) for parts in zip(*columns, strict=True)])
     return pd.Index([str(group) for group in groups]).get_indexer(labels)

@@ -9,7 +9,7 @@ from support import file
 
 DATRAS_LINES = DATRAS.splitlines(keepends=True)
 REPEATED_DAT = DAT + DAT[DAT.index("Data_set") :]
-RISING_LENGTHS = "length,tally\n" + "".join(f"{length},3\n" for length in range(20, 30))
+RISING_LENGTHS = "length,weight\n" + "".join(f"{length},3\n" for length in range(20, 30))
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ RISING_LENGTHS = "length,tally\n" + "".join(f"{length},3\n" for length in range(
         (REPEATED_DAT, "data-set-repeated", "info", None),
         (DATRAS, "datras-raised", "info", None),
         (DATRAS, "datras-rows-left-out", "warning", None),
-        (DATRAS, "datras-invalid-hauls", "warning", None),
+        (DATRAS, "datras-invalid-hauls", "warning", "where"),
         (DATRAS.replace("HL,2020,A", "HL,2020,Z"), "datras-unmatched-rows", "warning", None),
         (DATRAS.replace("B,2,1", "B,2,7"), "datras-species-chosen", "warning", "species"),
         ("".join(DATRAS_LINES[4:]), "datras-without-hauls", "warning", "also"),

@@ -11,7 +11,8 @@ from agecomp import file_options
 from agecomp.errors import InputError
 from agecomp.file_options import ALSO, COLUMN, READER_COLUMNS, TABLE_OPTIONS, WEIGHT_UNIT
 from agecomp.files.fish_file import with_second_age
-from agecomp.files.sheet import FileOptions, Sheet
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
 from agecomp.files.source import open_sheet
 from agecomp.fish import Fish
 from agecomp.options import Option

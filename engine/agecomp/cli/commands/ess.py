@@ -12,12 +12,14 @@ from agecomp.options import SEED, WORKERS
 from agecomp.sample_size.api import effective_size, process_error
 from agecomp.sample_size.options import (
     BOOTSTRAP_AS_REPLICATES,
+    CLASSES,
     CLUSTER,
     HAUL_BOOTSTRAP,
     NO_CLASS_FACTOR,
     ONLY_METHODS,
     PROCESS_ERROR,
     SIZE_OPTIONS,
+    unused_column,
 )
 
 _ARGUMENTS = (*SIZE_OPTIONS, ONLY_METHODS, HAUL_BOOTSTRAP, BOOTSTRAP_AS_REPLICATES, SEED, WORKERS)
@@ -30,7 +32,8 @@ def run(given: Given) -> None:
         del arguments[ONLY_METHODS.name]  # An empty list would ask for no method, not for all.
     if given[NO_CLASS_FACTOR] and not given[PROCESS_ERROR]:
         raise InputError(f"{NO_CLASS_FACTOR.flag} needs {PROCESS_ERROR.flag}.")
-    sizes = effective_size(open_fish(given.arguments["fish"], given), **arguments)
+    fish = open_fish(given.arguments["fish"], given, unused=unused_column(given[CLASSES]))
+    sizes = effective_size(fish, **arguments)
     if not given[PROCESS_ERROR]:
         output.show(sizes)
         return

@@ -9,7 +9,7 @@ from agecomp.cli.output import OUTPUT_OPTIONS, Output
 from agecomp.cli.reader_models import given_models
 from agecomp.cli.reading import open_fish, open_key
 from agecomp.composition.api import estimate
-from agecomp.composition.estimators import METHOD
+from agecomp.composition.estimators import ESTIMATORS, METHOD
 from agecomp.composition.options import ESTIMATE_OPTIONS, KEY, SECOND_AGE
 from agecomp.errors import InputError
 from agecomp.file_options import FILE_OPTIONS
@@ -23,7 +23,8 @@ def run(given: Given) -> None:
     assessment = Assessment(given)
     known_error = given_error(given)
     errors = [error for error in (known_error, *given_models(given)) if error is not None]
-    fish = open_fish(given.arguments["fish"], given, given[SECOND_AGE])
+    unused = ESTIMATORS[given[METHOD]].unused_column if given[METHOD] in ESTIMATORS else ""
+    fish = open_fish(given.arguments["fish"], given, given[SECOND_AGE], unused)
     if len(errors) > 1:
         raise InputError("Give one ageing error: a known one, or one model to fit.")
     arguments = given.keywords(_ARGUMENTS)

@@ -10,12 +10,9 @@ from agecomp.cli.given import Given, numbers
 from agecomp.cli.known_error import given_error
 from agecomp.cli.output import OUTPUT_OPTIONS, Output
 from agecomp.cli.reading import open_fish, open_key
-from agecomp.errors import InputError
-from agecomp.file_options import COLUMN, DECIMAL, ENCODING, FILE_OPTIONS
-from agecomp.files.fish_file import read_fish
-from agecomp.files.sheet import FileOptions
-from agecomp.fish import Fish
-from agecomp.landings.api import landings_at_age
+from agecomp.file_options import FILE_OPTIONS, MISSING, WHERE
+from agecomp.files.options import FileOptions
+from agecomp.landings.api import landings_at_age, open_totals
 from agecomp.landings.options import (
     ANNUAL,
     CELLS,
@@ -32,11 +29,9 @@ from agecomp.landings.options import (
     columns_for_cells,
     levels_to_pool,
 )
-from agecomp.landings.totals import CELL_LEVELS
 from agecomp.options import KNOWN_ERROR_OPTIONS, SEED, WORKERS
 
 _ARGUMENTS = (*PLAIN_LANDINGS_OPTIONS, SEED, WORKERS)
-_TRIP_ROLES = {*CELL_LEVELS, "trip", "landed_weight", "sample_weight", "probability"}
 
 
 def run(given: Given) -> None:
@@ -46,12 +41,15 @@ def run(given: Given) -> None:
     arguments = given.keywords(_ARGUMENTS)
     if given[LENGTH_WEIGHT]:
         arguments[LENGTH_WEIGHT.name] = tuple(numbers(given[LENGTH_WEIGHT], LENGTH_WEIGHT.flag))
+    totals = Path(given.arguments["totals"])
+    # A filter may name a column that only the totals have.
+    beside = open_totals(totals, _totals_options(given)) if given[WHERE] else None
     result = landings_at_age(
-        open_fish(given.arguments["samples"], given),
-        Path(given.arguments["totals"]),
+        open_fish(given.arguments["samples"], given, beside=beside),
+        totals,
         pool=levels_to_pool(given[POOL]),
         cells=columns_for_cells(given[CELLS]),
-        key=_key_trips(given),
+        key=open_key(given[KEY_TRIPS], given),
         ageing_error=None if assessment.as_read else error,
         totals_options=_totals_options(given),
         **arguments,
@@ -60,21 +58,6 @@ def run(given: Given) -> None:
     if given[ANNUAL] and assessment.format is None:
         result = replace(result, table=result.annual)
     assessment.deliver(result, error, output)
-
-
-def _key_trips(given: Given) -> Fish | None:
-    """The key may name its trips and weights as the samples do, or in the usual way."""
-    key = open_key(given[KEY_TRIPS], given)
-    if key is None:
-        return None
-    try:
-        # Reading fish does not look for these columns, so `open_key` has not missed them.
-        for role in given[COLUMN].keys() & _TRIP_ROLES:
-            key.sheet.find(role)
-    except InputError:
-        usual = FileOptions(decimal=given[DECIMAL], encoding=given[ENCODING])
-        return read_fish(given[KEY_TRIPS], usual)
-    return key
 
 
 def _totals_options(given: Given) -> FileOptions:
@@ -87,6 +70,7 @@ def _totals_options(given: Given) -> FileOptions:
         columns=given[TOTALS_COLUMN],
         sheet=given[TOTALS_SHEET],
         weight_unit=given[TOTALS_WEIGHT_UNIT],
+        missing=given[MISSING],
         **followed,
     )
 

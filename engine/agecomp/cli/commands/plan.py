@@ -23,6 +23,7 @@ from agecomp.design.costs import Costs
 from agecomp.design.goals import parse_bound, parse_targets
 from agecomp.design.information import FORMULAS
 from agecomp.errors import InputError
+from agecomp.file_options import CELL_OPTIONS
 from agecomp.options import AGE_GROUPS, KNOWN_ERROR_OPTIONS, SECOND_CV, SECOND_ERROR_OPTIONS
 from agecomp.wording import listing
 
@@ -128,6 +129,7 @@ COMMAND = Command(
         options.PLAN_REREAD,
         *KNOWN_ERROR_OPTIONS,
         *SECOND_ERROR_OPTIONS,
+        *CELL_OPTIONS,
         *OUTPUT_OPTIONS,
     ),
 )

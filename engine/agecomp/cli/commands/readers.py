@@ -10,6 +10,7 @@ from agecomp.ageing.options import (
     REGION,
     STUDY_OPTIONS,
     TRUE_AGES,
+    study_columns,
 )
 from agecomp.ageing.readers import GroupedReaderFits
 from agecomp.cli.assessment import ASSESSMENT_OPTIONS, Assessment
@@ -50,7 +51,9 @@ def run(given: Given) -> None:
     assessment = Assessment(given)
     error = given_error(given)
     models = given_models(given)
-    fish = open_readings(given.arguments["reads"], given)
+    fish = open_readings(
+        given.arguments["reads"], given, study_columns(given.keywords(STUDY_OPTIONS))
+    )
     if error is not None and models:
         raise InputError("Give a known ageing error or a model to fit, not both.")
     if given[BY] and assessment.format is not None:

@@ -1,0 +1,60 @@
+"""A quick look at some of a column's cells, to judge what it holds. It refuses nothing."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from agecomp.arrays import Floats, Ints
+from agecomp.files import cells
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    codes: Ints  # For each row that was looked at, the place of its cell in `texts`, or −1.
+    texts: list[str]  # The distinct cells that are not missing.
+
+    @classmethod
+    def of(cls, column: pd.Series, missing: frozenset[str]) -> "Glimpse":
+        codes, values = factorized(column)
+        texts = [cells.text_of(value) for value in values]
+        is_kept = np.array([text.casefold() not in missing for text in texts] + [False])
+        places = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
+        return cls(places[codes], [texts[code] for code in np.flatnonzero(is_kept)])
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """By row, with NaN for a cell that is missing or no number. "10+" is 10."""
+        return np.array([*map(rough_number, self.texts), math.nan])[self.codes]
+
+    @property
+    def is_numeric(self) -> bool:
+        """One bad cell must not hide a column: that is an error to report, later."""
+        with_digits = [text.lstrip("<>=≥[(-")[:1].isdigit() for text in self.texts]
+        has_digits = np.array([*with_digits, False])[self.codes]
+        return bool(has_digits.any() and 2 * has_digits.sum() >= (self.codes >= 0).sum())
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether most of its cells are whole numbers."""
+        filled = (self.codes >= 0).sum()
+        return bool(filled) and (self.numbers % 1 == 0).sum() >= 0.5 * filled
+
+
+def factorized(column: pd.Series) -> tuple[Ints, list[object]]:
+    """Each row's place among the distinct cells, with −1 for an empty one, and those cells."""
+    try:
+        codes, values = pd.factorize(column)
+    except TypeError:  # A DataFrame's cell can hold a list.
+        codes, values = pd.factorize(column.map(str))
+    return codes, values.tolist()
+
+
+def rough_number(text: str) -> float:
+    try:
+        number = float(text.rstrip("+").replace(",", "."))
+    except ValueError:
+        return math.nan
+    return math.nan if number in cells.MISSING_CODES or math.isinf(number) else number

@@ -1,0 +1,231 @@
+"""What the words of a header suggest. `names.py` has the usual names, which match whole.
+
+A header suggests a role if one of its words does, and no other word says that it is about
+something else: "Fork_Len" may be the length, and "net length" may not.
+"""
+
+import re
+from enum import IntEnum
+from functools import lru_cache
+
+from agecomp.files.names import KNOWN_NAMES, ROLE_NAMES, plain_name, words
+
+
+def _any_of(spellings: str) -> re.Pattern[str]:
+    """Matches a whole word, with any number after it. Each spelling is a regular expression."""
+    return re.compile(f"(?:{'|'.join(spellings.split())})\\d*")
+
+
+def _has(header: str, pattern: re.Pattern[str]) -> bool:
+    return any(pattern.fullmatch(word) for word in words(header))
+
+
+_STRUCTURES = {
+    "otolith": _any_of("oto?l?(age)? otolit\\w* sagitta\\w* lapill\\w*"),
+    "scale": _any_of("scales?(age)? ecailles? escamas? schuppen? skjell"),
+    "spine": _any_of("spines?(age)? espinas? epines?"),
+    "fin ray": _any_of("fins?(age)? (fin)?rays?"),
+    "vertebra": _any_of("vert vertebr\\w*"),
+    "operculum": _any_of("operc\\w*"),
+    "cleithrum": _any_of("cleithr\\w*"),
+    "illicium": _any_of("illici\\w*"),
+}
+_LENGTH = _any_of(
+    "(tot|total|fork|std|standard|fish|body|gesamt)?"
+    "(length|lenght|len|lgth|lngth|lngt|lgt|longueur|longitud|lae?ngd?e|len?g[dt]e|langd)"
+    "(cap|class?|bin|tot|total)?(mm|cm)?"
+    " talla taille comprimento lunghezza pituus lengd (tl|fl|sl|lt|lf|ls|pafl|pcl|ljfl|cfl)(mm|cm)?"
+)
+_AGE = _any_of(
+    "(oto|otolith|scale|spine|fin|fish|est|final|consensus|modal|read)?age(cap|est|final|yrs?)?"
+    " ages edad idade alder aldur alter leeftijd annuli rings"
+)
+_READING = _any_of("(read(er|ing)?|ager?)[a-z]? r\\d lect(or|eur|ura|ure) leser")
+# "final_age" is no one reader's.
+_SETTLED = _any_of(
+    "true known final(e|age)? [ck]onsens\\w* modal(age)? mode mean median av(era)?ge? agreed"
+    " resolved best accepted assigned"
+)
+# "age_method" is no age, and "length_code" no length.
+_ABOUT_A_VALUE = _any_of(
+    "id date code method name number quality structure type units? flag source conf(idence)? score"
+    " edge margin readability comments? notes? error diff(erence)? sd se cv time initials"
+)
+_OF_SOMETHING_ELSE = _any_of(
+    "vessel boat ship net sweep warp tow haul gear mesh head gonad jaw weight mean min predicted bc"
+    " back age maturity sample meas radius cpue per"
+)
+_NUMBERING = _any_of("n no nr nb num number numero nummer")
+_COUNTING = _any_of(
+    "counts? freq frequen\\w+ frecuencia numbers tally qty quantity antall? anzahl aantal"
+    " effectifs? nombre cantidad individuals (hl|ca)no noat(lngt|alk|length) nfish"
+)
+_BESIDE_A_COUNT = _any_of(
+    "at of de fish(es)? len length lngt ind indiv measured observed sampled poissons peces"
+)
+_AN_AMOUNT_CAUGHT = _any_of("cpue catch caught abundance raised expanded density num[a-z] total")
+_BODY = _any_of(
+    "w wt wgt weight mass poids peso gewicht vekt kg g girth width radius rad sex sexe? mat"
+    " maturity stage gonad liver stomach eggs? fecundity condition"
+)
+_FISH_ID = re.compile(
+    r"(id|no|nr|num|numero|n|bv)?(unique)?(fish|specimen|individual|indiv|ind|otolith|tag|serial|animal"
+    r"|poisson|pez|fisk)(id|no|nr|num|number|code|key)?"
+)
+_WHO_READ = re.compile(r"(age)?(reader|ager|analyst|readby|agedby|lector|lecteur|leser)\w*")
+_NOT_YEARS = _any_of("mon months? mo days? weeks?")
+_OF_THE_READING = _any_of("read(er|ing)? ager aged ageing aging annotation")
+
+
+class Level(IntEnum):
+    """What a column names, from the widest unit of sampling to the narrowest."""
+
+    SURVEY = 0  # A year, a vessel, a stratum: no haul or trip is in two.
+    PLACE = 1
+    OCCASION = 2  # A date or a gear. One haul can have two.
+    TRIP = 3
+    STATION = 4
+    HAUL = 5
+    SAMPLE = 6
+
+
+_LEVELS = {
+    Level.SURVEY: "year yr annee ano jahr aar stratum strata vessel ship boat cruise survey",
+    Level.PLACE: (
+        "(sub)?area region zone (sub)?division district lake river waterbody reservoir loc location"
+        " country port harbou?r rect(angle)? statrec quarter qtr season leg campaign campagne event"
+    ),
+    Level.OCCASION: "date month week day gear",
+    Level.TRIP: "trip voyage landing maree",
+    Level.STATION: "station stn site transect",
+    Level.HAUL: "haul tow set trawl net trait lance",
+    Level.SAMPLE: "sample batch box tray collection",
+}
+_LEVEL_WORDS = {
+    level: _any_of(f"({'|'.join(names.split())})(id|no|nr|num|number|code|name)?")
+    for level, names in _LEVELS.items()
+}
+_A_MEASURE_OF_IT = _any_of(
+    "swept depth duration dur time speed temp lat long? size class weight wt length effort"
+)
+
+
+@lru_cache(maxsize=4096)
+def level_of(header: str) -> Level | None:
+    """The unit of sampling that it names. "trip_date" names a date, and "tow_depth" none."""
+    if _has(header, _A_MEASURE_OF_IT) or _has(header, _OF_THE_READING) or _has(header, _AGE):
+        return None
+    found = [level for level, pattern in _LEVEL_WORDS.items() if _has(header, pattern)]
+    if Level.OCCASION in found:
+        return Level.OCCASION
+    return max(found, default=None)
+
+
+def structure_in(text: str) -> str:
+    """The hard part that a header or a cell names, or ""."""
+    return next((name for name, pattern in _STRUCTURES.items() if _has(text, pattern)), "")
+
+
+@lru_cache(maxsize=4096)
+def suggests_length(header: str) -> bool:
+    if plain_name(header) in ROLE_NAMES["length"]:
+        return True
+    others = (_ABOUT_A_VALUE, _OF_SOMETHING_ELSE, _NUMBERING, _COUNTING)
+    is_other = any(_has(header, pattern) for pattern in others)
+    return _has(header, _LENGTH) and not is_other and structure_in(header) in ("", "fin ray")
+
+
+@lru_cache(maxsize=4096)
+def suggests_age(header: str) -> bool:
+    """A reader's, or one that was settled on, but not a known age."""
+    if plain_name(header) in ROLE_NAMES["known_age"]:
+        return False
+    if plain_name(header) in (*ROLE_NAMES["age"], "consensus") or is_reading(header):
+        return True
+    others = (_ABOUT_A_VALUE, _NUMBERING, _LENGTH)
+    return _has(header, _AGE) and not any(_has(header, pattern) for pattern in others)
+
+
+@lru_cache(maxsize=4096)
+def is_reading(header: str) -> bool:
+    """Whether a header such as "reader1", "agerA2" or "test_age" names one reader's ages."""
+    if is_settled_age(header) or _has(header, _ABOUT_A_VALUE) or _has(header, _LENGTH):
+        return False
+    return _has(header, _READING)
+
+
+def is_only_a_reading(header: str) -> bool:
+    """As "reader 2" or "otolith_age_B" is, with no word that could make it something else."""
+    others = [word for word in words(header) if not _READING.fullmatch(word)]
+    return is_reading(header) and all(len(word) < 3 or structure_in(word) for word in others)
+
+
+def is_settled_age(header: str) -> bool:
+    return _has(header, _SETTLED)
+
+
+def is_not_in_years(header: str) -> bool:
+    return _has(header, _NOT_YEARS)
+
+
+@lru_cache(maxsize=4096)
+def suggests_count(header: str) -> bool:
+    """As "No_at_length" or "Anzahl" does. "fish no" numbers the fish, and "ring count" ages it."""
+    parts = words(header)
+    if plain_name(header) in ROLE_NAMES["count"]:
+        return True
+    if not parts or not (_has(header, _COUNTING) or _NUMBERING.fullmatch(parts[0])):
+        return False
+    kinds = (_COUNTING, _NUMBERING, _BESIDE_A_COUNT)
+    others = [word for word in parts if not any(kind.fullmatch(word) for kind in kinds)]
+    return not others or parts[1:] == ("at", "age")
+
+
+def could_number_rows(header: str) -> bool:
+    """ "N°" and "Number" can head either a count or a numbering."""
+    return not _has(header, _COUNTING) and "at" not in words(header)
+
+
+@lru_cache(maxsize=4096)
+def hints_at_count(header: str) -> bool:
+    """As "CPUE_number_per_hour" or "catch" does: too weak a sign to act on."""
+    if _has(header, _BODY) or suggests_length(header) or suggests_age(header):
+        return False
+    if level_of(header) is not None and not _has(header, _AN_AMOUNT_CAUGHT):
+        return False
+    parts = words(header)
+    leads = bool(parts) and bool(_NUMBERING.fullmatch(parts[0]))
+    return leads or _has(header, _COUNTING) or _has(header, _AN_AMOUNT_CAUGHT)
+
+
+@lru_cache(maxsize=4096)
+def suggests_fish(header: str) -> bool:
+    return bool(_FISH_ID.fullmatch("".join(words(header)))) and not suggests_count(header)
+
+
+def suggests_reader(header: str) -> bool:
+    """Who read, and not what they read."""
+    return bool(_WHO_READ.fullmatch(plain_name(header))) and not re.search(r"\d", header)
+
+
+@lru_cache(maxsize=4096)
+def describes_the_fish(header: str) -> bool:
+    """A measurement of its body, or its age."""
+    return _has(header, _BODY) or _has(header, _LENGTH) or suggests_age(header)
+
+
+def describes_the_reading(header: str) -> bool:
+    return _has(header, _OF_THE_READING)
+
+
+@lru_cache(maxsize=4096)
+def has_another_meaning(header: str) -> bool:
+    """Whether the header says that its numbers are neither a reader's ages nor counts of fish."""
+    if structure_in(header) and len(words(header)) == 1:
+        return False  # Where structures are compared, "otolith" holds ages.
+    patterns = (_ABOUT_A_VALUE, _BODY, _LENGTH, _NUMBERING, _A_MEASURE_OF_IT, _SETTLED)
+    # Two letters may be anyone's initials.
+    is_initials = len(header) == 2 and header.isupper() and plain_name(header) not in KNOWN_NAMES
+    if any(_has(header, pattern) for pattern in patterns) and not is_initials:
+        return True
+    return plain_name(header) in KNOWN_NAMES or level_of(header) is not None
