@@ -131,15 +131,17 @@ def _attempt(sheet: Sheet, wanted: Wanted) -> Fish | InputError:
         return refusal
 
 
-def describe_sheet(sheet: Sheet, wanted: Wanted, outcome: Fish | InputError) -> Description:
-    """`outcome` is what came of reading the sheet as `wanted`."""
+def describe_sheet(sheet: Sheet, wanted: Wanted, outcome: Fish | InputError | None) -> Description:
+    """`outcome` is what came of reading the sheet as `wanted`. None if it is no table of fish."""
     try:
-        layout = find_layout(sheet, wanted)
+        layout = None if outcome is None else find_layout(sheet, wanted)
     except InputError:
         layout = None
     identifies = _identifying_columns(sheet, layout)
     if isinstance(outcome, Fish):
         notes = [*outcome.notes, *pooling_notes(sheet)]
+    elif outcome is None:
+        notes = list(sheet.notes)
     else:
         notes = [serious("file-refused", outcome.message), *sheet.notes]
         notes += layout.notes if layout else ()
@@ -157,7 +159,7 @@ def describe_sheet(sheet: Sheet, wanted: Wanted, outcome: Fish | InputError) -> 
     )
 
 
-def _sizes(sheet: Sheet, outcome: Fish | InputError) -> dict[str, float]:
+def _sizes(sheet: Sheet, outcome: Fish | InputError | None) -> dict[str, float]:
     sizes: dict[str, float] = {"rows": len(sheet)}
     if isinstance(outcome, Fish):
         sizes |= {"fish": float(outcome.count.sum()), "aged": float(outcome.number_aged)}

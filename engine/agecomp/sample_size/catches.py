@@ -8,14 +8,21 @@ import pandas as pd
 from agecomp.arrays import Floats, ratio
 from agecomp.columns import Columns
 from agecomp.fish import Fish
-from agecomp.notes import warning
-from agecomp.sample_size.options import CATCH
-from agecomp.wording import counted
+from agecomp.notes import serious, warning
+from agecomp.sample_size.options import CATCH, CATCHES
+from agecomp.wording import counted, quoted
 
 
 def with_catches(fish: Fish, haul: str, catch: str | None, haul_table: Columns | None) -> Fish:
     """Raise the fish by the column `catch`, which is in the table of hauls if there is one."""
     if haul_table is not None:
+        lacking_columns = [name for name in fish.nesting(haul) if not haul_table.has(name)]
+        if lacking_columns:
+            text = (
+                f"{haul_table.name} has no column {quoted(lacking_columns)}, so different hauls"
+                " with the same number were given the same catch. Add it."
+            )
+            fish = fish.noting(serious("catches-shared", text, CATCHES))
         catch_of_row = _listed_catches(fish, haul, catch, haul_table)
     elif catch is not None:
         catch_of_row = fish.sheet.amounts(fish.sheet.column(str(catch)))
@@ -38,7 +45,7 @@ def with_catches(fish: Fish, haul: str, catch: str | None, haul_table: Columns |
 
 def _listed_catches(fish: Fish, haul: str, catch: str | None, haul_table: Columns) -> Floats:
     """Each row's catch, matched on all the columns that tell its haul from others."""
-    naming = [*haul.split(","), *fish.nesting(haul)]
+    naming = [*haul.split(","), *filter(haul_table.has, fish.nesting(haul))]
     sampled_hauls = _haul_names(fish.sheet, naming)
     listed_hauls = _haul_names(haul_table, naming)
     haul_table.refuse(listed_hauls.duplicated(), None, "this haul is listed twice.")

@@ -18,7 +18,8 @@ class Field:
     Attributes
     ----------
     kind
-        slider, number, select, tabs, text, check, button, upload, paste or link.
+        slider, number, select, tabs, text, check, checks (several of `options`), button, upload,
+        paste, link, or column (a select above the first `cells` of a table's column).
     key
         The name of its setting.
     label, help
@@ -31,6 +32,8 @@ class Field:
         Where a slider can be dragged to.
     percent, whole, optional
         A number is shown in per cent, must be whole, or may be left empty.
+    opened
+        Its fold opens when it appears.
     """
 
     kind: str
@@ -44,9 +47,12 @@ class Field:
     percent: bool = False
     whole: bool = False
     optional: bool = False
+    cells: tuple[str, ...] = ()
+    opened: bool = False
 
     def describe(self) -> dict[str, Any]:
-        return {**vars(self), "options": list(self.options.items()), "stops": list(self.stops)}
+        lists = {"options": self.options.items(), "stops": self.stops, "cells": self.cells}
+        return vars(self) | {name: list(items) for name, items in lists.items()}
 
     def accept(self, value: Any) -> Any:
         """A page can send anything, so check it here."""
@@ -57,10 +63,12 @@ class Field:
             return int(value) if self.whole else float(value)
         if self.kind == "check":
             return value is True
+        if self.kind == "checks":
+            return [each for each in self.options if isinstance(value, list) and each in value]
         if not isinstance(value, str) or len(value) > LONGEST_TEXT:
             cause = f"{self.label} must be text of at most {LONGEST_TEXT:,} characters."
             raise InputError(cause, self.key)
-        if self.kind in ("select", "tabs"):
+        if self.kind in ("select", "tabs", "column"):
             check_choice(value, self.options, self.label, self.key)
         return value
 

@@ -126,6 +126,7 @@ class Panel(Assembly):
             self._text["sentence"],
             self._text["source"],
             self._text["preview"],
+            *self._above_charts(),
             self._grid,
             self._downloads,
             self._text["tables"],
@@ -175,6 +176,10 @@ class Panel(Assembly):
     def _preview(self) -> str:
         """HTML that shows how the user's files were read."""
         return ""
+
+    def _above_charts(self) -> list[Any]:
+        """Any widgets of its own to lay out there."""
+        return []
 
     def _described(self) -> dict[str, str]:
         """The settings, as the report and the workbook list them."""

@@ -66,6 +66,8 @@ def describe(fields: Sequence[Field], values: Settings) -> dict[str, str]:
 def _in_words(field: Field, value: Any) -> str:
     if field.kind == "check":
         return "yes" if value else "no"
+    if isinstance(value, list):
+        return ", ".join(value) or "all"
     if field.percent:
         return f"{value * 100:.6g}%"
     if isinstance(value, float):

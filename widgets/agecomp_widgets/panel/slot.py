@@ -2,15 +2,26 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
 from agecomp import file_options
 from agecomp.errors import InputError
-from agecomp.file_options import ALSO, COLUMN, READER_COLUMNS, TABLE_OPTIONS, WEIGHT_UNIT
-from agecomp.files.fish_file import with_second_age
+from agecomp.file_options import (
+    ALSO,
+    CELL_OPTIONS,
+    COLUMN,
+    READER_COLUMNS,
+    TABLE_OPTIONS,
+    WEIGHT_UNIT,
+    WHERE,
+)
+from agecomp.files.description import Description, describe_sheet
+from agecomp.files.fish_file import fish_from_sheet, open_key, open_table
+from agecomp.files.layout import Wanted
 from agecomp.files.options import FileOptions
 from agecomp.files.sheet import Sheet
 from agecomp.files.source import open_sheet
@@ -18,12 +29,15 @@ from agecomp.fish import Fish
 from agecomp.options import Option
 from agecomp.shell import as_flags, as_path
 from agecomp.wording import split_names
-from agecomp_widgets.controls.fields import Field, button, fold, select, upload
+from agecomp_widgets.controls.fields import Field, button, fold, select, text, upload
+from agecomp_widgets.panel.filters import Filters, filter_fields
 from agecomp_widgets.panel.settings import Settings, control
 
 UNAIDED = {"": "Find it unaided"}
 NO_COLUMN = "(none)"
-FISH_ROLES = {"length": "length", "age": "age", "count": "number of fish"}
+FISH_ROLES = {"length": "length", "age": "age", "count": "number of fish", "fish": "fish's number"}
+READERS = "readers"
+IGNORE = "ignore"
 
 
 class HowRead(NamedTuple):
@@ -31,7 +45,15 @@ class HowRead(NamedTuple):
 
     version: int
     options: FileOptions
-    readers: list[str]
+    wanted: Wanted
+
+
+class Needs(NamedTuple):
+    """What a tab's settings ask of its table. See `Wanted`."""
+
+    roles: Mapping[str, str] = MappingProxyType({})  # Columns that the analysis has a use for.
+    by: str | None = None
+    unused: str = ""
 
 
 @dataclass
@@ -46,14 +68,16 @@ class Slot:
         The columns that it may have, and the words for each.
     example
         Makes the table to use until the user gives one.
-    read
-        Reads it as fish. A table of anything else has none.
+    holds
+        What it is read as. A table of anything else is left to the analysis.
+    needs
+        Says what the settings ask of it.
+    beside
+        Another table, which its filters act on too.
     given
         The user's table: a list of uploads, or whatever was passed in Python.
-    sheet, fish
-        As last read.
-    second_age
-        Gives any column of ages from a second method, which must not be taken for a reader's.
+    sheet, fish, description, was_refused
+        As last read. The sheet has the rows that were kept, as they were written.
     version
         Rises whenever the table changes.
     """
@@ -63,12 +87,16 @@ class Slot:
     help: str
     roles: Mapping[str, str]
     example: Callable[[], pd.DataFrame]
-    read: Callable[..., Fish] | None = None
+    holds: Literal["fish", "readings", ""] = ""
+    needs: Callable[[Settings], Needs] | None = None
+    beside: "Slot | None" = None
     given: Any = None
     sheet: Sheet | None = None
     fish: Fish | None = None
-    second_age: Callable[[Settings], str] | None = None
+    description: Description | None = None
+    was_refused: bool = False
     version: int = 0
+    _unfiltered: tuple[HowRead, Sheet] | None = None
     _last_read: HowRead | None = None
 
     @property
@@ -79,10 +107,28 @@ class Slot:
 
     @property
     def headers(self) -> list[str]:
-        """The file's own columns, without those that the reader added in brackets."""
-        if self.sheet is None:
-            return []
-        return [header for header in self.sheet.headers if not header.startswith("(")]
+        return [] if self.sheet is None else self.sheet.own_headers
+
+    def find(self, role: str) -> str:
+        """The column that has a role by its name, or ""."""
+        return (self.sheet and self.sheet.find_first(role)) or ""
+
+    @property
+    def role_choices(self) -> dict[str, str]:
+        """The roles that a column can be given, and the words for each."""
+        readers = {READERS: "one reader's ages"} if self._takes_readers else {}
+        return {**self.roles, **readers, IGNORE: "not used"}
+
+    @property
+    def _takes_readers(self) -> bool:
+        return bool(self.holds) and "trip" not in self.roles
+
+    @property
+    def filter_key(self) -> str:
+        return f"{self.key}.{WHERE.name}"
+
+    def filters(self, settings: Settings) -> Filters:
+        return settings.get(self.filter_key) or {}
 
     def source(self) -> Any:
         if self.given is None:
@@ -94,7 +140,7 @@ class Slot:
 
     def options(self, settings: Settings) -> FileOptions:
         columns = {}
-        for role in self.roles:
+        for role in (*self.roles, IGNORE):
             header = settings.get(f"{self.key}.{role}")
             if header:
                 columns[role] = "" if header == NO_COLUMN else header
@@ -102,15 +148,19 @@ class Slot:
             option.name: settings.get(f"{self.key}.{option.name}") or None
             for option in TABLE_OPTIONS
         }
-        return FileOptions(columns=columns, **chosen)
+        where = {header: kept for header, kept in self.filters(settings).items() if kept}
+        return FileOptions(columns=columns, where=where, **chosen)
 
     def readers(self, settings: Settings) -> list[str]:
-        return split_names(settings.get(f"{self.key}.readers"))
+        return split_names(settings.get(f"{self.key}.{READERS}"))
 
     def identity(self, settings: Settings) -> HowRead:
-        second_age = None if self.second_age is None else self.second_age(settings)
-        options = with_second_age(self.options(settings), second_age)
-        return HowRead(self.version, options, self.readers(settings))
+        needs = Needs() if self.needs is None else self.needs(settings)
+        options = self.options(settings)
+        used = {role: headers for role, headers in needs.roles.items() if headers}
+        options = replace(options, columns={**options.columns, **used})
+        wanted = Wanted(self.readers(settings), self.holds == "readings", needs.by, needs.unused)
+        return HowRead(self.version, options, wanted)
 
     def load(self, settings: Settings) -> Any:
         """The fish, read again only after a change."""
@@ -119,30 +169,68 @@ class Slot:
             return self.fish
         self._last_read = None
         self.fish = None
-        self.sheet = None
-        try:
-            fish = self._read_fish(how)
-        except InputError:
-            # The columns must be on offer even when the file was refused for want of one.
-            self.sheet = self._bare_sheet(how.options)
-            raise
-        self.sheet = self._bare_sheet(how.options) if fish is None else fish.sheet
-        self.fish = fish
-        self._last_read = how
-        return fish
-
-    def _read_fish(self, how: HowRead) -> Any:
+        if self._unfiltered and self._unfiltered[0].version != how.version:
+            self._unfiltered = None
         if isinstance(self.given, Fish):
-            return self.given
-        if self.read is None:
-            return None
-        return self.read(self.source(), how.options, readers=how.readers)
+            self._take_given(self.given, how)
+        else:
+            self._read(how)
+        self._last_read = how
+        return self.fish
 
-    def _bare_sheet(self, options: FileOptions) -> Sheet | None:
+    def _take_given(self, fish: Fish, how: HowRead) -> None:
+        self.description = None
+        self.sheet = fish.sheet if isinstance(fish.sheet, Sheet) else None
+        if self.sheet is not None:
+            self._unfiltered = (how, self.sheet)
+        for header, values in how.options.where.items():
+            fish = fish.where(header, values)
+        self.fish = fish
+
+    def _read(self, how: HowRead) -> None:
+        """The columns must be on show even if the file is refused, for the user to mend that."""
+        sheet = None
+        outcome: Fish | InputError | None = None
         try:
-            return open_sheet(self.source(), options)
-        except InputError:
-            return None
+            sheet = self._whole_table(how)
+            if how.options.where:
+                beside = None if self.beside is None else self.beside.sheet
+                sheet = open_table(self.source(), how.options, how.wanted, beside)
+            if self.holds:
+                outcome = self.fish = fish_from_sheet(sheet, how.wanted)
+        except InputError as refusal:
+            outcome = refusal
+        self.sheet = sheet
+        self.was_refused = isinstance(outcome, InputError)
+        self.description = None
+        if sheet is not None and self.given is not None:
+            self.description = describe_sheet(sheet, how.wanted, outcome)
+        if isinstance(outcome, InputError):
+            raise outcome
+
+    def _whole_table(self, how: HowRead) -> Sheet:
+        """It is parsed again only if an option changes how, and not for each change of role."""
+        options = replace(how.options, where={})
+        bare = HowRead(how.version, replace(options, columns={}), Wanted())
+        if self._unfiltered is None or self._unfiltered[0] != bare:
+            self._unfiltered = None
+            self._unfiltered = (bare, self._open(options, how.wanted))
+        sheet = self._unfiltered[1]
+        return sheet if sheet.is_datras else replace(sheet, options=options)
+
+    def _open(self, options: FileOptions, wanted: Wanted) -> Sheet:
+        if self.holds:
+            return open_table(self.source(), options, wanted)
+        return open_sheet(self.source(), options, lambda sheet: sheet.find_first("landed_weight"))
+
+    def key_sample(self, source: Any, settings: Settings) -> Fish:
+        """Another sample, read and filtered as this one is."""
+        return open_key(source, self.options(settings), self.readers(settings))
+
+    def filter_fields(self, settings: Settings) -> list[Field]:
+        slots = [self] if self.beside is None else [self, self.beside]
+        tables = [slot._unfiltered[1] for slot in slots if slot._unfiltered]
+        return filter_fields(self.filter_key, self.filters(settings), tables)
 
     def main_fields(self) -> list[Field]:
         fields = [
@@ -153,18 +241,28 @@ class Slot:
             fields.append(button(f"{self.key}.example", "Back to the example", row=self.key))
         return fields
 
-    def option_fields(self, title: str = file_options.GROUP) -> list[Field]:
+    def option_fields(self, settings: Settings, title: str = file_options.GROUP) -> list[Field]:
         how_to_paste = "Copy them from a spreadsheet, with their headings."
         fields = [Field("paste", f"{self.key}.paste", "Or paste cells", how_to_paste)]
         columns = UNAIDED | {NO_COLUMN: "There is none"} | {name: name for name in self.headers}
         for role, words in self.roles.items():
-            fields.append(select(f"{self.key}.{role}", f"Column for {words}", "", columns))
-        if self.read is not None and "trip" not in self.roles:
-            fields.append(control(READER_COLUMNS, key=f"{self.key}.readers"))
+            key = f"{self.key}.{role}"
+            chosen = settings.get(key) or ""  # Several columns may identify a fish.
+            fields.append(
+                select(
+                    key, f"Column for {words}", "", columns | {chosen: columns.get(chosen, chosen)}
+                )
+            )
+        if self._takes_readers:
+            fields.append(control(READER_COLUMNS, key=f"{self.key}.{READERS}"))
+        if settings.get(f"{self.key}.{IGNORE}"):
+            fields.append(text(f"{self.key}.{IGNORE}", "Columns not used", ""))
         for option in TABLE_OPTIONS:
-            if option is not WEIGHT_UNIT or "landed_weight" in self.roles:
+            has_no_use = option is WEIGHT_UNIT and "landed_weight" not in self.roles
+            if not has_no_use and (self.holds or option not in CELL_OPTIONS):
                 fields.append(self._control(option))
-        return fold(title, *fields)
+        filters = self.filter_fields(settings) if self.holds else []
+        return [*filters, *fold(title, *fields)]
 
     def _control(self, option: Option) -> Field:
         choices = UNAIDED | dict(option.choices) if option.choices else {}
@@ -195,4 +293,8 @@ class Slot:
         values |= {option: getattr(options, option.name) for option in TABLE_OPTIONS}
         if isinstance(self.given, list):
             values[ALSO] = [file.name for file in self.given[1:]]
-        return as_flags(values)
+        words = as_flags(values)
+        for header, kept in self.filters(settings).items():
+            for value in kept:
+                words += as_flags({WHERE: {header: value}})
+        return words

@@ -26,6 +26,12 @@ function numberBox(field, id, edit) {
   return { box, show, unit: field.percent ? [make("span", { className: "ac-unit", textContent: "%" })] : [] };
 }
 
+function menu(field, id, edit) {
+  const list = make("select", { id }, ...field.options.map(([value, textContent]) => make("option", { value, textContent })));
+  list.onchange = () => edit(list.value);
+  return list;
+}
+
 const caption = (field, id) => make("label", { htmlFor: id, textContent: field.label });
 const line = (...children) => make("div", { className: "ac-line" }, ...children);
 
@@ -52,9 +58,24 @@ const KINDS = {
     return [[line(caption(field, id), box, ...unit), range], set];
   },
   select(field, id, { edit }) {
-    const list = make("select", { id }, ...field.options.map(([value, textContent]) => make("option", { value, textContent })));
-    list.onchange = () => edit(list.value);
+    const list = menu(field, id, edit);
     return [[caption(field, id), list], (value) => (list.value = value ?? "")];
+  },
+  column(field, id, { edit }) {
+    const list = menu(field, id, edit);
+    const cells = field.cells.map((textContent) => make("div", { className: "ac-cell", textContent }));
+    const set = (value) => {
+      list.value = value ?? "";
+      list.classList.toggle("ac-has-role", Boolean(value) && value !== "ignore");
+    };
+    return [[list, caption(field, id), ...cells], set];
+  },
+  checks(field, id, { edit }) {
+    const boxes = field.options.map(([value], at) => make("input", { id: `${id}-${at}`, type: "checkbox", value }));
+    for (const box of boxes) box.onchange = () => edit(boxes.filter((each) => each.checked).map((each) => each.value));
+    const lines = boxes.map((box, at) => line(box, make("label", { htmlFor: box.id, textContent: field.options[at][1] })));
+    const group = make("fieldset", {}, make("legend", { textContent: field.label }), ...lines);
+    return [[group], (value) => boxes.forEach((box) => (box.checked = Boolean(value?.includes(box.value))))];
   },
   text(field, id, { edit }) {
     const box = make("input", { id, type: "text", autocomplete: "off", maxLength: 2000 });
@@ -216,9 +237,11 @@ function render({ model, el }) {
       return child;
     };
     for (const field of model.get("fields")) {
-      if (controls.get(field.key)?.description !== JSON.stringify(field)) controls.set(field.key, build(field));
+      const isNew = controls.get(field.key)?.description !== JSON.stringify(field);
+      if (isNew) controls.set(field.key, build(field));
       let parent = el;
       if (field.group) parent = put(parent, holder("group", field.group));
+      if (isNew && field.opened) parent.open = true;
       if (field.row) parent = put(parent, holder("row", field.row));
       put(parent, controls.get(field.key).element);
     }

@@ -1,6 +1,7 @@
 """The Ageing error tab."""
 
 from collections.abc import Callable
+from types import MappingProxyType
 from typing import Any
 
 import pandas as pd
@@ -9,13 +10,20 @@ from agecomp import examples
 from agecomp.ageing.agreement import Agreement
 from agecomp.ageing.api import agreement, fit_readers
 from agecomp.ageing.figures import data_sets
-from agecomp.ageing.options import ASSIGN_AGES, MARKS, STUDY_GROUP, STUDY_OPTIONS, TRUE_AGES
+from agecomp.ageing.options import (
+    ASSIGN_AGES,
+    DATA_SET,
+    KNOWN_AGE,
+    STUDY_GROUP,
+    STUDY_OPTIONS,
+    TRUE_AGES,
+    study_columns,
+)
 from agecomp.ageing.problem import has_repeats
 from agecomp.ageing.readers import ReaderFit
 from agecomp.ageing_error import AgeingError
 from agecomp.export.options import OUTPUT
 from agecomp.export.save import csv_bytes
-from agecomp.files.fish_file import read_readings
 from agecomp.fish import Fish
 from agecomp.options import AGE_GROUPS, AGES, READER_CORRELATION, YEAR_CLASS_SD
 from agecomp.shell import as_word
@@ -24,8 +32,9 @@ from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.data import DataPanel
 from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, assessment_file, export_fields
 from agecomp_widgets.panel.known_error import MATRIX_DOWNLOAD
+from agecomp_widgets.panel.preview import TabRole
 from agecomp_widgets.panel.settings import Settings, as_arguments, as_words
-from agecomp_widgets.panel.slot import Slot
+from agecomp_widgets.panel.slot import Needs, Slot
 from agecomp_widgets.panel.traits import Setting
 from agecomp_widgets.panel.view import View
 from agecomp_widgets.tabs.ageing import controls
@@ -89,6 +98,9 @@ class AgeingPanel(DataPanel):
 
     _title = "Ageing error"
     _option_records = (*controls.MODEL_RECORDS, *FIT_OPTIONS)
+    _column_roles = MappingProxyType(
+        {KNOWN_AGE: TabRole("known age", False), DATA_SET: TabRole("data sets", True)}
+    )
     read_cv = controls.AssumedCV()
     hold_alpha = Setting[bool](controls.HOLD_ALPHA.field)
     hold_beta = Setting[bool](controls.HOLD_BETA.field)
@@ -113,7 +125,8 @@ class AgeingPanel(DataPanel):
             help="A column a reader, or a row a reading.",
             roles=READING_ROLES,
             example=self._example,
-            read=read_readings,
+            holds="readings",
+            needs=_needs,
             given=readings,
         )
         settings = {
@@ -141,7 +154,7 @@ class AgeingPanel(DataPanel):
             *controls.model_option_fields(self._settings),
             *fold("The correction", *self._controls(*CORRECTION_OPTIONS)),
             *fold(STUDY_GROUP, *self._controls(*STUDY_OPTIONS)),
-            *self._readings.option_fields(),
+            *self._readings.option_fields(self._settings),
             *export_fields(self._settings, ReaderFit, has_error=False),
         ]
 
@@ -171,9 +184,8 @@ class AgeingPanel(DataPanel):
         if self._readings.given is None and wanted != self._example_arguments:
             self._example_arguments = wanted
             self._readings.version += 1
-        roles = as_arguments(STUDY_OPTIONS, settings)
-        marks = roles.pop(MARKS.name, [])
-        return self._readings.load(settings).without_readers([*marks, *roles.values()])
+        others = study_columns(as_arguments(STUDY_OPTIONS, settings))
+        return self._readings.load(settings).without_readers(others)
 
     def _commands(self, settings: Settings) -> list[list[str]]:
         file_name = self._readings.file_name()
@@ -208,6 +220,10 @@ class AgeingPanel(DataPanel):
         if kind == "assessment":
             return assessment_file(self.result, None, self._settings)
         return super()._file(kind)
+
+
+def _needs(settings: Settings) -> Needs:
+    return Needs({"other": ",".join(study_columns(as_arguments(STUDY_OPTIONS, settings)))})
 
 
 def _agreement_if_any(fish: Fish) -> Agreement | None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from agecomp import examples
@@ -17,10 +18,9 @@ from agecomp.composition.result import Composition
 from agecomp.errors import InputError
 from agecomp.export.options import OUTPUT
 from agecomp.export.save import csv_bytes
-from agecomp.files.fish_file import read_fish
 from agecomp.fish import Fish
 from agecomp.notes import Note, info
-from agecomp.options import BIN_WIDTH, BOOTSTRAP, INTERVALS, READER_CORRELATION, SECOND_CV
+from agecomp.options import BIN_WIDTH, BOOTSTRAP, BY, HAUL, INTERVALS, READER_CORRELATION, SECOND_CV
 from agecomp.shell import as_flags
 from agecomp.stock import Stock
 from agecomp_widgets.controls.fields import Field, button
@@ -34,8 +34,9 @@ from agecomp_widgets.panel.known_error import (
     chosen_error,
     error_words,
 )
+from agecomp_widgets.panel.preview import TabRole
 from agecomp_widgets.panel.settings import Settings, as_arguments, as_words, key_of
-from agecomp_widgets.panel.slot import FISH_ROLES, Slot
+from agecomp_widgets.panel.slot import FISH_ROLES, Needs, Slot
 from agecomp_widgets.panel.view import View
 from agecomp_widgets.tabs.composition.controls import (
     COMPARE,
@@ -103,6 +104,7 @@ class CompositionPanel(DataPanel):
 
     _title = "Age composition"
     _option_records = (METHOD, COMPARE, ONE_MODEL, CV_OF_SECOND, *ESTIMATE_OPTIONS)
+    _column_roles = MappingProxyType({HAUL: TabRole("haul", False), BY: TabRole("groups", True)})
     read_cv = ReadingCV()
 
     def __init__(
@@ -116,9 +118,9 @@ class CompositionPanel(DataPanel):
             help="A row a fish: length, and age where read.",
             roles=FISH_ROLES,
             example=cache(examples.fish),
-            read=read_fish,
+            holds="fish",
+            needs=_needs,
             given=fish,
-            second_age=_second_column,
         )
         settings = {GROUP_KEY: "", **ERROR_DEFAULTS, **EXPORT_DEFAULTS}
         super().__init__([self._fish], settings, alone=_to_design is None, **traits)
@@ -136,7 +138,7 @@ class CompositionPanel(DataPanel):
                 has_repeats,
                 not self._method_was_chosen,
             ),
-            *self._fish.option_fields(),
+            *self._fish.option_fields(self._settings),
             *export_fields(self._settings, Composition, has_error),
         ]
 
@@ -212,6 +214,8 @@ class CompositionPanel(DataPanel):
     ) -> Composition:
         fish = self._fish.load(settings)
         arguments = as_arguments(options_for(estimator, settings), settings)
+        if KEY.name in arguments:
+            arguments[KEY.name] = self._fish.key_sample(arguments[KEY.name], settings)
         notes: list[Note] = []
         if correct and self._fits_the_error(settings):
             arguments["ageing_error"] = ReaderModel(settings[ONE_MODEL.name])
@@ -294,6 +298,11 @@ class CompositionPanel(DataPanel):
             return self._estimate(estimator, settings, correct=False)
 
         return paired_file(self.result, uncorrected, self._fish.load(settings), settings)
+
+
+def _needs(settings: Settings) -> Needs:
+    unused = "" if settings[COMPARE.name] else ESTIMATORS[settings[METHOD.name]].unused_column
+    return Needs({SECOND_AGE.name: _second_column(settings)}, settings[key_of(BY)], unused)
 
 
 def _second_column(settings: Settings) -> str:

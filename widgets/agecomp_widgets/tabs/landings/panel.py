@@ -8,7 +8,6 @@ from agecomp import examples
 from agecomp.errors import InputError
 from agecomp.export.options import OUTPUT
 from agecomp.export.save import csv_bytes
-from agecomp.files.fish_file import read_fish
 from agecomp.landings.api import landings_at_age
 from agecomp.landings.options import (
     CELLS,
@@ -120,7 +119,7 @@ class LandingsPanel(DataPanel):
             help="A row a fish, with its trip and weights.",
             roles=SAMPLE_ROLES,
             example=lambda: example_tables()[0],
-            read=read_fish,
+            holds="fish",
             given=samples,
         )
         self._totals = Slot(
@@ -131,6 +130,7 @@ class LandingsPanel(DataPanel):
             example=lambda: example_tables()[1],
             given=totals,
         )
+        self._samples.beside = self._totals
         settings = {**LANDINGS_DEFAULTS, **ERROR_DEFAULTS, **EXPORT_DEFAULTS}
         super().__init__([self._samples, self._totals], settings, _alone, **traits)
 
@@ -141,8 +141,8 @@ class LandingsPanel(DataPanel):
             *self._samples.main_fields(),
             *self._totals.main_fields(),
             *landings_fields(self._settings, self._controls, map(str, periods)),
-            *self._samples.option_fields(SAMPLES_FOLD),
-            *self._totals.option_fields(TOTALS_FOLD),
+            *self._samples.option_fields(self._settings, SAMPLES_FOLD),
+            *self._totals.option_fields(self._settings, TOTALS_FOLD),
             *export_fields(self._settings, Landings, has_error),
         ]
 
@@ -178,6 +178,10 @@ class LandingsPanel(DataPanel):
         if (self._samples.given is None) != (self._totals.given is None):
             raise InputError("Now load the other table: your samples need your landed weights.")
         arguments = as_arguments(_ARGUMENTS, settings)
+        if KEY_TRIPS.name in arguments:
+            arguments[KEY_TRIPS.name] = self._samples.key_sample(
+                arguments[KEY_TRIPS.name], settings
+            )
         notes: list[Note] = []
         if correct:
             arguments["ageing_error"], notes = chosen_error(settings, fish)
@@ -187,7 +191,9 @@ class LandingsPanel(DataPanel):
             pool=levels_to_pool(split_names(settings[POOL.name])),
             cells=columns_for_cells(split_names(settings[key_of(CELLS)])),
             length_weight=chosen_relation(settings),
-            totals_options=self._totals.options(settings),
+            totals_options=replace(
+                self._totals.options(settings), missing=self._samples.options(settings).missing
+            ),
             **arguments,
         )
         return replace(result, notes=(*notes, *result.notes))

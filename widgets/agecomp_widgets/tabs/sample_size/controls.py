@@ -6,7 +6,7 @@ from dataclasses import replace
 from agecomp.options import Option
 from agecomp.sample_size.options import BY_YEAR, CLUSTER, NO_CLASS_FACTOR, SIZE_OPTIONS
 from agecomp_widgets.controls.fields import Field, fold, round_numbers
-from agecomp_widgets.panel.settings import control
+from agecomp_widgets.panel.settings import control, key_of
 
 NO_GROUPS = "(none)"
 
@@ -43,8 +43,8 @@ def size_fields(controls: Callable[..., list[Field]], groups: Sequence[str]) -> 
     fields.append(_count_slider(WHAT_IF_PER_HAUL, 2, 1000))
     for option in (*SIZE_OPTIONS, NO_CLASS_FACTOR):
         for field in fold(option.group, *controls(option)):
-            choices = {**field.options, **_WHEN_UNSET.get(option, {})}
-            fields.append(replace(field, options=choices))
+            when_unset = _WHEN_UNSET.get(option, {}) if field.key == key_of(option) else {}
+            fields.append(replace(field, options={**field.options, **when_unset}))
     return fields
 
 

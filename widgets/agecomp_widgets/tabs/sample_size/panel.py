@@ -4,22 +4,30 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from agecomp import examples
 from agecomp.errors import InputError
 from agecomp.export.options import OUTPUT
-from agecomp.files.fish_file import read_fish
 from agecomp.notes import Note, info, prefixed
 from agecomp.sample_size.api import effective_size, process_error
-from agecomp.sample_size.options import BY_YEAR, CLUSTER, NO_CLASS_FACTOR, SIZE_OPTIONS
+from agecomp.sample_size.options import (
+    BY_YEAR,
+    CLASSES,
+    CLUSTER,
+    NO_CLASS_FACTOR,
+    SIZE_OPTIONS,
+    unused_column,
+)
 from agecomp.sample_size.result import EffectiveSize, ProcessError
 from agecomp.sample_size.summaries import GroupSummary, group_summary
 from agecomp_widgets.controls.fields import Field, button
 from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.data import DataPanel
+from agecomp_widgets.panel.preview import TabRole
 from agecomp_widgets.panel.settings import Settings, as_arguments, as_words, key_of
-from agecomp_widgets.panel.slot import FISH_ROLES, Slot
+from agecomp_widgets.panel.slot import FISH_ROLES, Needs, Slot
 from agecomp_widgets.panel.view import View, not_there
 from agecomp_widgets.tabs.sample_size.controls import (
     NO_GROUPS,
@@ -82,6 +90,9 @@ class SampleSizePanel(DataPanel):
 
     _title = "Effective sample size"
     _option_records = (*SIZE_OPTIONS, NO_CLASS_FACTOR, SHOWN_GROUP, WHAT_IF_HAULS, WHAT_IF_PER_HAUL)
+    _column_roles = MappingProxyType(
+        {CLUSTER: TabRole("haul", False), BY_YEAR: TabRole("groups", True)}
+    )
 
     def __init__(
         self, fish: Any = None, *, _to_design: Callable[..., None] | None = None, **traits: Any
@@ -93,7 +104,8 @@ class SampleSizePanel(DataPanel):
             help="A row a fish, or counted rows, with the haul.",
             roles=FISH_ROLES,
             example=cache(examples.hauls),
-            read=read_fish,
+            holds="fish",
+            needs=lambda settings: Needs(unused=unused_column(settings[key_of(CLASSES)])),
             given=fish,
         )
         super().__init__([self._fish], {}, alone=_to_design is None, **traits)
@@ -103,7 +115,7 @@ class SampleSizePanel(DataPanel):
         return [
             *self._fish.main_fields(),
             *size_fields(self._controls, groups),
-            *self._fish.option_fields(),
+            *self._fish.option_fields(self._settings),
         ]
 
     def _bar_fields(self) -> list[Field]:
@@ -118,6 +130,15 @@ class SampleSizePanel(DataPanel):
             values[key_of(WHAT_IF_HAULS)] = hauls
             values[key_of(WHAT_IF_PER_HAUL)] = per_haul
         return values
+
+    def _settings_in_force(self) -> Settings:
+        if self._fish.fish is None:
+            return self._settings
+        found = {CLUSTER: "haul", BY_YEAR: "year"}
+        return self._settings | {
+            key_of(option): self._settings[key_of(option)] or self._fish.find(role)
+            for option, role in found.items()
+        }
 
     def _with_columns_found(self, settings: Settings) -> Settings:
         """The settings, with the haul and the year named even if the user named neither."""
