@@ -169,30 +169,5 @@ def scale() -> None:
             )
 
 
-def reading() -> None:
-    """A clean CSV of a million rows, against pandas.read_csv."""
-    fish = agecomp.simulate_fish(JAPAN, agecomp.Design(50_000, 1_000_000))
-    fish = fish[["length", "age"]].astype({"age": "Int64"})
-    rng = np.random.default_rng(0)
-    survey = fish.round().assign(
-        year=rng.integers(2000, 2025, len(fish)),
-        haul=rng.integers(1, 4000, len(fish)),
-        sex=rng.choice(["F", "M"], len(fish)),
-    )
-    tables = {
-        "two columns": fish.round(1),
-        "unrounded": fish,
-        "two columns of whole numbers": fish.round().astype({"length": int}),
-        "five columns": survey,
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "fish.csv"
-        for name, table in tables.items():
-            table.to_csv(path, index=False)
-            ours = seconds(partial(agecomp.read_fish, path), 7)
-            theirs = seconds(partial(pd.read_csv, path), 7)
-            print(f"{name}: {ours:.2f} s against {theirs:.2f} s, {ours / theirs:.2f} times")
-
-
 if __name__ == "__main__":
-    run_parts(coverage, hauls, inverse_keys, speed, scale, reading)
+    run_parts(coverage, hauls, inverse_keys, speed, scale)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 Severity = Literal["info", "warning", "serious"]
 NOT_CONVERGED = "not-converged"
+_LEADING = (NOT_CONVERGED, "file-refused", "unlike-fish-pooled", "structures-compared")
 
 
 class Note(Message):
@@ -80,8 +81,12 @@ def unused(option: "Option", reason: str) -> Note:
 
 
 def gravest_first(notes: Iterable[Note]) -> list[Note]:
-    """A fit that did not converge, then the other serious notes, then the rest as they came."""
-    return sorted(notes, key=lambda note: (note.code != NOT_CONVERGED, note.severity != "serious"))
+    """The serious notes, led by those that can cause the others, then the rest as they came."""
+
+    def rank(note: Note) -> tuple[bool, ...]:
+        return (*(note.code != code for code in _LEADING), note.severity != "serious")
+
+    return sorted(notes, key=rank)
 
 
 def around_a_table(notes: Iterable[Note]) -> tuple[list[Note], list[Note]]:

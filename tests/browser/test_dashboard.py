@@ -75,6 +75,16 @@ def test_a_users_fish_give_their_composition(screen):
     saved = pd.read_csv(io.BytesIO(screen.save("csv")))
     assert saved["proportion"].tolist() == [0.25, 0.75]
 
+    screen.unfold("Rows to keep")
+    screen.choose("fish.where.add", MARKUP)
+    with screen.new_answer():
+        screen.field("fish.where.0").get_by_label("a", exact=True).check()
+    expect(screen.page.locator(".ac-preview")).to_contain_text("9 fish read")
+    screen.unfold("and their roles")
+    screen.choose("fish.role.0", "ignore")
+    expect(screen.page.locator(".ac-fault")).to_contain_text("no column for the length")
+    assert screen.page.locator(".ac-root img").count() == 0
+
 
 def test_an_oversized_file_is_refused_in_the_browser(screen):
     open_tab(screen, "Age composition")

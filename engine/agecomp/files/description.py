@@ -162,7 +162,7 @@ def describe_sheet(sheet: Sheet, wanted: Wanted, outcome: Fish | InputError | No
 def _sizes(sheet: Sheet, outcome: Fish | InputError | None) -> dict[str, float]:
     sizes: dict[str, float] = {"rows": len(sheet)}
     if isinstance(outcome, Fish):
-        sizes |= {"fish": float(outcome.count.sum()), "aged": float(outcome.number_aged)}
+        sizes |= {"fish": float(outcome.measured.sum()), "aged": float(outcome.number_aged)}
     return sizes
 
 
@@ -225,7 +225,7 @@ def _contents(sheet: Sheet, header: str) -> str:
     """Its values if they are few, and else their range."""
     seen = sheet.glimpse(header, EVERY_ROW)
     if len(seen.texts) <= 4:
-        return listing(sorted(text[:20] for text in seen.texts))
+        return listing(str(value)[:20] for value in sheet.values_of(header))
     if seen.is_numeric and not np.isnan(seen.numbers).all():
         return f"{np.nanmin(seen.numbers):.12g} to {np.nanmax(seen.numbers):.12g}"
     return f"{counted(len(seen.texts), 'value')}, such as {seen.texts[0][:20]}"

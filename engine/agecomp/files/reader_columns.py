@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from agecomp import limits
-from agecomp.arrays import Flags, Floats, ratio
+from agecomp.arrays import Flags, Floats
 from agecomp.errors import InputError
 from agecomp.file_options import READER_COLUMNS
 from agecomp.files import vocabulary
+from agecomp.files.age_columns import USUAL_CODES
 from agecomp.files.counts import numbers_the_rows
 from agecomp.files.fish_rows import FishRows
 from agecomp.files.header import is_unnamed
@@ -17,7 +18,7 @@ from agecomp.files.sheet import SPREAD_ROWS, Sheet
 from agecomp.notes import Note, info, serious, warning
 from agecomp.wording import alternatives, listing, quoted
 
-# Two readers differ on average by at most a year, or this share of the age, and their ages rise
+# Two readers mostly differ by at most a year, or this share of the age, and their ages rise
 # together. Scales against otoliths meet this too, in all but the longest-lived fish.
 LIKE_SCALE = 0.4
 LEAST_CORRELATION = 0.5
@@ -147,18 +148,21 @@ def _pairs_that_agree(ages: Floats) -> tuple[Flags, Flags]:
 
 
 def _agree(one: Floats, other: Floats) -> bool:
-    gaps = np.abs(one - other)
-    is_close = gaps <= np.maximum(1, LIKE_SCALE * np.maximum(one, other))
-    # A few codes such as 99 must not hide a reader, so only the close pairs are judged further.
-    if is_close.mean() < 0.6:
+    older = np.maximum(one, other)
+    is_close = np.abs(one - other) <= np.maximum(1, LIKE_SCALE * older)
+    # Codes for "not read" must not hide a reader.
+    is_code = ~is_close & ((older >= min(USUAL_CODES)) | (np.minimum(one, other) == 0))
+    if is_code.mean() > 0.5 or is_close[~is_code].mean() < 0.7:
         return False
-    one = one[is_close]
-    other = other[is_close]
+    one = one[~is_code]
+    other = other[~is_code]
     spread = one.std() * other.std()
-    correlation = ratio(np.mean((one - one.mean()) * (other - other.mean())), spread)
-    # Choosing close pairs makes any two columns correlate, so nearly all must be close.
-    rise_together = correlation >= LEAST_CORRELATION and is_close.mean() >= 0.8
-    return bool(rise_together or (gaps == 0).mean() >= 0.5)
+    same = np.mean(one == other)
+    if not spread:
+        return bool(same >= 0.5)
+    correlation = np.mean((one - one.mean()) * (other - other.mean())) / spread
+    # With only two or three ages, even good readers correlate weakly.
+    return bool(correlation >= (LEAST_CORRELATION / 2 if same >= 0.6 else LEAST_CORRELATION))
 
 
 def _sets_that_agree(ages: Floats) -> list[list[int]]:

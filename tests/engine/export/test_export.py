@@ -194,3 +194,16 @@ def test_a_file_is_never_replaced_unasked_or_left_half_written(tmp_path, monkeyp
     with pytest.raises(InputError, match="No space"):
         agecomp.save(AS_READ, path, overwrite=True)
     assert [p.read_text() for p in tmp_path.iterdir()] == ["mine"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no modes, and links need a privilege")
+def test_overwriting_goes_through_a_link_and_keeps_the_mode(tmp_path):
+    real = tmp_path / "real.txt"
+    real.write_text("old")
+    real.chmod(0o640)
+    link = tmp_path / "link.txt"
+    link.symlink_to(real.name)
+    agecomp.save("new", link, overwrite=True)
+    assert link.is_symlink()
+    assert (real.read_text(), real.stat().st_mode & 0o777) == ("new", 0o640)
+    assert len(list(tmp_path.iterdir())) == 2

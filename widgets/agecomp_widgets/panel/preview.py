@@ -47,7 +47,7 @@ def _as_analysed(fish: Fish) -> Fish:
 def _rows_kept(fish: Fish) -> str:
     left_out = sum(len(found.rows) for found in fish.findings if found.left_out)
     to_check = sum(len(found.rows) for found in fish.findings if not found.left_out)
-    read = counted(fish.count.sum(), "fish")
+    read = counted(fish.measured.sum(), "fish")
     return f"{read} read, {counted(left_out, 'row')} left out, {to_check:,} to check"
 
 
@@ -64,9 +64,9 @@ def role_fields(slot: Slot, tab_roles: Mapping[str, TabRole]) -> list[Field]:
     for place, column in enumerate(columns):
         hint = ""
         if column["could_be"]:
-            hint = f"Could be the {column['could_be']}. "
+            hint = f"Could be the {column['could_be']}.\n"
         elif column["role"] not in ("", "reading", *own_roles):
-            hint = f"Looks like the {column['role']}. "
+            hint = f"Looks like the {column['role']}.\n"
         fields.append(
             Field(
                 "column",

@@ -42,9 +42,9 @@ from agecomp_widgets.tabs.ageing.views import ageing_view
 
 READING_ROLES = {
     "count": "number of fish",
-    "fish": "fish (in a long table)",
-    "reader": "reader (in a long table)",
-    "reading": "age (in a long table)",
+    "fish": "fish's number",
+    "reader": "reader's name",
+    "reading": "age on each row",
 }
 CORRECTION_OPTIONS = (TRUE_AGES, READER_CORRELATION, YEAR_CLASS_SD)
 # Passed to `fit_readers` as they are.
