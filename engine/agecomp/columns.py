@@ -5,7 +5,7 @@ deals with those, and answers these questions.
 """
 
 from collections.abc import Mapping
-from typing import Any, Literal, Protocol, Self
+from typing import Any, Literal, NamedTuple, Protocol, Self
 
 import pandas as pd
 
@@ -16,6 +16,13 @@ BLANK = "(blank)"  # The label of a row whose cell is empty.
 GroupKind = Literal[
     "species", "structures", "kinds of length", "years", "quarters", "gears", "sexes"
 ]
+
+
+class Restarts(NamedTuple):
+    """The columns under which some numbers start afresh."""
+
+    sure: list[str]
+    possible: list[str]  # The order of the rows hides whether they do.
 
 
 class Columns(Protocol):
@@ -104,5 +111,5 @@ class Columns(Protocol):
     def group_kind(self, header: str) -> GroupKind | None:
         """What the column's groups are, if they should not be pooled unawares."""
 
-    def outer_columns(self, names: str) -> list[str]:
+    def restarts(self, names: str) -> Restarts:
         """The columns under which the numbers of these hauls or trips restart."""

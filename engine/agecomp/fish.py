@@ -12,9 +12,10 @@ from agecomp.ages import NOT_READ, AgeRange
 from agecomp.arrays import Flags, Floats, Ints, distinct_labels, members_of
 from agecomp.columns import BLANK, Columns
 from agecomp.errors import InputError
-from agecomp.file_options import AGE, LENGTH_UNIT, mention_role
+from agecomp.file_options import AGE, LENGTH_UNIT, READER_COLUMNS
 from agecomp.findings import Finding, left_out
 from agecomp.notes import Note, info, serious
+from agecomp.pooling import restart_notes
 from agecomp.units import CENTIMETRES
 from agecomp.wording import counted
 
@@ -170,7 +171,8 @@ class Fish:
             return
         cause = f"{self.sheet.name} has no aged fish."
         if not self.readers:
-            cause += ' Call its column "age", or name it with ' + AGE.mention() + "."
+            cause += ' Call its column "age", or name it with ' + AGE.mention()
+            cause += ", or several readers' with " + READER_COLUMNS.mention() + "."
         raise InputError(cause, "file")
 
     def take(self, rows: Ints | Flags) -> "Fish":
@@ -271,23 +273,13 @@ class Fish:
             blank = codes == names.index(BLANK)
             fish = self.without(blank, "with no haul")
             codes = codes[~blank]
-        outer = fish.nesting(column)
         if column not in fish.nestings:
-            fish = replace(fish, nestings={**fish.nestings, column: outer})
-            fish = fish.noting(*map(_nested_note, outer))
-        outer_codes = [fish.codes(header)[0] for header in outer]
+            restarts = fish.sheet.restarts(column)
+            fish = replace(fish, nestings={**fish.nestings, column: restarts.sure})
+            fish = fish.noting(*restart_notes(column, restarts))
+        outer_codes = [fish.codes(header)[0] for header in fish.nesting(column)]
         return fish, distinct_labels(codes, *outer_codes)[1]
 
     def nesting(self, column: str) -> list[str]:
-        """The columns under which the hauls' numbers restart. The whole file settles that once."""
-        if column in self.nestings:
-            return self.nestings[column]
-        return self.sheet.outer_columns(column)
-
-
-def _nested_note(header: str) -> Note:
-    text = (
-        f'Hauls with the same number and a different "{header}" are different hauls. If not, give '
-    )
-    ignore = mention_role("ignore", header, 'that column the role "Not used"')
-    return info("hauls-nested", text + ignore + ".")
+        """The columns under which the hauls' numbers restart. `hauls` settles that, once."""
+        return self.nestings[column]

@@ -1,20 +1,22 @@
-"""Notes on the groups that an analysis pools, such as species or years."""
+"""Notes on the groups that an analysis pools, such as species, years or hauls."""
 
 import re
 from collections.abc import Collection, Sequence
 from typing import get_args
 
 import numpy as np
+import pandas as pd
 
 from agecomp.arrays import Ints, distinct_labels
-from agecomp.columns import Columns, GroupKind
-from agecomp.file_options import WHERE
+from agecomp.columns import BLANK, Columns, GroupKind, Restarts
+from agecomp.file_options import WHERE, mention_role
 from agecomp.notes import Note, info, serious, warning
-from agecomp.options import BY, Option
-from agecomp.wording import listing
+from agecomp.options import BY, HAUL, Option
+from agecomp.wording import Message, listing
 
 # No analysis has an answer for a mixture of these.
 UNLIKE: tuple[GroupKind, ...] = ("species", "structures", "kinds of length")
+_DATE_OF_CATCH = re.compile(r"(?i)(?!.*(read|age|update|entr|birth)).*(date|datum|dato|fecha).*")
 _YEAR_IN_A_DATE = re.compile(r"^((?:19|20)\d\d)[-/.]\d|\d[-/.]((?:19|20)\d\d)\b")
 
 
@@ -48,7 +50,7 @@ def pooling_notes(
         ]
         first = pooled[chosen[0]]
         text = f"Different {listing(parts)} were pooled. Keep one, as with "
-        text += WHERE.mention(f"{first}={table.values_of(first)[0]}")
+        text += WHERE.mention(f"{first}={_commonest(table, first)}")
         if by is not None:
             columns = ",".join([*headers, *(pooled[kind] for kind in chosen)])
             text += ", or keep them apart with " + by.mention(columns)
@@ -61,8 +63,8 @@ def pooling_notes(
         notes.append(warning("groups-pooled", finding(samples), by or WHERE))
     if "sexes" in pooled:
         notes.append(info("sexes-pooled", finding(["sexes"]), by or WHERE))
-    if "years" in only and "years" not in kinds.values() and not headers:
-        notes += _years_in_dates(table)
+    if "years" in only and "years" not in kinds.values():
+        notes += _years_in_dates(table, groups)
     return notes
 
 
@@ -74,17 +76,40 @@ def _varies_within(codes: Ints, groups: Ints) -> bool:
     return len(pairs) > len(np.unique(pairs[:, 0]))
 
 
-def _years_in_dates(table: Columns) -> list[Note]:
-    dated = [header for header in table.headers if "date" in header.casefold()]
-    if not dated or re.search("read|age", dated[0], re.IGNORECASE):
+def _commonest(table: Columns, header: str) -> object:
+    counts = pd.Series(table.labels(header)).value_counts(sort=False)
+    return counts.drop(BLANK, errors="ignore").idxmax()
+
+
+def _years_in_dates(table: Columns, groups: Ints) -> list[Note]:
+    header = next(filter(_DATE_OF_CATCH.fullmatch, table.headers), None)
+    if header is None:
         return []
-    matches = map(_YEAR_IN_A_DATE.search, map(str, table.values_of(dated[0])))
-    years = sorted({match[1] or match[2] for match in matches if match})
-    if len(years) < 2:
+    labels = table.labels(header)
+    matches = [_YEAR_IN_A_DATE.search(str(name)) for name in labels.categories]
+    years = np.array([int(match[1] or match[2]) if match else -1 for match in matches])
+    if not _varies_within(years[labels.codes], groups):
         return []
     text = (
-        f'Different years ("{dated[0]}": {listing(years, 4)}) were pooled. To choose one with '
-        + WHERE.mention()
-        + ', add a column "year".'
+        f'Different years ("{header}": {listing(np.unique(years[years > 0]), 4)}) were pooled. To'
+        " choose one with " + WHERE.mention() + ', add a column "year".'
     )
     return [warning("groups-pooled", text, WHERE)]
+
+
+def restart_notes(column: str, restarts: Restarts) -> list[Note]:
+    """On the hauls of `column` that were kept apart, and any that may have been pooled."""
+    notes = []
+    for header in restarts.sure:
+        text = f'Hauls with the same number and a different "{header}" are different hauls. If not,'
+        ignore = mention_role("ignore", header, 'that column the role "Not used"')
+        notes.append(info("hauls-nested", text + " give " + ignore + "."))
+    for header in restarts.possible:
+        both = Message(
+            HAUL.mention(f"{header},{column}"), on_screen="both columns the role of haul"
+        )
+        text = (
+            f'The hauls\' numbers recur under each "{header}". If those are different hauls, give '
+        )
+        notes.append(warning("hauls-may-restart", text + both + ".", HAUL))
+    return notes

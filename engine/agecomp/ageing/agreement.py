@@ -22,7 +22,7 @@ from agecomp.fish import Fish
 from agecomp.notes import info
 from agecomp.pooling import pooling_notes
 from agecomp.results import Result
-from agecomp.wording import listing
+from agecomp.wording import listing, quoted
 
 SHARED_BIAS = info(
     "shared-bias-unseen",
@@ -110,7 +110,8 @@ def compare_readers(fish: Fish, complete_only: bool) -> Agreement:
 def _comparable(fish: Fish, complete_only: bool) -> Fish:
     times_read = (fish.readings != NOT_READ).sum(axis=1)
     if times_read.max() < 2:
-        raise InputError(f"{fish.sheet.name} has no fish that was read twice.", "file")
+        cause = f"{fish.sheet.name} has no fish that was read twice under {quoted(fish.readers)}."
+        raise InputError(cause + " See " + READER_COLUMNS.mention() + ".", "file")
     fish = fish.without(times_read < 2, "with only one reading")
     if complete_only:
         fish = fish.without((fish.readings == NOT_READ).any(axis=1), "that a reader missed")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from agecomp.cli.given import Given
+from agecomp.columns import Columns
 from agecomp.file_options import (
     AGE,
     ALSO,
@@ -18,7 +19,6 @@ from agecomp.file_options import (
 from agecomp.files import fish_file
 from agecomp.files.layout import Wanted
 from agecomp.files.options import FileOptions
-from agecomp.files.sheet import Sheet
 from agecomp.fish import Fish
 from agecomp.options import BY
 
@@ -28,7 +28,7 @@ def open_fish(
     given: Given,
     second_age: str | None = None,
     unused: str = "",
-    beside: Sheet | None = None,
+    beside: Columns | None = None,
 ) -> Fish:
     options = fish_file.with_second_age(file_options(given), second_age)
     wanted = Wanted(given[READER_COLUMNS], by=given.flags.get(BY.name), unused=unused)

@@ -13,6 +13,7 @@ from agecomp.composition.checks import check_request
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.estimators import METHOD
 from agecomp.composition.fall_back import widened_if_growth_misfits
+from agecomp.composition.grouped_key import key_is_grouped, requests_by_key_group
 from agecomp.composition.options import AGED_SAMPLING, RECORDED
 from agecomp.composition.prepare import prepare, settle_ages
 from agecomp.composition.present import present, stack
@@ -48,7 +49,8 @@ def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
     result = stack(request.by, parts, estimator.is_joint) if request.by else parts[None]
     key_notes = []
     if request.key is not None:
-        key_notes = [*request.key.notes, *pooling_notes(request.key.sheet, by=None, only=UNLIKE)]
+        apart = [request.by] if key_is_grouped(estimator, request) else []
+        key_notes = [*request.key.notes, *pooling_notes(request.key.sheet, apart, None, UNLIKE)]
     notes = (
         *fish.notes,
         *pooling_notes(fish.sheet, [request.by]),
@@ -101,7 +103,7 @@ def _usable_groups(
     """The groups that can be estimated, by name, and a note for each of the others."""
     samples = dict(fish.groups(request.by)) if request.by else {None: fish}
     groups = {}
-    notes = []
+    own_keys, notes = requests_by_key_group(estimator, request)
     for name, sample in samples.items():
         hauls = None
         if request.haul:
@@ -111,8 +113,11 @@ def _usable_groups(
             text = "The lengths are from one haul, so the intervals are far too narrow."
             prefix = f"{request.by} {name}: " if request.by else ""
             notes.append(warning("lengths-raised", prefix + text, HAUL))
-        group = Group(sample, replace(request, hauls=hauls))
+        group = Group(sample, replace(own_keys.get(str(name).casefold(), request), hauls=hauls))
         obstacle = _obstacle(group, estimator, is_alone=len(samples) == 1)
+        if own_keys and str(name).casefold() not in own_keys:
+            text = f"The key has no {request.by} {name}, so that group used all of it."
+            notes.append(warning("filter-not-applied", text, BY))
         if not obstacle:
             groups[name] = group
         elif len(samples) == 1:

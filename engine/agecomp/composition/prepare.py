@@ -12,10 +12,11 @@ from agecomp.ages import NOT_READ, AgeRange, AgesUsed, fitted_and_shown, in_grou
 from agecomp.bins import width_note
 from agecomp.composition.binning import choose_width, has_own_classes
 from agecomp.composition.estimator import Estimator
+from agecomp.composition.estimators import METHOD
 from agecomp.composition.options import AGED_SAMPLING, GROWTH, SECOND_AGE
 from agecomp.composition.request import Request
 from agecomp.errors import InputError
-from agecomp.file_options import AGE
+from agecomp.file_options import AGE, LENGTH
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, warning
 from agecomp.options import BIN_WIDTH, HAUL, READER_CORRELATION
@@ -58,6 +59,15 @@ def _settle_key(key: Fish, request: Request) -> Request:
 
 
 def _usable_fish(fish: Fish, estimator: Estimator) -> Fish:
+    if estimator.uses_lengths and "length" not in fish.columns and fish.aged.any():
+        cause = (
+            f"{fish.sheet.name} has no column for the length. Name it with "
+            + LENGTH.mention()
+            + ". If the aged fish are a random sample, "
+            + METHOD.mention("direct")
+            + " needs none."
+        )
+        raise InputError(cause, "file")
     if estimator.uses_lengths:
         fish = fish.with_lengths()
     else:

@@ -6,8 +6,8 @@ import numpy as np
 
 from agecomp import limits
 from agecomp.ages import NOT_READ
-from agecomp.arrays import Floats, Ints
-from agecomp.file_options import AGE, MISSING, ROUND_AGES
+from agecomp.arrays import Flags, Floats, Ints
+from agecomp.file_options import AGE, MISSING, ROUND_AGES, WHERE
 from agecomp.files import vocabulary
 from agecomp.files.sheet import Sheet
 from agecomp.notes import Note, info, serious, warning
@@ -23,7 +23,7 @@ class AgeColumns(NamedTuple):
     notes: tuple[Note, ...] = ()
 
 
-def read_ages(sheet: Sheet, readers: list[str]) -> AgeColumns:
+def read_ages(sheet: Sheet, readers: list[str], count: Floats) -> AgeColumns:
     """The youngest age that any reader marks with "+" becomes the plus group."""
     if not readers:
         return AgeColumns(np.zeros((len(sheet), 0), np.int16))
@@ -31,22 +31,32 @@ def read_ages(sheet: Sheet, readers: list[str]) -> AgeColumns:
     ages = np.column_stack([own_ages for own_ages, _ in by_reader])
     plus = np.column_stack([own_plus for _, own_plus in by_reader])
     notes = _notes_on_units(sheet, readers)
+    plus &= (count > 0)[:, None]  # A row with no fish is not used.
     if not plus.any():
         return AgeColumns(ages, notes=notes)
     marked = np.unique(ages[plus])
-    if not sheet.is_datras and _plus_means_months(marked, plus.sum() / (ages != NOT_READ).sum()):
+    if not sheet.is_datras and _plus_means_months(marked, ages, plus):
         text = 'The "+" after young ages, or most ages, was read as "and some months".'
         return AgeColumns(ages, notes=(*notes, info("plus-read-as-months", text)))
     plus_age = int(marked[0])
-    if (ages > plus_age).any():
-        text = f"Ages above {plus_age} were pooled into {plus_age}+."
-        notes = (*notes, info("plus-group-in-file", text))
+    is_older = (ages > plus_age).any(axis=1)
+    text = f"Ages above {plus_age} were pooled into {plus_age}+"
+    if count[is_older].sum() > 0.1 * count[(ages != NOT_READ).any(axis=1)].sum():
+        text += f", the plus group of row {sheet.rows[(plus & (ages == plus_age)).any(axis=1)][0]}."
+        text += " If that is another group's, keep one group at a time with " + WHERE.mention()
+        notes = (*notes, warning("plus-group-in-file", text + ".", WHERE))
+    elif is_older.any():
+        notes = (*notes, info("plus-group-in-file", text + "."))
     return AgeColumns(np.minimum(ages, plus_age), plus_age, notes)
 
 
-def _plus_means_months(marked: Ints, share_marked: float) -> bool:
+def _plus_means_months(marked: Ints, ages: Ints, plus: Flags) -> bool:
     """Freshwater usage: "2+" is a fish in its third year. No plus group starts at 0."""
-    return marked[0] == 0 or (len(marked) > 1 and (marked[0] == 1 or share_marked > 0.5))
+    read = ages[ages != NOT_READ]
+    is_the_youngest = marked[0] <= max(read.min(), 1) and read.max() > marked[0]
+    if marked[0] == 0 or is_the_youngest:
+        return True
+    return len(marked) > 1 and max(plus.sum(), (read > marked[0]).sum()) > 0.5 * len(read)
 
 
 def _notes_on_units(sheet: Sheet, readers: list[str]) -> tuple[Note, ...]:
@@ -63,6 +73,12 @@ def _notes_on_units(sheet: Sheet, readers: list[str]) -> tuple[Note, ...]:
 def code_notes(sheet: Sheet, ages: Ints, lengths: Floats) -> list[Note]:
     """Ages that look like codes for "not read". `ages` is rows × readers."""
     frequencies = np.bincount(ages[ages != NOT_READ])
+    if _are_salmon_codes(frequencies):
+        text = (
+            "The ages look like Gilbert-Rich codes, such as 42 for age 4. Each was taken as so many"
+            " years. Give the total age a column of its own."
+        )
+        return [serious("ages-not-years", text, AGE)]
     codes = _far_above_the_rest(frequencies)
     flagged = np.isin(ages, codes) if codes else np.zeros((1, 1), bool)
     reason = "is far above the rest"
@@ -81,6 +97,14 @@ def code_notes(sheet: Sheet, ages: Ints, lengths: Floats) -> list[Note]:
     if flagged.sum() >= ENOUGH_TO_SPOIL * frequencies.sum():
         return [serious("ages-look-like-codes", text, MISSING)]
     return [warning("ages-look-like-codes", text, MISSING)]
+
+
+def _are_salmon_codes(frequencies: Ints) -> bool:
+    """Their first digit is the total age, and their second the year of going to sea."""
+    tens, units = np.divmod(np.arange(len(frequencies)), 10)
+    is_code = (tens >= 2) & (tens <= 8) & (units >= 1) & (units <= np.minimum(tens, 4))
+    is_most = frequencies[is_code].sum() > 0.98 * frequencies.sum() >= 20
+    return bool(is_most and np.count_nonzero(frequencies) > 1)
 
 
 def _far_above_the_rest(frequencies: Ints) -> list[int]:

@@ -36,7 +36,9 @@ def tables_in(name: str, data: bytes) -> dict[str, bytes]:
             cause = f"{name} unpacks to more than {limits.FILE_BYTES / 1e6:,.0f} MB, the limit."
             raise InputError(cause + " Download fewer years or species.", "file")
         try:
-            return {member.filename: _unpacked(archive, member) for member in members}
+            # A second copy of a table would count its fish twice.
+            names = {_unpacked(archive, member): member.filename for member in reversed(members)}
+            return {title: table for table, title in reversed(names.items())}
         except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError, ValueError):
             cause = f"{name} cannot be unpacked. It may be damaged, or have a password."
             raise InputError(cause, "file") from None

@@ -31,7 +31,7 @@ def assemble_fish(layout: Layout) -> Fish:
             f"Name each reader once, and at most {limits.MOST_READERS} of them.", "columns"
         )
     count = _read_counts(sheet, layout.count)
-    readings = read_ages(sheet, readers)
+    readings = read_ages(sheet, readers, count)
 
     if layout.length:
         lengths = _read_fish_lengths(sheet, layout.length, count)

@@ -27,6 +27,7 @@ _THOUSANDS_COMMAS = re.compile(r"[+-]?[1-9]\d{0,2}((,\d{3})+(\.\d*)?)")  # 1,250
 _THOUSANDS_POINTS = re.compile(r"[+-]?[1-9]\d{0,2}((\.\d{3})+(,\d*)?)")  # 1.250,5
 _ZERO_WIDTH = re.compile("[\u200b\ufeff]")
 _YEARS = re.compile(r"(?<=[\d+])\s*(years?|yrs?|y|ans?)$", re.IGNORECASE)
+_AGE_IN_WORDS = re.compile(r"^age[ _-]?(?=\d)|(?<=\d)[ -]?gr(oup|uppe|\.)?$", re.IGNORECASE)
 _PLUS_IN_WORDS = re.compile(r"(?<=\d)[ ._-]?(plus|and over|and older|or more)$", re.IGNORECASE)
 _UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 _ROMAN = [tens * "X" + units or "0" for tens in range(3) for units in _UNITS]
@@ -156,11 +157,11 @@ def to_age(
     cell: object, mark: Mark, rounding: str | None = None, is_roman: bool = False
 ) -> AgeCell:
     """The age in a cell such as "3", "3 years", "10+", ">=10", ">9" or "YOY"."""
-    text = _PLUS_IN_WORDS.sub("+", _YEARS.sub("", text_of(cell)))
+    text = _PLUS_IN_WORDS.sub("+", _YEARS.sub("", _AGE_IN_WORDS.sub("", text_of(cell))))
     plus = text.endswith("+") or text.startswith((">", "≥"))
     is_above = text.startswith(">") and not text.startswith(">=")
     if plus:
-        text = text.removesuffix("+").lstrip(">=≥").strip()
+        text = text.rstrip("+").lstrip(">=≥").strip()
     if is_roman and text in _ROMAN:
         text = str(_ROMAN.index(text))
     age = 0.0 if text.casefold() == "yoy" else to_amount(text, mark)

@@ -12,6 +12,7 @@ import pandas as pd
 from agecomp.arrays import Flags, Floats, ratio
 from agecomp.errors import InputError
 from agecomp.file_options import ALSO
+from agecomp.files.cells import is_missing
 from agecomp.files.datras_fields import (
     HAUL_NUMBERS,
     HAUL_TEXTS,
@@ -43,7 +44,7 @@ _LENGTH_CODES = {
 }
 _PLUS_LENGTH = "9"  # "+ group" in the ICES vocabulary, which gives it no unit.
 _FIELDS_TO_GROUP_BY = ("Survey", "Year", "Quarter", "Country", "Ship", "Gear", "Sex")
-_FIELDS_OF_SOME = ("LenMeasType", "AreaCode", "Maturity", "AgeSource")
+_FIELDS_OF_SOME = ("StNo", "SpecCode", "LenMeasType", "AreaCode", "Maturity", "AgeSource")
 _HEADER_LINE = re.compile(rb'(?im)^"?Record(?:Type|Header)\b')
 
 
@@ -224,20 +225,20 @@ def _share_measured(sheet: Sheet, fish: pd.DataFrame, number: Floats, measured: 
 def _aged_fish(sheet: Sheet, records: Records, notes: list[Note]) -> pd.DataFrame:
     """A block of CA records."""
     fish = _shared_columns(sheet, records)
-    age_header = field_header(sheet, "Age", needed=True)
-    assert age_header is not None
-    ages, _ = sheet.ages(age_header)
+    field_header(sheet, "Age", needed=True)
+    ages = field_texts(sheet, "Age")  # They are checked only if they are used.
+    is_aged = ~ages.map(is_missing).to_numpy(bool)
     fish["count"] = field_numbers(sheet, "CANoAtLngt")
     usable = fish["count"].notna().to_numpy()
     if records.lengths:
         # These fish are among those of the HL records, and must not be measured twice.
         fish[MEASURED_COLUMN] = 0.0
-        usable = usable & (ages >= 0)
+        usable = usable & is_aged
     else:
         fish[MEASURED_COLUMN] = fish["count"]
     fish[RAISED_COLUMN] = fish[MEASURED_COLUMN]
     endings = np.where(field_texts(sheet, "PlusGr") == "+", "+", "")
-    fish["age"] = np.where(ages >= 0, ages.astype(str) + endings, "")
+    fish["age"] = np.where(is_aged, ages + endings, "")
     return _usable_rows(fish, usable, "CA row", "count or age", notes)
 
 

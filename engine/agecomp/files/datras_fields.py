@@ -42,10 +42,10 @@ _OTHER_NAMES = {
 }
 HAUL_KEY = ["Survey", "Year", "Quarter", "Country", "Ship", "Gear", "StNo", "HaulNo"]
 # What each fish is told of its haul.
-HAUL_TEXTS = ("Month", "Day", "DayNight", "Stratum", "StatRec", "HaulVal")
+HAUL_TEXTS = ("Month", "Day", "DayNight", "Stratum", "StatRec", "HaulVal", "DataType")
 HAUL_NUMBERS = ("HaulDur", "Depth", "ShootLat", "ShootLong", "HaulLat", "HaulLong")
 # A spreadsheet strips the zeros from 000002, and may do so in only one of the files.
-_LEADING_ZEROS_OR_MISSING = re.compile(r"^0+(?=\d)|^-9(\.0*)?$")
+_LEADING_ZEROS_OR_MISSING = re.compile(r"^0+(?=\d)|^-9(\.0*)?$|(?<=\d)\.0+$")
 
 
 def field_header(sheet: Sheet, field: str, needed: bool = False) -> str | None:

@@ -78,6 +78,7 @@ def chosen_records(name: str, sheets: list[Sheet], notes: list[Note]) -> Records
         elif any(field_header(block, meant) for block in sheets) and not _is_whole_key(wanted):
             records = _filtered(name, records, meant, wanted)
             applied[column] = wanted
+            notes += _notes_on_partial_filter(records, meant)
         else:
             pending[column] = wanted
     notes += kept_notes(name, sum(map(len, records.fish)), before, applied)
@@ -92,6 +93,18 @@ def chosen_records(name: str, sheets: list[Sheet], notes: list[Note]) -> Records
     if not records.fish:
         raise InputError(f"{name} has no fish from valid hauls. " + notes[-1], "file")
     return replace(records, pending=pending, unasked=unasked)
+
+
+def _notes_on_partial_filter(records: Records, column: str) -> list[Note]:
+    if not records.lengths or any(field_header(block, column) for block in records.lengths):
+        return []
+    if not any(field_header(block, column) for block in records.ages):
+        return []
+    text = (
+        f"Only the age records (CA) have {column}, so their key was applied to all the lengths."
+        " To choose hauls, filter by a field of theirs, such as StatRec."
+    )
+    return [warning("filter-in-one-table", text, WHERE)]
 
 
 def _is_whole_key(wanted: object) -> bool:
@@ -175,7 +188,8 @@ def _with_valid_hauls(records: Records, valid: list[str], notes: list[Note]) -> 
         codes |= dict(zip(haul_keys(block), field_texts(block, "HaulVal"), strict=True))
     valid = [code.upper() for code in valid]
     invalid = {key for key, code in codes.items() if code and code.upper() not in valid}
-    has_lengths = {key for block in records.lengths for key in haul_keys(block).unique()}
+    with_fish = _kept(records.lengths, lambda block: signed_numbers(block, "HLNoAtLngt") > 0)
+    has_lengths = {key for block in with_fish for key in haul_keys(block).unique()}
     dropped = invalid & has_lengths
     if dropped:
         lost = sum(

@@ -118,8 +118,11 @@ def describe(
     as_readings = _attempt(sheet, to_compare)
     has_lengths = sheet.find_first("length") is not None
     is_repeated = isinstance(as_readings, Fish) and len(as_readings.readers) > 1
-    has_no_ages = not isinstance(as_fish, Fish) or not as_fish.readers
-    if is_repeated and (has_no_ages or not has_lengths):
+    if isinstance(as_fish, Fish):
+        is_incomplete = not as_fish.readers or not (has_lengths or "count" in as_fish.columns)
+    else:
+        is_incomplete = not has_lengths
+    if is_repeated and is_incomplete:
         return describe_sheet(sheet, to_compare, as_readings)
     return describe_sheet(sheet, wanted, as_fish)
 
@@ -182,7 +185,7 @@ def _identifying_columns(sheet: Sheet, layout: Layout | None) -> dict[str, list[
         unit = _ROLE_OF_LEVEL.get(level) if level is not None else None
         is_the_fish = header in found.get("fish", ())[:1]
         if unit and unit not in found and roles.get(header) in (None, "fish") and not is_the_fish:
-            found[unit] = [header, *sheet.outer_columns(header)]
+            found[unit] = [header, *sheet.restarts(header).sure]
     return found
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from agecomp.columns import Columns
 from agecomp.errors import InputError
 from agecomp.file_options import WHERE
 from agecomp.files.labels import wanted_texts
@@ -11,7 +12,7 @@ from agecomp.notes import Note, info, warning
 from agecomp.wording import counted, listing
 
 
-def filtered(sheet: Sheet, beside: Sheet | None = None) -> Sheet:
+def filtered(sheet: Sheet, beside: Columns | None = None) -> Sheet:
     """The main table. It may lack a column only if the table `beside` it has that."""
     before = len(sheet)
     applied = {}

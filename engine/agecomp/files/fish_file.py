@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from agecomp.columns import Columns
 from agecomp.errors import InputError
 from agecomp.files.assemble import assemble_fish
 from agecomp.files.filters import filtered_alike
@@ -112,7 +113,7 @@ def open_fish(
     source: Source | list[Source],
     options: FileOptions | None,
     wanted: Wanted,
-    beside: Sheet | None = None,
+    beside: Columns | None = None,
 ) -> Fish:
     """Read what one analysis wants. A filter's column may be only in the table `beside` this."""
     return fish_from_sheet(open_table(source, options, wanted, beside), wanted)
@@ -122,7 +123,7 @@ def open_table(
     source: Source | list[Source],
     options: FileOptions | None,
     wanted: Wanted,
-    beside: Sheet | None = None,
+    beside: Columns | None = None,
 ) -> Sheet:
     fits = _has_repeated_readings if wanted.only_readings else _has_lengths_or_ages
     return open_sheet(source, options, fits, beside)
@@ -233,5 +234,8 @@ def _has_lengths_or_ages(sheet: Sheet) -> bool:
 
 
 def _has_repeated_readings(sheet: Sheet) -> bool:
-    rows = from_long(sheet) or find_readers(sheet)
+    try:
+        rows = from_long(sheet) or find_readers(sheet)
+    except InputError:
+        return True  # It has readings, but not which to use.
     return len(rows.readers) > 1

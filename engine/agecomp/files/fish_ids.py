@@ -12,6 +12,8 @@ from agecomp.files.vocabulary import Level
 
 # How far apart in age one number's rows must be, relative to any two fish, to be different fish.
 UNLIKE_IN_AGE = 0.6
+REMEASURED = 0.02  # Two lengths within this share of each other may be one fish's.
+FEW_PAIRS = 8
 
 
 class FishKey(NamedTuple):
@@ -92,6 +94,15 @@ def _names_a_sample(sheet: Sheet, header: str) -> bool:
     return is_a_unit or sheet.group_kind(header) in ("species", "gears")
 
 
+def lengths_differ(sheet: Sheet, length: str, rows: Ints, others: Ints) -> Flags:
+    """For the pairs of rows that both have a length. One fish may have been measured twice."""
+    lengths = sheet.glimpse(length, EVERY_ROW).numbers
+    if np.isnan(lengths).all():  # They are classes, or carry their unit.
+        codes = sheet.codes(length)
+        return (codes[rows] != codes[others]) & (codes[rows] >= 0) & (codes[others] >= 0)
+    return np.abs(lengths[rows] - lengths[others]) > REMEASURED * lengths[others]
+
+
 def _restarts_under(sheet: Sheet, key: FishKey, header: str, evidence: Evidence) -> bool:
     finer = key.within(sheet, header)
     # Each new part of a number's rows is set against that number's first part.
@@ -100,29 +111,38 @@ def _restarts_under(sheet: Sheet, key: FishKey, header: str, evidence: Evidence)
     is_new = part_rows != first_rows
     part_rows = part_rows[is_new]
     first_rows = first_rows[is_new]
-    lengths_differ = None
-    if evidence.length:
-        lengths = sheet.codes(evidence.length)
-        both = (lengths[part_rows] >= 0) & (lengths[first_rows] >= 0)
-        if both.any():
-            lengths_differ = (lengths[part_rows] != lengths[first_rows])[both]
-    if _names_a_sample(sheet, header):
-        # A few fish can be as long as each other by chance. Many are the same fish.
-        return lengths_differ is None or lengths_differ.any() or len(lengths_differ) < 8
+    is_named = _names_a_sample(sheet, header)
+    if not is_named:
+        # A column such as the reading's own number would part any rows, and so explains nothing.
+        is_coarse = sheet.codes(header).max() + 1 <= finer.size / 2
+        is_an_id = vocabulary.suggests_fish(header) or plain_name(header) in ROLE_NAMES["fish"]
+        if not (is_coarse or (is_an_id and finer.size <= len(sheet) / 1.5)):
+            return False
+    is_few = len(part_rows) < FEW_PAIRS
+    has_one_length = False
 
-    # A column such as the reading's own number would part any rows, and so explains nothing.
-    is_coarse = sheet.codes(header).max() + 1 <= finer.size / 2
-    is_an_id = vocabulary.suggests_fish(header) or plain_name(header) in ROLE_NAMES["fish"]
-    if not (is_coarse or (is_an_id and finer.size <= len(sheet) / 1.5)):
-        return False
-    if lengths_differ is not None:
-        return bool(lengths_differ.mean() >= 0.5)
+    if evidence.length:
+        codes = sheet.codes(evidence.length)
+        both = (codes[part_rows] >= 0) & (codes[first_rows] >= 0)
+        differ = lengths_differ(sheet, evidence.length, part_rows, first_rows)[both]
+        # A few fish can be as long as each other by chance.
+        if len(differ) and (differ.mean() >= 0.5 or (is_named and is_few and differ.any())):
+            return True
+        if len(differ) >= FEW_PAIRS or (len(differ) and not is_named):
+            return False
+        has_one_length = len(differ) > 0
     if not (evidence.reader and evidence.age):
-        return False
+        return is_named
     readers = sheet.codes(evidence.reader)
     parts_repeats = _split(finer.of_row, readers).max() > _split(key.of_row, readers).max()
     ages = sheet.glimpse(evidence.age, EVERY_ROW).numbers
-    return bool(parts_repeats) and _unlike_in_age(ages, finer.of_row, part_rows, first_rows)
+    if not parts_repeats and (has_one_length or finer.size == len(sheet)):
+        return False  # The reader settles this column, as with a country.
+    if _unlike_in_age(ages, finer.of_row, part_rows, first_rows):
+        return is_named or bool(parts_repeats)
+    # The ages are alike, as under a reader's country or the year of a second reading. Only for a
+    # few fish, each still read twice, is that as likely to be chance.
+    return is_named and is_few and bool(parts_repeats) and finer.size < len(sheet)
 
 
 def _unlike_in_age(ages: Floats, parts: Ints, one_rows: Ints, other_rows: Ints) -> bool:

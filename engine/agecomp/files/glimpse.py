@@ -32,7 +32,9 @@ class Glimpse:
     @property
     def is_numeric(self) -> bool:
         """One bad cell must not hide a column: that is an error to report, later."""
-        with_digits = [text.lstrip("<>=≥[(-")[:1].isdigit() for text in self.texts]
+        with_digits = [
+            text.lstrip("<>=≥[(-").removeprefix("Age ")[:1].isdigit() for text in self.texts
+        ]
         has_digits = np.array([*with_digits, False])[self.codes]
         return bool(has_digits.any() and 2 * has_digits.sum() >= (self.codes >= 0).sum())
 

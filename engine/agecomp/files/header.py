@@ -90,7 +90,7 @@ def _likeliest_row(name: str, rows: Sequence[Sequence[object]]) -> int:
         numbers = sum(map(cells.looks_numeric, texts))
         is_full = len(texts) >= data_width
         header_seen = best_score.width >= max(data_width - 1, 1)
-        if header_seen and is_full and numbers and not score.known:
+        if header_seen and is_full and numbers and score.known <= best_score.known:
             break  # The data have begun.
         # Of two rows with no known name, the upper is a title, unless the lower gives units.
         wins_a_tie = score == best_score and not score.known and not all_units(texts)

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from agecomp.errors import InputError
-from agecomp.file_options import AGE, LENGTH, READER_COLUMNS, WHERE
+from agecomp.file_options import AGE, LENGTH, READER_COLUMNS, WHERE, mention_role
 from agecomp.files import cells, vocabulary
 from agecomp.files.age_table import from_age_table, is_age_table
 from agecomp.files.counts import CountColumn, find_count
+from agecomp.files.fish_ids import id_columns
 from agecomp.files.fish_rows import FishRows
 from agecomp.files.header import is_known, is_unnamed
 from agecomp.files.long_readings import from_long
@@ -22,11 +23,13 @@ from agecomp.files.names import words
 from agecomp.files.reader_columns import (
     checked_readers,
     find_readers,
+    lookalikes,
     named_as_readings,
-    structure_notes,
+    unexplained_columns,
 )
 from agecomp.files.sheet import Sheet
 from agecomp.files.smartdots import is_smartdots
+from agecomp.files.structures import structure_notes
 from agecomp.notes import Note, info, warning
 from agecomp.wording import alternatives, listing, quoted
 
@@ -34,7 +37,7 @@ _ONE_ROW = {
     "fish": "a fish",
     "readings": "one reading of a fish",
     "repeats": "one of several records of a fish",
-    "age table": "a length, with its numbers at each age",
+    "age table": "a length or a group, with its numbers at each age",
 }
 _FLAG_WORDS = {"approved", "valid", "use", "usable", "accepted", "exclude", "excluded", "rejected"}
 
@@ -127,12 +130,15 @@ def find_layout(sheet: Sheet, wanted: Wanted) -> Layout:
 
 def _refuse_without_header(sheet: Sheet) -> None:
     """The first row is data if it has numbers where the others do, and no known name."""
-    if sheet.is_data_frame or any(map(is_known, sheet.headers)) or is_unnamed(sheet.headers[0]):
-        return
     first_row = [header.replace(" (again)", "") for header in sheet.headers]
     is_number = [cells.looks_numeric(text) for text in first_row]
+    if sheet.is_data_frame or not any(is_number) or is_unnamed(sheet.headers[0]):
+        return
+    # "total" or "otolith" can be a value as well as a name, and then it comes again below.
+    if any(is_known(name) and name not in sheet.glimpse(name).texts for name in sheet.headers):
+        return
     holds_numbers = [sheet.glimpse(header).is_numeric for header in sheet.headers]
-    if any(is_number) and sum(is_number) >= sum(holds_numbers) - 0.25 * len(first_row):
+    if sum(is_number) >= sum(holds_numbers) - 0.25 * len(first_row):
         cause = (
             f"{sheet.name} has no header row: it starts with data, such as"
             f' {", ".join(first_row[:6])}. Add a first row of column names, such as "length,age".'
@@ -151,7 +157,9 @@ def _by_headers(sheet: Sheet, by: str | None) -> list[str]:
 def _fish_rows(sheet: Sheet, wanted: Wanted) -> FishRows:
     if wanted.readers and all(sheet.has(name) for name in wanted.readers):
         return FishRows(sheet, [sheet.column(name) for name in wanted.readers])
-    if not sheet.is_datras and (rows := from_long(sheet, _by_headers(sheet, wanted.by))):
+    if not sheet.is_datras and (
+        rows := from_long(sheet, _by_headers(sheet, wanted.by), wanted.readers)
+    ):
         return _only_these_readers(rows, wanted.readers)
     if wanted.readers:
         return _only_these_readers(FishRows(sheet, []), wanted.readers)
@@ -170,8 +178,12 @@ def _reading_rows(sheet: Sheet, wanted: Wanted) -> FishRows:
     if sheet.is_datras:
         raise InputError(f"{sheet.name} is a DATRAS file, which has one age a fish.", "file")
     names_columns = wanted.readers and all(name in sheet.headers for name in wanted.readers)
-    rows = None if names_columns else from_long(sheet, _by_headers(sheet, wanted.by))
+    rows = (
+        None if names_columns else from_long(sheet, _by_headers(sheet, wanted.by), wanted.readers)
+    )
     if rows is None or rows.shape == "repeats":
+        if not wanted.readers:
+            _refuse_readings_of_no_fish(sheet)
         rows = FishRows(sheet, []) if wanted.readers else find_readers(sheet)
     rows = _only_these_readers(rows, wanted.readers)
     if not rows.readers:
@@ -181,6 +193,17 @@ def _reading_rows(sheet: Sheet, wanted: Wanted) -> FishRows:
         )
         raise InputError(cause + READER_COLUMNS.mention() + ".", "file")
     return rows
+
+
+def _refuse_readings_of_no_fish(sheet: Sheet) -> None:
+    """A column of readers' names, and one of ages, needs a column that says which fish."""
+    reader = sheet.find_first("reader")
+    if not reader or id_columns(sheet) or len(named_as_readings(sheet)) > 1:
+        return
+    if sheet.find_first("reading") and not sheet.could_hold_numbers(reader):
+        cause = f"{sheet.name} has a row for each reading, but no column says which fish it is of."
+        name_them = mention_role("fish", "A,B", "the roles above the columns")
+        raise InputError(cause + " Name those that do with " + name_them + ".", "file")
 
 
 def _only_these_readers(rows: FishRows, names: Sequence[str]) -> FishRows:
@@ -208,7 +231,11 @@ def _rivals(sheet: Sheet, role: str, taken: Sequence[str | None]) -> list[str]:
 def _rival_ages(rows: FishRows, wanted: Wanted) -> list[str]:
     if wanted.readers or not rows.readers:
         return []
-    return _rivals(rows.sheet, "age", rows.readers)
+    rivals = _rivals(rows.sheet, "age", rows.readers)
+    if len(rows.readers) == 1 and len(rows.sheet) > 8 and "age" not in rows.sheet.options.columns:
+        unexplained = unexplained_columns(rows.sheet, [*rows.readers, *rivals])
+        rivals += lookalikes(rows.sheet, rows.readers, unexplained)
+    return rivals
 
 
 def _length_notes(sheet: Sheet, length: str | None, rivals: list[str]) -> list[Note]:
@@ -234,6 +261,9 @@ def _age_notes(rows: FishRows, rivals: list[str], wanted: Wanted) -> list[Note]:
         text += " all with " + READER_COLUMNS.mention() + "."
         notes.append(info("readers-unused", text, READER_COLUMNS))
     if len(rows.readers) > 1:
+        rivals = [name for name in rivals if not any(f'"{name}"' in note for note in rows.notes)]
+        if not rivals:
+            return []
         text = f"Not taken as readers: {quoted(rivals)}. See " + READER_COLUMNS.mention()
         if not wanted.only_readings:
             text += " and " + AGE.mention()

@@ -7,25 +7,45 @@ import numpy as np
 import pandas as pd
 
 from agecomp import limits
-from agecomp.arrays import Ints, distinct_rows
+from agecomp.arrays import Flags, Ints, distinct_rows
 from agecomp.errors import InputError
-from agecomp.file_options import mention_role
+from agecomp.file_options import READER_COLUMNS, WHERE, mention_role
 from agecomp.files import smartdots, vocabulary
-from agecomp.files.fish_ids import Evidence, FishKey, fish_key, id_columns, plain_key
+from agecomp.files.fish_ids import (
+    FEW_PAIRS,
+    Evidence,
+    FishKey,
+    fish_key,
+    id_columns,
+    lengths_differ,
+    plain_key,
+)
 from agecomp.files.fish_rows import FishRows
 from agecomp.files.names import plain_name
 from agecomp.files.reader_columns import named_as_readings
-from agecomp.files.sheet import Sheet
+from agecomp.files.sheet import EVERY_ROW, Sheet
 from agecomp.findings import Finding, to_check
-from agecomp.notes import info, warning
+from agecomp.notes import Note, info, warning
 from agecomp.wording import counted, quoted
 
 MISTYPED_AT_MOST = 0.1  # Of the repeated rows, those whose length may differ from the fish's.
+MOST_METHODS = 30
 _EACH_ROW_A_FISH = mention_role("fish", "", '"Not used" as the role of that column')
 
+_NOT_ONE_FISH = (
+    " So they are not one fish. Name the columns that identify a fish with "
+    + mention_role("fish", "A,B", "the roles above the columns")
+    + ", or take each row as a fish with "
+    + _EACH_ROW_A_FISH
+    + "."
+)
 
-def from_long(sheet: Sheet, by: Sequence[str] = ()) -> FishRows | None:
-    """None if each row is a fish already. A fish gets a row for each of its values of `by`."""
+
+def from_long(sheet: Sheet, by: Sequence[str] = (), readers: Sequence[str] = ()) -> FishRows | None:
+    """None if each row is a fish already. A fish gets a row for each of its values of `by`.
+
+    If the user named some `readers`, the others' ages are not read.
+    """
     reader = sheet.find("reader")
     if reader is None:
         return _without_a_reader_column(sheet, by)
@@ -46,10 +66,30 @@ def from_long(sheet: Sheet, by: Sequence[str] = ()) -> FishRows | None:
         if key.size == len(sheet):
             return None
         findings = _second_lengths(sheet, key, length)
+        _refuse_batches(sheet, key, reader, age)
     cause = "this reading does not say which fish it is of."
     sheet.refuse(sheet.codes(key.headers[0]) < 0, None, cause)
+    sheet = _without_other_readers(sheet, reader, age, readers)
     rows = _spread(sheet, key, reader, age, by)
+    settled = [] if readers else list(filter(vocabulary.is_settled_age, rows.readers))
+    if settled and len(settled) < len(rows.readers):
+        text = f"Not taken as readers, being the others' consensus: {quoted(settled)}. See "
+        rows = rows.noting(
+            warning("not-readers", text + READER_COLUMNS.mention() + ".", READER_COLUMNS)
+        )
+        rows = rows._replace(readers=[name for name in rows.readers if name not in settled])
     return rows._replace(findings=tuple(findings))
+
+
+def _without_other_readers(sheet: Sheet, reader: str, age: str, wanted: Sequence[str]) -> Sheet:
+    """With the ages blank for any reader whose name is in none of those wanted."""
+    if not wanted:
+        return sheet
+    labels = sheet.labels(reader)
+    asked = " ".join(wanted).casefold()
+    is_wanted = np.array([str(name).casefold() in asked for name in labels.categories])
+    ages = sheet.frame[age].astype(object).where(is_wanted[labels.codes], None)
+    return replace(sheet, frame=sheet.frame.assign(**{age: ages}))
 
 
 def _age_columns(sheet: Sheet) -> list[str]:
@@ -57,21 +97,36 @@ def _age_columns(sheet: Sheet) -> list[str]:
     return list(dict.fromkeys([*([age] if age else []), *named_as_readings(sheet)]))
 
 
+def _other_lengths(sheet: Sheet, key: FishKey, length: str) -> Flags:
+    """The rows whose length is not that of their fish's first row."""
+    return lengths_differ(sheet, length, np.arange(len(sheet)), key.first_rows[key.of_row])
+
+
 def _second_lengths(sheet: Sheet, key: FishKey, length: str | None) -> list[Finding]:
     """A fish has one length. Many with two mean that the numbers are not those of single fish."""
     if length is None:
         return []
-    differs = key.varies(sheet.codes(length))
-    is_common = differs.sum() > max(MISTYPED_AT_MOST * (len(sheet) - key.size), 1)
+    differs = _other_lengths(sheet, key, length)
+    is_common = differs.sum() > max((len(sheet) - key.size) / 2, 1)
     if is_common and "fish" not in sheet.options.columns:
-        name_them = mention_role("fish", "A,B", "the roles above the columns")
         cause = (
-            f"an earlier row has the same {quoted(key.headers)} and another length, so they are not"
-            " one fish. Name the columns that identify a fish with " + name_them + ", or take each"
-            " row as a fish with " + _EACH_ROW_A_FISH + "."
+            f"an earlier row has the same {quoted(key.headers)} and another length." + _NOT_ONE_FISH
         )
         sheet.refuse(differs, length, cause)
     return to_check(sheet, differs, "whose length differs from the same fish's first")
+
+
+def _refuse_batches(sheet: Sheet, key: FishKey, reader: str, age: str) -> None:
+    """One reader who gives one number many unrelated ages is reading a batch of fish."""
+    if "fish" in sheet.options.columns or len(sheet) < 20:
+        return
+    by_one_reader = key.within(sheet, reader)
+    if by_one_reader.size > len(sheet) / 2:
+        return
+    ages = pd.Series(sheet.glimpse(age, EVERY_ROW).numbers)
+    if ages.groupby(by_one_reader.of_row).var().mean() > ages.var() / 2:
+        cause = f"{sheet.name}: one reader gives unrelated ages to the same {quoted(key.headers)}."
+        raise InputError(cause + _NOT_ONE_FISH, "file")
 
 
 def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None:
@@ -81,6 +136,11 @@ def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None
         return None
     length = sheet.find_first("length")
     ages = _age_columns(sheet)
+    if "age" not in sheet.options.columns:
+        others = filter(
+            sheet.could_hold_numbers, filter(vocabulary.suggests_age, sheet.free_headers)
+        )
+        ages = list(dict.fromkeys([*ages, *others]))
     reader = _who_read(sheet, plain_key(sheet, ids))
     key = fish_key(sheet, ids, Evidence(length, reader, ages[0] if ages else None))
     repeats = len(sheet) - key.size
@@ -89,13 +149,16 @@ def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None
     if length is None:
         if reader is None:
             return None
-    elif key.varies(sheet.codes(length)).sum() > MISTYPED_AT_MOST * repeats:
+    elif _other_lengths(sheet, key, length).sum() > MISTYPED_AT_MOST * repeats:
+        _refuse_rings(sheet, key, ages)
         return None
     changes = {header: key.varies(sheet.codes(header)).sum() for header in ages}
     steady = [header for header in ages if not changes[header]]
     if len(ages) > 1:  # A ring's own age changes on every row, and the fish's only by a slip.
         steady = [header for header in ages if changes[header] <= MISTYPED_AT_MOST * repeats]
     if len(ages) == 1 and (reader or not steady):
+        if reader is None:
+            _refuse_rings(sheet, key, ages)
         return _spread(sheet, key, reader, ages[0], by)
     if reader or (ages and not steady):
         return None  # Each row has several readings of its own, as of one structure.
@@ -108,6 +171,21 @@ def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None
     roles = tuple((header, "fish") for header in key.headers)
     once = sheet.take(_fullest_rows(sheet, key, [*steady[:1], *([length] if length else [])]))
     return FishRows(once, steady[:1], notes=(note,), shape="repeats", roles=roles)
+
+
+def _refuse_rings(sheet: Sheet, key: FishKey, ages: list[str]) -> None:
+    """In a back-calculation, a fish has a row for every age that it has been."""
+    same_fish = key.of_row[1:] == key.of_row[:-1]
+    if not ages or same_fish.sum() < FEW_PAIRS or "fish" in sheet.options.columns:
+        return
+    steps = np.diff(sheet.glimpse(ages[0], EVERY_ROW).numbers)[same_fish]
+    if (steps == 1).mean() > 0.9:
+        cause = (
+            f'{sheet.name} has a row for each age that a fish has been: "{ages[0]}" rises by one'
+            f" within each {quoted(key.headers)}. Keep only each fish's last row, or take each row"
+            " as a fish with " + _EACH_ROW_A_FISH + "."
+        )
+        raise InputError(cause, "file")
 
 
 def _fullest_rows(sheet: Sheet, key: FishKey, headers: list[str]) -> Ints:
@@ -164,6 +242,7 @@ def _spread(
         elif header != reader:  # One reading of each structure: they are what can be compared.
             names.append(header)
     readings = _readings_by_reader(sheet, key, names, age)
+    notes += _repeat_notes(sheet, key, names, age)
 
     length = sheet.find_first("length")
     wide = sheet.take(_fullest_rows(sheet, key, [length] if length else []))
@@ -177,6 +256,31 @@ def _spread(
         options=replace(sheet.options, columns=chosen),
     )
     return FishRows(wide, list(readings.columns), (), tuple(notes), "readings", tuple(roles))
+
+
+def _repeat_notes(sheet: Sheet, key: FishKey, names: list[str], age: str) -> list[Note]:
+    """A column that tells one reader's repeats apart may be a method, or a year of other fish."""
+    for header in names:
+        key = key.within(sheet, header)
+    repeats = len(sheet) - key.size
+    for header in sheet.headers_in_play if repeats > 0.1 * len(sheet) else ():
+        if header == age or vocabulary.describes_the_fish(header):
+            continue
+        values = sheet.glimpse(header, EVERY_ROW).texts
+        if (
+            len(values) <= MOST_METHODS
+            and key.within(sheet, header).size - key.size > 0.8 * repeats
+        ):
+            text = (
+                f'A reader\'s readings of one fish under each "{header}" were taken as repeats,'
+                " each as if by another reader. To use one, give "
+            )
+            return [
+                warning(
+                    "repeats-pooled", text + WHERE.mention(f"{header}={values[0]}") + ".", WHERE
+                )
+            ]
+    return []
 
 
 def _readings_by_reader(sheet: Sheet, key: FishKey, names: list[str], age: str) -> pd.DataFrame:

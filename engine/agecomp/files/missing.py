@@ -10,6 +10,7 @@ from agecomp.file_options import MISSING
 from agecomp.files import cells
 from agecomp.files.glimpse import rough_number
 
+LEAST_CODE_FOR_AN_AMOUNT = 999  # A count or a weight of 0 or 99 is real, whatever the others are.
 BEYOND_THE_REST = 1.5  # Times the largest other value, or the smallest over this.
 
 

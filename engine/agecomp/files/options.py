@@ -42,8 +42,8 @@ class FileOptions:
         looked at. Landed weights, catches, predictions and growth tables that have the column are
         filtered too.
     missing : sequence of str or numbers, optional
-        More codes for a missing value, such as [99, "broken"]. A number that is an ordinary length
-        or weight among the others is missing only as an age.
+        More codes for a missing value, such as [99, "broken"]. A number is missing as a length
+        only if it lies far beyond the others, and as a count or weight only if also 999 or more.
     round_ages : {"down", "nearest"}, optional
         What to do with ages such as 3.7, which are otherwise refused.
 

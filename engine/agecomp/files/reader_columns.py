@@ -1,28 +1,24 @@
 """Which columns are readers: independent readings of one structure, which agree on a like scale."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from agecomp import limits
-from agecomp.arrays import Flags, Floats
 from agecomp.errors import InputError
 from agecomp.file_options import READER_COLUMNS
 from agecomp.files import vocabulary
-from agecomp.files.age_columns import USUAL_CODES
 from agecomp.files.counts import numbers_the_rows
 from agecomp.files.fish_rows import FishRows
 from agecomp.files.header import is_unnamed
-from agecomp.files.names import plain_name
+from agecomp.files.likeness import Likeness
+from agecomp.files.names import ROLE_NAMES, plain_name, words
 from agecomp.files.sheet import SPREAD_ROWS, Sheet
+from agecomp.files.structures import choosing_each, refuse_several_structures, set_notes
 from agecomp.notes import Note, info, serious, warning
-from agecomp.wording import alternatives, listing, quoted
+from agecomp.wording import quoted
 
-# Two readers mostly differ by at most a year, or this share of the age, and their ages rise
-# together. Scales against otoliths meet this too, in all but the longest-lived fish.
-LIKE_SCALE = 0.4
-LEAST_CORRELATION = 0.5
 STRAYS_EXPECTED = 6  # A real reader strays so often from agreeing others, before never is odd.
+MOST_TO_SETTLE = 5  # More readers are seldom unanimous, and a good one then never strays.
+_SEE = " See " + READER_COLUMNS.mention() + "."
 
 
 def named_as_readings(sheet: Sheet) -> list[str]:
@@ -30,44 +26,95 @@ def named_as_readings(sheet: Sheet) -> list[str]:
     found = []
     for header in sheet.free_headers:
         if vocabulary.is_reading(header) and plain_name(header) not in ("reader", "ager"):
-            seen = sheet.glimpse(header)
-            if seen.is_numeric or not seen.texts or plain_name(header)[-1:].isdigit():
+            is_numbered = plain_name(header)[-1:].isdigit()
+            if is_numbered or sheet.glimpse(header).is_numeric or not sheet.glimpse(header).texts:
                 found.append(header)
-    return found
+    # The "SD" of "Reader_SD" may be a person, and not a standard deviation. Its values will tell.
+    unsure = [
+        header
+        for header in sheet.free_headers
+        if header not in found and vocabulary.mentions_a_reading(header)
+    ]
+    found += lookalikes(sheet, found, unsure)
+    return [header for header in sheet.headers if header in found]
+
+
+def lookalikes(sheet: Sheet, ages: list[str], candidates: list[str]) -> list[str]:
+    """Those of the candidates whose values match one of these columns of ages."""
+    candidates = [header for header in candidates if _holds_ages(sheet, header)]
+    if not ages or not candidates:
+        return []
+    match = Likeness(sheet, [*ages, *candidates]).match[len(ages) :, : len(ages)]
+    return [header for header, row in zip(candidates, match, strict=True) if row.any()]
+
+
+def unexplained_columns(sheet: Sheet, taken: list[str]) -> list[str]:
+    """Those whose names say nothing of what they hold."""
+    return [
+        header
+        for header in sheet.free_headers
+        if header not in taken
+        and not is_unnamed(header)
+        and not vocabulary.has_another_meaning(header)
+    ]
 
 
 def find_readers(sheet: Sheet) -> FishRows:
     """Those that are named as readings. Failing two of those, any whose values say so."""
     named = named_as_readings(sheet)
-    if len(named) > 1:
-        return checked_readers(sheet, named)
-    possible = [header for header in sheet.free_headers if _could_be_ages(sheet, header, named)]
+    numbered = [header for header in sheet.free_headers if header.isdigit() and len(header) < 3]
+    if len(named) > 1 or len(numbered) > 1:
+        return checked_readers(sheet, named if len(named) > 1 else numbered)
+    unexplained = [h for h in unexplained_columns(sheet, named) if _holds_ages(sheet, h)]
+    plain = [*named, *unexplained]
+    # "Mat" and "Long" are people as well as measurements.
+    short = [h for h in sheet.free_headers if h not in plain and vocabulary.could_be_a_person(h)]
+    found = {*plain, *lookalikes(sheet, plain, short)}
+    possible = [header for header in sheet.headers if header in found]
     if len(possible) < 2:
         return FishRows(sheet, possible)
-    ages = _ages_in(sheet, possible)
-    sets = _sets_that_agree(ages)
-    hinted = [header in named or bool(vocabulary.structure_in(header)) for header in possible]
-    if sum(hinted) > 1:
-        joined = {place for each in sets if any(hinted[p] for p in each) for place in each}
-        sets = [sorted(joined.union(np.flatnonzero(hinted).tolist()))]
-    sets = [each for each in sets if any(hinted[place] for place in each)] or sets
-    choices = [[possible[place] for place in each] for each in sets]
-    if not choices and len(possible) >= len(sheet.headers) - 1:
-        choices = [possible]  # The table holds nothing else. `checked_readers` will say its doubts.
-    if len(choices) != 1:
-        raise _unclear(sheet, choices, possible)
-    rows = checked_readers(sheet, choices[0])
-    others = [header for header in possible if header not in rows.readers]
-    if not others:
-        return rows
-    text = f"Not taken as readers, as they do not agree with the others: {quoted(others)}. See "
-    return rows.noting(info("not-readers", text + READER_COLUMNS.mention() + ".", READER_COLUMNS))
+    return _those_that_agree(sheet, possible, named)
+
+
+def _those_that_agree(sheet: Sheet, possible: list[str], named: list[str]) -> FishRows:
+    likeness = Likeness(sheet, possible)
+    sets = likeness.sets_that_agree()
+    hinted = [n for n, h in enumerate(possible) if h in named or vocabulary.structure_in(h)]
+    with_hints = [each for each in sets if set(each).intersection(hinted)]
+    if len(hinted) > 1:
+        sets = [sorted(set(hinted).union(*with_hints))]
+    elif with_hints:
+        sets = with_hints
+    if not sets and len(possible) >= len(sheet.headers) - 1:
+        sets = [list(range(len(possible)))]  # There is nothing else. Its doubts will be said.
+    if len(sets) != 1:
+        raise _unclear(sheet, [[possible[place] for place in each] for each in sets], possible)
+
+    members = sets[0]
+    loose = [n for n in members if n not in hinted and likeness.is_loosely_linked(n, members)]
+    rows = checked_readers(
+        sheet, [possible[n] for n in members if n not in loose], named_alone=False
+    )
+    if len(hinted) < 2 and not loose:
+        text = "The readers were found by how well their ages agree, and not by their names."
+        rows = rows.noting(info("readers-by-values", text + _SEE, READER_COLUMNS))
+    if loose:
+        rows = rows.noting(_left_out([possible[n] for n in loose], "agree far less well"))
+    if others := [header for n, header in enumerate(possible) if n not in members]:
+        text = f"Not taken as readers, as they do not agree with the others: {quoted(others)}."
+        rows = rows.noting(info("not-readers", text + _SEE, READER_COLUMNS))
+    return rows
+
+
+def _left_out(headers: list[str], reason: str) -> Note:
+    text = f"Not taken as readers, as they {reason}: {quoted(headers)}."
+    return warning("not-readers", text + _SEE, READER_COLUMNS)
 
 
 def _unclear(sheet: Sheet, choices: list[list[str]], possible: list[str]) -> InputError:
     if choices:
         cause = f"{sheet.name} has several sets of columns that could be readers. Choose with "
-        return InputError(cause + _choosing_each(choices) + ".", "file")
+        return InputError(cause + choosing_each(choices) + ".", "file")
     cause = (
         f"{sheet.name}: no two of {quoted(possible)} agree as readers of the same fish would. Name"
         " the readers' columns with " + READER_COLUMNS.mention() + "."
@@ -75,15 +122,7 @@ def _unclear(sheet: Sheet, choices: list[list[str]], possible: list[str]) -> Inp
     return InputError(cause, "file")
 
 
-def _choosing_each(choices: Sequence[Sequence[str]]) -> str:
-    return alternatives([READER_COLUMNS.mention(",".join(headers)) for headers in choices])
-
-
-def _could_be_ages(sheet: Sheet, header: str, named: list[str]) -> bool:
-    if header in named:
-        return True
-    if is_unnamed(header) or vocabulary.has_another_meaning(header):
-        return False
+def _holds_ages(sheet: Sheet, header: str) -> bool:
     seen = sheet.glimpse(header, SPREAD_ROWS)
     if not seen.is_numeric or np.isnan(seen.numbers).all() or sheet.group_kind(header):
         return False
@@ -92,145 +131,87 @@ def _could_be_ages(sheet: Sheet, header: str, named: list[str]) -> bool:
     return is_whole and not is_row_number and 0 <= np.nanmedian(seen.numbers) <= limits.OLDEST_AGE
 
 
-def checked_readers(sheet: Sheet, headers: list[str]) -> FishRows:
-    """Columns that were not named by the user, less any whose values rule them out."""
-    _refuse_several_structures(sheet, headers)
+def checked_readers(sheet: Sheet, headers: list[str], named_alone: bool = True) -> FishRows:
+    """Columns that the user did not name, less any whose values rule them out.
+
+    If they were found by their names alone, others that look like them are pointed to.
+    """
+    refuse_several_structures(sheet.name, headers)
     if len(headers) < 2:
         return FishRows(sheet, headers)
-    ages = _ages_in(sheet, headers)
-    agree, overlap = _pairs_that_agree(ages)
-    is_odd: Flags = np.asarray(overlap.any(axis=1) & ~agree.any(axis=1))
-    odd = [header for header, flag in zip(headers, is_odd, strict=True) if flag]
+    likeness = Likeness(sheet, headers)
+    ruled_out = _ruled_out(headers, likeness)
+    notes = [_left_out(found, reason) for reason, found in ruled_out.items()]
+    readers = [h for h in headers if not any(h in found for found in ruled_out.values())]
+    if readers != headers:
+        likeness = Likeness(sheet, readers)
+    notes += [*_doubts(readers, likeness), *set_notes(readers, likeness)]
+    if named_alone and (alike := lookalikes(sheet, readers, unexplained_columns(sheet, headers))):
+        notes.append(_left_out(alike, "have no reader's name, though they look like ages"))
+    return FishRows(sheet, readers, notes=tuple(notes))
+
+
+def _ruled_out(headers: list[str], likeness: Likeness) -> dict[str, list[str]]:
+    """By reason. "reader3" is a reader however bad, but "Age_used" or "Read" may be anything."""
+    sure = [n for n, header in enumerate(headers) if vocabulary.is_only_a_reading(header)]
+    found: dict[str, list[str]] = {}
+    if len(headers) < 3:
+        return found
+    for place, header in enumerate(headers):
+        others = [other for other in headers if other != header]
+        is_about_another = any(words(header)[:-1] == words(other) for other in others)  # "R1_Q"
+        if (place in sure and not is_about_another) or vocabulary.structure_in(header):
+            continue
+        is_odd = likeness.overlap[place].any() and not likeness.agree[place].any()
+        if is_odd and (likeness.agree.any() or not likeness.varies[place]):
+            found.setdefault("do not agree with the others", []).append(header)
+        elif place in sure:
+            continue
+        elif plain_name(header) in ROLE_NAMES["age"] and _are_a_whole_team(others):
+            found.setdefault("seem to be the age that was settled on", []).append(header)
+        elif likeness.strays_missing(place, sure) is not None and _has_a_first_reader(headers):
+            found.setdefault("only follow the others, like a consensus", []).append(header)
+    return found if sum(map(len, found.values())) <= len(headers) - 2 else {}
+
+
+def _are_a_whole_team(headers: list[str]) -> bool:
+    """As "reader1" and "reader2" are, or two people's initials. "test_age" needs a first age."""
+    if not any(map(vocabulary.is_reading, headers)):
+        return True
+    return all(map(vocabulary.is_only_a_reading, headers)) and _has_a_first_reader(headers)
+
+
+def _has_a_first_reader(headers: list[str]) -> bool:
+    """Beside "Age2" and "Age3" alone, "Age" is the first reader."""
+    numbers = [plain_name(header)[-1] for header in headers if plain_name(header)[-1:].isdigit()]
+    return not numbers or "1" in numbers
+
+
+def _doubts(readers: list[str], likeness: Likeness) -> list[Note]:
     notes = []
-    if agree.any():
-        # "reader3" is a reader however bad, and "reader3_light" may be anything.
-        dropped = [
-            header
-            for header in odd
-            if not vocabulary.is_only_a_reading(header) and not vocabulary.structure_in(header)
-        ]
-        if dropped:
-            text = f"Not taken as readers, as they do not agree with the others: {quoted(dropped)}."
-            text += " See " + READER_COLUMNS.mention() + "."
-            notes.append(warning("not-readers", text, READER_COLUMNS))
-            ages = ages[:, [header not in dropped for header in headers]]
-            headers = [header for header in headers if header not in dropped]
-            odd = [header for header in odd if header not in dropped]
-    if odd and len(ages) > 3:
+    is_odd = likeness.overlap.any(axis=1) & ~likeness.agree.any(axis=1)
+    odd = [header for place, header in enumerate(readers) if np.take(is_odd, place)]
+    if odd and len(likeness.ages) > 3:
         text = (
             f"The ages under {quoted(odd)} agree with no other column's as a reader's would. Check"
             " that these are readers, and name those that are with " + READER_COLUMNS.mention()
         )
-        if agree.any():
+        if len(odd) < len(readers) / 2:
             notes.append(warning("readers-doubtful", text + ".", READER_COLUMNS))
         else:
             notes.append(serious("readers-doubtful", text + ".", READER_COLUMNS))
-    notes += _consensus_notes(headers, ages)
-    return FishRows(sheet, headers, notes=tuple(notes))
-
-
-def _ages_in(sheet: Sheet, headers: list[str]) -> Floats:
-    """Rows × columns, from some rows throughout the table."""
-    ages = np.column_stack([sheet.glimpse(header, SPREAD_ROWS).numbers for header in headers])
-    return np.where(np.isin(ages, sheet.missing_numbers) | (ages < 0), np.nan, ages)
-
-
-def _pairs_that_agree(ages: Floats) -> tuple[Flags, Flags]:
-    """Columns × columns: whether they agree as readers do, and whether they share any fish."""
-    size = ages.shape[1]
-    agree = np.zeros((size, size), bool)
-    is_read = ~np.isnan(ages)
-    overlap = (is_read.T.astype(float) @ is_read > 0) & ~np.eye(size, dtype=bool)
-    for one, other in np.argwhere(np.triu(overlap)):
-        both = is_read[:, one] & is_read[:, other]
-        agree[one, other] = _agree(ages[both, one], ages[both, other])
-    return agree | agree.T, overlap
-
-
-def _agree(one: Floats, other: Floats) -> bool:
-    older = np.maximum(one, other)
-    is_close = np.abs(one - other) <= np.maximum(1, LIKE_SCALE * older)
-    # Codes for "not read" must not hide a reader.
-    is_code = ~is_close & ((older >= min(USUAL_CODES)) | (np.minimum(one, other) == 0))
-    if is_code.mean() > 0.5 or is_close[~is_code].mean() < 0.7:
-        return False
-    one = one[~is_code]
-    other = other[~is_code]
-    spread = one.std() * other.std()
-    same = np.mean(one == other)
-    if not spread:
-        return bool(same >= 0.5)
-    correlation = np.mean((one - one.mean()) * (other - other.mean())) / spread
-    # With only two or three ages, even good readers correlate weakly.
-    return bool(correlation >= (LEAST_CORRELATION / 2 if same >= 0.6 else LEAST_CORRELATION))
-
-
-def _sets_that_agree(ages: Floats) -> list[list[int]]:
-    """The columns that agreement links. Sets that read different fish make one study."""
-    agree, overlap = _pairs_that_agree(ages)
-    varies = np.nanstd(np.nan_to_num(ages), axis=0) > 0
-    if (agree & np.outer(varies, varies)).any():
-        agree &= np.outer(varies, varies)  # Two codes that never change agree perfectly.
-    linked = agree | np.diag(agree.any(axis=1))
-    for _ in range(len(linked).bit_length()):
-        linked = linked @ linked
-    sets: list[list[int]] = []
-    for members in dict.fromkeys(tuple(np.flatnonzero(row).tolist()) for row in linked):
-        apart = [each for each in sets if not overlap[np.ix_(each, members)].any()]
-        if members and apart:
-            apart[0] += members
-        elif members:
-            sets.append(list(members))
-    return [sorted(each) for each in sets]
-
-
-def _consensus_notes(headers: list[str], ages: Floats) -> list[Note]:
-    """A column that follows the others whenever they agree was probably made from them."""
-    complete = ages[~np.isnan(ages).any(axis=1)]
-    if len(headers) < 3 or not len(complete):
-        return []
-    for place, header in enumerate(headers):
-        others = np.delete(complete, place, axis=1)
-        unanimous = np.ptp(others, axis=1) == 0
-        stray_rate = (1 - unanimous.mean()) / others.shape[1]
-        never_strays = (complete[unanimous, place] == others[unanimous, 0]).all()
-        if never_strays and unanimous.sum() * stray_rate >= STRAYS_EXPECTED:
-            rest = ",".join(other for other in headers if other != header)
-            text = (
-                f'"{header}" never differs from the other readers when they agree, as if it were'
-                " their consensus. If so, leave it out with " + READER_COLUMNS.mention(rest) + "."
-            )
-            return [warning("reader-looks-settled", text, READER_COLUMNS)]
-    return []
-
-
-def _by_structure(headers: Sequence[str]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {}
-    for header in headers:
-        if structure := vocabulary.structure_in(header):
-            found.setdefault(structure, []).append(header)
-    return found
-
-
-def _refuse_several_structures(sheet: Sheet, headers: list[str]) -> None:
-    """One column of each is a comparison of the structures, and gets `structure_notes`."""
-    structures = _by_structure(headers)
-    studies = [columns for columns in structures.values() if len(columns) > 1]
-    if len(structures) > 1 and studies:
-        cause = (
-            f"{sheet.name} has readings of several structures: {listing(structures)}. Readers can"
-            " be compared only on one. Choose it with " + _choosing_each(studies) + "."
+    if len(readers) > MOST_TO_SETTLE:
+        return notes
+    sure = list(filter(vocabulary.is_only_a_reading, readers))
+    for place, header in enumerate(readers):
+        others = [other for other in range(len(readers)) if other != place]
+        is_odd_name = header not in sure and len(sure) == len(others) > 1
+        is_odd_name = (
+            is_odd_name and vocabulary.suggests_age(header) and _has_a_first_reader(readers)
         )
-        raise InputError(cause, "file")
-
-
-def structure_notes(headers: Sequence[str]) -> list[Note]:
-    structures = _by_structure(headers)
-    if len(structures) < 2:
-        return []
-    text = (
-        f"The readings are of different structures ({listing(structures)}). Their agreement"
-        " compares the structures, not readers, and ages from them together carry either one's"
-        " bias. Choose among them with " + READER_COLUMNS.mention() + "."
-    )
-    return [serious("structures-compared", text, READER_COLUMNS)]
+        if is_odd_name or (likeness.strays_missing(place, others) or 0) >= STRAYS_EXPECTED:
+            rest = ",".join(readers[other] for other in others)
+            doubt = f'"{header}" may be a consensus of the other readers. If so, leave it out with '
+            text = doubt + READER_COLUMNS.mention(rest) + "."
+            return [*notes, warning("reader-looks-settled", text, READER_COLUMNS)]
+    return notes

@@ -10,12 +10,12 @@ import pandas as pd
 
 from agecomp.ages import NOT_READ
 from agecomp.arrays import Flags, Floats, Ints
-from agecomp.columns import BLANK, GroupKind
+from agecomp.columns import BLANK, GroupKind, Restarts
 from agecomp.errors import InputError
 from agecomp.file_options import mention_column
 from agecomp.files import cells, dates, decimals, missing, restarts, vocabulary
 from agecomp.files.glimpse import Glimpse, factorized
-from agecomp.files.group_kinds import group_kind
+from agecomp.files.group_kinds import kind_by_name, kind_by_values
 from agecomp.files.labels import groups_matching, to_labels
 from agecomp.files.names import ROLE_NAMES, plain_name, role_in_words, unit_of, words
 from agecomp.files.options import FileOptions
@@ -231,9 +231,10 @@ class Sheet:
         if header not in self._group_kinds:
             if header == self.options.columns.get("structure"):
                 return "structures"
-            kind = group_kind(header, ())
-            if kind is None and not vocabulary.describes_the_fish(header):
-                kind = group_kind(header, self._some_values(header))
+            kind = kind_by_name(header)
+            is_measured = vocabulary.suggests_length(header) or vocabulary.suggests_age(header)
+            if kind is None and not is_measured:
+                kind = kind_by_values(header, self._some_values(header))
             self._group_kinds[header] = kind if header in self.headers_in_play else None
         return self._group_kinds[header]
 
@@ -242,17 +243,21 @@ class Sheet:
         return {}
 
     def _some_values(self, header: str) -> list[str]:
-        """None, if nearly every row has its own."""
+        """None if nearly every row has its own, or if the column is mostly empty."""
         column = self.frame[header].iloc[:: max(len(self) // GLIMPSED_ROWS, 1)]
-        _, values = factorized(column)
+        codes, values = factorized(column)
         if len(values) > max(len(column) / 2, 4):
+            return []
+        is_filled = np.array([*(not cells.is_missing(value) for value in values), False])
+        if is_filled[codes].mean() < 0.3:
             return []
         return [cells.text_of(value) for value in values[:12] if not cells.is_missing(value)]
 
-    def outer_columns(self, names: str) -> list[str]:
-        if self.is_datras:
-            return []  # Its hauls are named in full.
-        return restarts.outer_columns(self, self.named(names), self.headers_in_play)
+    def restarts(self, names: str) -> Restarts:
+        headers = self.named(names)
+        if self.is_datras and {"haul", "HaulNo"}.intersection(headers):
+            return Restarts([], [])  # Its hauls are named in full.
+        return restarts.find_restarts(self, headers, self.headers_in_play)
 
     def values_of(self, header: str) -> list[Any]:
         return [name for name in self.labels(header).categories if name != BLANK]
@@ -299,8 +304,9 @@ class Sheet:
     def amounts(self, header: str, complete: bool = False) -> Floats:
         """Numbers of 0 or more, with NaN for missing unless the column must be `complete`."""
         if self.options.missing:
-            is_zero = self.glimpse(header, EVERY_ROW).numbers == 0  # No catch is a real catch.
-            blanked = self.blanking(header, self.coded_missing(header) & ~is_zero)
+            numbers = self.glimpse(header, EVERY_ROW).numbers
+            is_plausible = (numbers >= 0) & (numbers < missing.LEAST_CODE_FOR_AN_AMOUNT)
+            blanked = self.blanking(header, self.coded_missing(header) & ~is_plausible)
             return blanked.amounts(header, complete)
         values = self.plain_numbers(header)
         if values is None:

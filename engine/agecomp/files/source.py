@@ -33,7 +33,7 @@ def open_sheet(
     source: Source | list[Source],
     options: FileOptions | None = None,
     fits: Callable[[Sheet], object] = len,
-    beside: Sheet | None = None,
+    beside: Columns | None = None,
 ) -> Sheet:
     """Read a table, and keep the rows that the options ask for.
 

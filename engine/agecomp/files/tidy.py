@@ -10,13 +10,16 @@ from agecomp import limits
 from agecomp.arrays import Flags, Ints
 from agecomp.errors import InputError
 from agecomp.files import cells
-from agecomp.files.header import all_units, filled_texts, is_unnamed
+from agecomp.files.header import all_units, filled_texts, is_known, is_unnamed
 from agecomp.files.sheet import Sheet
 from agecomp.notes import info
 from agecomp.wording import counted, named
 
 _CLOSING_ROWS = 5  # So many rows at the foot of a table may be totals or remarks.
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average)\b.*", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt|mean|average)\b.*",
+    re.IGNORECASE,
+)
 _NO_LENGTH_START = re.compile(r"[^\d<>\[]")  # "30 cm" and "< 20" have two words, but are data.
 
 
@@ -138,8 +141,12 @@ def _interruptions(sheet: Sheet) -> Flags:
     if _holds_no_text(sheet.frame[header]):
         return np.zeros(len(sheet), bool)
     codes, values = sheet.distinct(header)
+    # With no header, the first row of data is taken for one, and its label recurs.
+    has_a_header = not any(map(cells.looks_numeric, sheet.headers)) or is_known(header)
+    if has_a_header and any(map(cells.looks_numeric, sheet.headers)):
+        has_a_header = not _is_a_label(sheet, header)
     interrupts = [
-        text == header
+        (text == header and has_a_header)
         or text.startswith("# ")
         or (text.casefold() in ("total", "subtotal") and not _is_a_label(sheet, text))
         for text in map(cells.text_of, values)

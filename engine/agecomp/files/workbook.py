@@ -129,7 +129,8 @@ def _of_safe_size(name: str, data: bytes) -> _Book:
         cells = sum(extent.cells for extent in extents)
         _check_area(name, sum(extent.area_without_gaps for extent in extents), cells)
         area = sum(extent.area for extent in extents)
-        if area <= min(max(SMALL_AREA, 2 * cells), limits.SHEET_CELLS):
+        is_narrow = all(max(each.columns, default=0) <= limits.MOST_COLUMNS for each in extents)
+        if is_narrow and area <= min(max(SMALL_AREA, 2 * cells), limits.SHEET_CELLS):
             return _Book(data, [])
         if is_ods:
             content = sheet_xml.ods_without_gaps(archive.open("content.xml"), extents)

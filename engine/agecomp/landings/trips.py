@@ -194,7 +194,7 @@ def _label_trips(sheet: Columns, totals: Totals) -> _Labels:
     _, has_two_weights = weights.value_of_each(landed, of_fish)
     notes = []
     # A trip has one landed weight. Two suggest that the numbers restart, as for each vessel.
-    if has_two_weights.any() and (outer := sheet.outer_columns(header)):
+    if has_two_weights.any() and (outer := sheet.restarts(header).sure):
         finer = distinct_labels(place_of_fish, labels.codes, *map(sheet.codes, outer))
         if weights.value_of_each(landed, finer[1])[1].sum() < has_two_weights.sum():
             kinds, of_fish = finer

@@ -36,7 +36,8 @@ def stray_cell_ods(path):
     table.to_excel(plain, engine="odf", header=False, index=False)
     far = (
         b'<table:table-row table:number-rows-repeated="999995"><table:table-cell/>'
-        b'</table:table-row><table:table-row><table:table-cell table:number-columns-repeated="16000"/>'
+        b"</table:table-row><table:table-row>"
+        b'<table:table-cell table:number-columns-repeated="16000"/>'
         b'<table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
     )
     with zipfile.ZipFile(plain) as old, zipfile.ZipFile(path, "w") as new:

@@ -23,7 +23,7 @@ RISING_LENGTHS = "length,weight\n" + "".join(f"{length},3\n" for length in range
         ("length,count\n30,2.5\n", "counts-not-whole", "warning", None),
         (RISING_LENGTHS, "lengths-look-tallied", "warning", "count"),
         ("age\n1+\n2+\n3+\n", "plus-read-as-months", "info", None),
-        ("age\n1\n2+\n3\n", "plus-group-in-file", "info", None),
+        ("age\n1\n2+\n3\n", "plus-group-in-file", "warning", "where"),
         ("length,count\n20,1\ninf,2\n", "lengths-are-upper-edges", "info", None),
         ("length,age\n31 cm,2\n350 mm,3\n", "length-units-mixed", "info", None),
         (REPEATED_DAT, "data-set-repeated", "info", None),

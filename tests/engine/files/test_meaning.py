@@ -163,7 +163,7 @@ def test_lengths_by_other_names(header):
 @settings(max_examples=20)
 @given(st.integers(0, 999))
 def test_codes_and_measurements_are_not_readers(seed):
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed + 1000)
     table = fish_read_twice(seed).rename(columns={"length": "X1"})
     table = table.assign(UTM=15, GC=rng.choice([4, 5, 14], 60), Q=rng.integers(1, 4, 60), K=15)
     assert read_readings(table.assign(Z=range(60))).readers == ("JD", "MK")
@@ -251,3 +251,79 @@ def test_a_file_that_would_be_refused_is_still_described(name):
     found = describe(CASES / f"{name}.csv")
     assert found.notes[0].code == "file-refused"
     assert len(found.table) > 1
+
+
+def test_a_column_that_the_reader_settles_does_not_part_a_fish():
+    wide = fish_read_twice(6).rename_axis("fish").reset_index()
+    long = wide.melt(["fish", "length"], var_name="reader", value_name="age")
+    long["country"] = long["reader"].map({"JD": "NO", "MK": "SE"})
+    for table in (long, long.drop(columns="length"), long[long["fish"] < 4]):
+        assert read_readings(table).count.sum() == len(table) / 2
+
+
+def three_readers(*names):
+    table = fish_read_twice(7, 200).drop(columns="length")
+    table["third"] = table["JD"] + np.random.default_rng(0).choice([-1, 0, 0, 0, 1], 200)
+    return table.set_axis(names, axis=1)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("R1_NO", "R2_SE", "R3_DK"), ("Jones", "Long", "Smith"), ("Age", "Age2", "Age3")],
+    ids=str,
+)
+def test_a_reader_whose_name_means_something_else_is_kept(names):
+    assert read_readings(three_readers(*names)).readers == names
+
+
+@pytest.mark.parametrize("name", ["Age", "Age_used", "Sotomode"])
+def test_an_age_that_was_settled_on_is_not_a_third_reader(name):
+    assert read_readings(three_readers("Age1", "Age2", name)).readers == ("Age1", "Age2")
+
+
+def test_structures_under_unfamiliar_names_head_the_result():
+    table = fish_read_twice(8).drop(columns="length").set_axis(["R1 O age", "R2 O age"], axis=1)
+    table[["R1 WC age", "R2 WC age"]] = (table * 0.8).round().to_numpy()
+    first = agecomp.agreement(table).notes[0]
+    assert first.severity == "serious"
+    assert '--columns "R1 WC age,R2 WC age"' in first
+
+
+def test_the_rings_of_a_back_calculation_are_not_readings():
+    rings = pd.DataFrame(
+        [(fish, ring, fish + 2) for fish in range(8) for ring in range(1, fish + 3)],
+        columns=["id", "agei", "agecap"],
+    )
+    found = read_fish(rings.assign(lencap=20 + 5 * rings["id"]))
+    assert found.table["age"].tolist() == list(range(2, 10))
+    with pytest.raises(InputError, match="a row for each age that a fish has been"):
+        read_fish(rings[["id", "agei"]].assign(length=10 * rings["agei"]))
+
+
+def test_counts_that_happen_to_rise_or_to_equal_a_code_are_kept():
+    counts = [1, 2, 3, 4, 5, 3, 99]
+    table = pd.DataFrame({"length": range(20, 27), "age": 2, "n": counts})
+    assert read_fish(table, FileOptions(missing=[99])).count.tolist() == counts
+
+
+def test_hauls_are_not_parted_by_a_fishs_history_and_a_hidden_restart_is_doubted():
+    table = fish_read_twice(9)[["length"]].assign(haul=np.arange(60) // 20)
+    born = table.assign(birth_year=2010 + table.index % 2)
+    assert agecomp.effective_size(born, "haul", methods=["profile"]).table["hauls"][0] == 3
+    by_length = table.assign(Fartøy=np.tile(["A", "B"], 30)).sort_values("length")
+    assert "hauls-may-restart" in codes(agecomp.effective_size(by_length, "haul", bootstrap=0))
+
+
+@pytest.mark.parametrize("text", ["cod,F,20,1\ncod,M,20,1\ncod,F,30,2\n", "otolith,20,1\n" * 3])
+def test_a_file_that_starts_with_data_is_told_so(text):
+    with pytest.raises(InputError, match="no header row"):
+        read_fish(file(text))
+
+
+def test_each_group_takes_its_own_rows_of_a_key():
+    lengths = pd.read_csv(CASES / "species.csv").drop(columns="age")
+    key = "species,length,age\ncod,20,1\ncod,30,2\ndab,20,3\ndab,30,4\n"
+    found = agecomp.estimate(lengths, "iterated", key=file(key), by="species", bootstrap=0)
+    expected = [0.5, 0.5, 0, 0, 0, 0, 0.5, 0.5]
+    assert found.table["proportion"].tolist() == pytest.approx(expected, abs=1e-6)
+    assert "unlike-fish-pooled" not in codes(found)

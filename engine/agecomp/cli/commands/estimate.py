@@ -24,11 +24,13 @@ def run(given: Given) -> None:
     known_error = given_error(given)
     errors = [error for error in (known_error, *given_models(given)) if error is not None]
     unused = ESTIMATORS[given[METHOD]].unused_column if given[METHOD] in ESTIMATORS else ""
-    fish = open_fish(given.arguments["fish"], given, given[SECOND_AGE], unused)
+    key = open_key(given[KEY], given)
+    beside = None if key is None else key.sheet  # A filter may name a column that only it has.
+    fish = open_fish(given.arguments["fish"], given, given[SECOND_AGE], unused, beside)
     if len(errors) > 1:
         raise InputError("Give one ageing error: a known one, or one model to fit.")
     arguments = given.keywords(_ARGUMENTS)
-    arguments[KEY.name] = open_key(given[KEY], given)
+    arguments[KEY.name] = key
     arguments["second_error"] = given_second_error(given)
     if errors and not assessment.as_read:
         arguments["ageing_error"] = errors[0]

@@ -104,7 +104,7 @@ class CompositionPanel(DataPanel):
 
     _title = "Age composition"
     _option_records = (METHOD, COMPARE, ONE_MODEL, CV_OF_SECOND, *ESTIMATE_OPTIONS)
-    _column_roles = MappingProxyType({HAUL: TabRole("haul", False), BY: TabRole("groups", True)})
+    _column_roles = MappingProxyType({HAUL: TabRole("haul", True), BY: TabRole("groups", True)})
     read_cv = ReadingCV()
 
     def __init__(

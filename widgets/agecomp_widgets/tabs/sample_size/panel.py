@@ -91,7 +91,7 @@ class SampleSizePanel(DataPanel):
     _title = "Effective sample size"
     _option_records = (*SIZE_OPTIONS, NO_CLASS_FACTOR, SHOWN_GROUP, WHAT_IF_HAULS, WHAT_IF_PER_HAUL)
     _column_roles = MappingProxyType(
-        {CLUSTER: TabRole("haul", False), BY_YEAR: TabRole("groups", True)}
+        {CLUSTER: TabRole("haul", True), BY_YEAR: TabRole("groups", True)}
     )
 
     def __init__(
