@@ -68,6 +68,10 @@ CASES: list[tuple[bytes, Callable[[io.BytesIO], object]]] = [
     (DAT.encode(), agecomp.agreement),
     (SMARTDOTS.encode(), agecomp.agreement),
     (b"a,b,c\n3,3,\n4,5,4\n0,0,1\n", agecomp.agreement),
+    *(
+        ((ROOT / "tests" / "cases" / name).read_bytes(), agecomp.describe)
+        for name in ("datras.zip", "d-code9.csv", "structures.csv", "ids-fish.csv", "cpue.csv")
+    ),
     (b"true,1,2\n1,0.9,0.1\n2,0.2,0.8\n", agecomp.read_error_matrix),
     (b"age,proportion,mean,sd\n1,0.6,20,2\n2+,0.4,30,3\n", agecomp.read_stock),
     (SAMPLES, lambda file: agecomp.landings_at_age(file, io.BytesIO(TOTALS))),

@@ -8,7 +8,8 @@ A file takes four steps:
 2. `layout` works out what the table holds, from the words of its headers (`names`, `vocabulary`,
    `group_kinds`) and a `glimpse` of its values. `fish_ids` and `restarts` say which rows are one
    fish or haul, `counts` which column counts fish, and `reader_columns` which are readers.
-   `long_readings` and `age_table` give other shapes a row a fish. `description` shows all this.
+   `long_readings`, `spread` and `age_table` give other shapes a row a fish. `description` shows
+   all this.
 3. The `Sheet` understands a column when asked, so a cell that is not used is never checked.
    `cells`, `missing`, `decimals`, `dates` and `labels` say what its cells mean.
 4. Columns become values. `assemble` makes `Fish`, with `lengths`, `length_checks` and

@@ -14,6 +14,7 @@ from agecomp.notes import Note, info, serious, warning
 from agecomp.wording import counted, listing, named
 
 USUAL_CODES = (77, 88, 98, 99)
+ROWS_TO_JUDGE_BY = 5000
 ENOUGH_TO_SPOIL = 0.02  # The share of the ages at which a code is serious.
 
 
@@ -31,7 +32,7 @@ def read_ages(sheet: Sheet, readers: list[str], count: Floats) -> AgeColumns:
     ages = np.column_stack([own_ages for own_ages, _ in by_reader])
     plus = np.column_stack([own_plus for _, own_plus in by_reader])
     notes = _notes_on_units(sheet, readers)
-    plus &= (count > 0)[:, None]  # A row with no fish is not used.
+    plus[np.flatnonzero(~(count > 0))] = False  # A row with no fish is not used.
     if not plus.any():
         return AgeColumns(ages, notes=notes)
     marked = np.unique(ages[plus])
@@ -72,7 +73,7 @@ def _notes_on_units(sheet: Sheet, readers: list[str]) -> tuple[Note, ...]:
 
 def code_notes(sheet: Sheet, ages: Ints, lengths: Floats) -> list[Note]:
     """Ages that look like codes for "not read". `ages` is rows × readers."""
-    frequencies = np.bincount(ages[ages != NOT_READ])
+    frequencies = np.bincount(ages.ravel() - NOT_READ)[1:]
     if _are_salmon_codes(frequencies):
         text = (
             "The ages look like Gilbert-Rich codes, such as 42 for age 4. Each was taken as so many"
@@ -124,7 +125,12 @@ def _far_above_the_rest(frequencies: Ints) -> list[int]:
 
 def _zero_is_a_code(ages: Ints, lengths: Floats) -> bool:
     """Whether many fish "aged 0" are read as 3 or more by another, or are as long as older fish."""
+    every = max(len(ages) // ROWS_TO_JUDGE_BY, 1)
+    ages = ages[::every]
+    lengths = lengths[::every]
     others = ages[(ages == 0).any(axis=1)]
+    if not len(others):
+        return False
     next_lowest = np.where(others > 0, others, limits.OLDEST_AGE + 1).min(axis=1)
     if ((next_lowest >= 3) & (others.max(axis=1) > 0)).mean() > 0.3:
         return True

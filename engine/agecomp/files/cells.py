@@ -210,6 +210,8 @@ def _class_ends(text: str, mark: Mark) -> tuple[float, float]:
         if not high >= low:  # Unlike <, this catches a missing end too.
             raise CellError(f'"{text}" is not a length class such as 30-34.')
         return low, high
+    if text and not text.strip("+<>=≤≥ "):
+        raise CellError(f'"{text}" is not a length class such as <20 or 80+.', may_be_a_code=True)
     if text.endswith("+") or text.startswith((">", "≥")):
         return to_amount(text.strip("+>=≥"), mark), math.inf
     if text.startswith(("<", "≤")):

@@ -88,7 +88,7 @@ def _is_a_numbering(sheet: Sheet, header: str, classes: Sequence[str]) -> bool:
         other for other in sheet.free_headers if other != header and _is_a_label(sheet, other)
     ]
     is_a_tally = _rows_are_distinct(sheet, [*classes, *labels])
-    if len(seen.texts) == len(seen.codes) >= 20:
+    if len(seen.values) == len(seen.codes) >= 20:
         return True
     return not is_a_tally and len(sheet) > 5 and _rows_are_distinct(sheet, [header, *labels])
 
@@ -120,9 +120,8 @@ def _without_a_named_count(sheet: Sheet, free: list[str], classes: Sequence[str]
     if not doubted:
         return CountColumn(None, [], [])
     text = f"Each row was taken as one fish. If {quoted(doubted)} counts them, name it with "
-    return CountColumn(
-        None, doubted, [warning("count-column-unused", text + COUNT.mention() + ".", COUNT)]
-    )
+    note = warning("count-column-unused", text + COUNT.mention() + ".", COUNT)
+    return CountColumn(None, doubted, [note])
 
 
 def _doubts_about(sheet: Sheet, header: str) -> list[Note]:
@@ -148,9 +147,10 @@ def _undecided(sheet: Sheet, headers: list[str]) -> InputError:
 def _could_count(sheet: Sheet, header: str, classes: Sequence[str]) -> bool:
     is_hinted = vocabulary.hints_at_count(header)
     if not is_hinted:
-        has_ties = len(sheet.glimpse(header).texts) < 0.8 * len(sheet.glimpse(header).codes)
-        if plain_name(header) == "fish" and has_ties:
-            return sheet.glimpse(header).is_whole and not numbers_the_rows(sheet, header)
+        if plain_name(header) == "fish":
+            seen = sheet.glimpse(header)
+            has_ties = len(seen.values) < 0.8 * len(seen.codes)
+            return has_ties and seen.is_whole and not numbers_the_rows(sheet, header)
         is_other = vocabulary.describes_the_fish(header) or vocabulary.suggests_fish(header)
         if is_other or is_unnamed(header) or vocabulary.structure_in(header):
             return False
@@ -174,7 +174,7 @@ def _could_count(sheet: Sheet, header: str, classes: Sequence[str]) -> bool:
 def _is_a_label(sheet: Sheet, header: str) -> bool:
     """It names groups, within each of which a table of counts would list its classes anew."""
     seen = sheet.glimpse(header)
-    if len(seen.texts) > len(seen.codes) / 1.5 or vocabulary.suggests_fish(header):
+    if len(seen.values) > len(seen.codes) / 1.5 or vocabulary.suggests_fish(header):
         return False
     is_named = vocabulary.level_of(header) is not None or sheet.group_kind(header) is not None
     return is_named or not seen.is_numeric
@@ -205,12 +205,12 @@ def _is_a_grid(sheet: Sheet, header: str) -> bool:
     seen = sheet.glimpse(header)
     numbers = np.unique(seen.numbers[~np.isnan(seen.numbers)])
     if len(numbers) < 2:
-        return len(seen.texts) > 1  # Classes such as "30-34".
+        return len(seen.values) > 1  # Classes such as "30-34".
     steps = np.diff(numbers).round(6)
     return bool((steps == steps.min()).mean() >= 0.8)
 
 
 def _varies_like_counts(sheet: Sheet, header: str, labels: list[str]) -> bool:
     seen = sheet.glimpse(header)
-    is_whole = seen.is_whole and len(seen.texts) > 1
+    is_whole = seen.is_whole and len(seen.values) > 1
     return is_whole and not _is_repeated(sheet, header, labels)

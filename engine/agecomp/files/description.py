@@ -12,10 +12,11 @@ from agecomp.files.fish_file import fish_from_sheet, open_table
 from agecomp.files.fish_ids import Evidence, fish_key, id_columns
 from agecomp.files.layout import Layout, Wanted, find_layout
 from agecomp.files.options import FileOptions
-from agecomp.files.sheet import EVERY_ROW, Sheet
+from agecomp.files.sheet import Sheet
 from agecomp.files.smartdots import is_smartdots
 from agecomp.files.source import Source
 from agecomp.files.vocabulary import Level
+from agecomp.files.written import EVERY_ROW
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, serious
 from agecomp.pooling import pooling_notes
@@ -227,8 +228,8 @@ def _suggested_role(header: str) -> str:
 def _contents(sheet: Sheet, header: str) -> str:
     """Its values if they are few, and else their range."""
     seen = sheet.glimpse(header, EVERY_ROW)
-    if len(seen.texts) <= 4:
+    if len(seen.values) <= 4:
         return listing(str(value)[:20] for value in sheet.values_of(header))
     if seen.is_numeric and not np.isnan(seen.numbers).all():
         return f"{np.nanmin(seen.numbers):.12g} to {np.nanmax(seen.numbers):.12g}"
-    return f"{counted(len(seen.texts), 'value')}, such as {seen.texts[0][:20]}"
+    return f"{counted(len(seen.values), 'value')}, such as {seen.texts[0][:20]}"

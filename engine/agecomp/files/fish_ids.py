@@ -7,8 +7,9 @@ import numpy as np
 from agecomp.arrays import Flags, Floats, Ints, distinct_rows, ratio
 from agecomp.files import vocabulary
 from agecomp.files.names import ROLE_NAMES, plain_name
-from agecomp.files.sheet import EVERY_ROW, Sheet
+from agecomp.files.sheet import Sheet
 from agecomp.files.vocabulary import Level
+from agecomp.files.written import EVERY_ROW
 
 # How far apart in age one number's rows must be, relative to any two fish, to be different fish.
 UNLIKE_IN_AGE = 0.6
@@ -83,7 +84,7 @@ def fish_key(sheet: Sheet, ids: list[str], evidence: Evidence) -> FishKey:
 
 
 def plain_key(sheet: Sheet, ids: list[str]) -> FishKey:
-    codes = [sheet.labels(header).codes for header in ids]
+    codes = [sheet.codes(header) for header in ids]
     return FishKey(ids, distinct_rows(np.column_stack(codes))[1])
 
 

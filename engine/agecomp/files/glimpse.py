@@ -1,8 +1,10 @@
 """A quick look at some of a column's cells, to judge what it holds. It refuses nothing."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,31 +12,44 @@ import pandas as pd
 from agecomp.arrays import Floats, Ints
 from agecomp.files import cells
 
+_STARTS_AS_A_NUMBER = re.compile(r"([<>=≥[(-]*|Age )\d")
+
 
 @dataclass(frozen=True)
 class Glimpse:
-    codes: Ints  # For each row that was looked at, the place of its cell in `texts`, or −1.
-    texts: list[str]  # The distinct cells that are not missing.
+    codes: Ints  # For each row that was looked at, the place of its cell in `values`, or −1.
+    values: list[Any]  # The distinct cells that are not missing.
+    is_typed: bool = False  # They are numbers already, and need no reading.
 
     @classmethod
     def of(cls, column: pd.Series, missing: frozenset[str]) -> "Glimpse":
         codes, values = factorized(column)
+        if column.dtype.kind in "fiu":  # Floats, integers or unsigned integers.
+            return cls(codes, values, is_typed=True)
         texts = [cells.text_of(value) for value in values]
         is_kept = np.array([text.casefold() not in missing for text in texts] + [False])
         places = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
         return cls(places[codes], [texts[code] for code in np.flatnonzero(is_kept)])
 
     @cached_property
+    def texts(self) -> list[str]:
+        return list(map(cells.text_of, self.values)) if self.is_typed else self.values
+
+    @cached_property
     def numbers(self) -> Floats:
         """By row, with NaN for a cell that is missing or no number. "10+" is 10."""
-        return np.array([*map(rough_number, self.texts), math.nan])[self.codes]
+        if not self.is_typed:
+            return np.array([*map(rough_number, self.values), math.nan])[self.codes]
+        numbers = np.array([*self.values, math.nan], float)
+        numbers[np.isin(numbers, cells.MISSING_CODES) | np.isinf(numbers)] = math.nan
+        return numbers[self.codes]
 
     @property
     def is_numeric(self) -> bool:
         """One bad cell must not hide a column: that is an error to report, later."""
-        with_digits = [
-            text.lstrip("<>=≥[(-").removeprefix("Age ")[:1].isdigit() for text in self.texts
-        ]
+        if self.is_typed:
+            return bool(self.values)
+        with_digits = [bool(_STARTS_AS_A_NUMBER.match(text)) for text in self.values]
         has_digits = np.array([*with_digits, False])[self.codes]
         return bool(has_digits.any() and 2 * has_digits.sum() >= (self.codes >= 0).sum())
 
@@ -47,8 +62,12 @@ class Glimpse:
 
 def factorized(column: pd.Series) -> tuple[Ints, list[object]]:
     """Each row's place among the distinct cells, with −1 for an empty one, and those cells."""
+    if isinstance(column.dtype, pd.CategoricalDtype):  # Its own codes make this much the quicker.
+        is_empty = column.array.codes < 0
+        codes, places = pd.factorize(np.where(is_empty, np.nan, column.array.codes))
+        return codes, column.dtype.categories.array.take(places.astype(int)).tolist()
     try:
-        codes, values = pd.factorize(column)
+        codes, values = pd.factorize(column.array)
     except TypeError:  # A DataFrame's cell can hold a list.
         codes, values = pd.factorize(column.map(str))
     return codes, values.tolist()

@@ -1,6 +1,7 @@
 """A column read as the names of groups, such as years, hauls or ports."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -30,14 +31,21 @@ def to_labels(codes: Ints, distinct_cells: list[Any]) -> pd.Categorical:
 
 
 def _one_spelling_each(distinct_cells: list[Any]) -> list[str]:
-    """Each cell's text. Texts that differ only in case take the first of their spellings."""
+    """Each cell's text. Texts that differ only as `_folded` allows take the first of their spellings."""
     first_spelling: dict[str, str] = {}
     texts = []
     for text in map(cells.text_of, distinct_cells):
         if text.casefold() in cells.MISSING_TEXTS:
             text = BLANK
-        texts.append(first_spelling.setdefault(text.casefold(), text))
+        texts.append(first_spelling.setdefault(_folded(text), text))
     return texts
+
+
+def _folded(text: str) -> str:
+    """Without its case, a closing full stop, or the way its accents and digits were typed."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text)
+    return text.casefold().removesuffix(".")
 
 
 def _in_order(names: list[str]) -> list[Any]:
@@ -80,8 +88,8 @@ def groups_matching(names: list[Any], wanted: object) -> tuple[list[int], list[s
 
 
 def _places_of(names: list[Any], text: str) -> list[int]:
-    folded = BLANK if text.casefold() in cells.MISSING_TEXTS else text.casefold()
-    same = [place for place, name in enumerate(names) if str(name).casefold() == folded]
+    folded = BLANK if text.casefold() in cells.MISSING_TEXTS else _folded(text)
+    same = [place for place, name in enumerate(names) if _folded(str(name)) == folded]
     number, _ = _numbers_first(text)
     if same or "," in text or not np.isfinite(number):
         return same

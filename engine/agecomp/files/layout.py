@@ -97,6 +97,7 @@ class Layout:
 
 
 def find_layout(sheet: Sheet, wanted: Wanted) -> Layout:
+    sheet.named(sheet.options.columns.get("ignore", ""))  # A wrong name must not pass unnoticed.
     if not wanted.readers and not any(sheet.options.columns.values()):
         _refuse_without_header(sheet)
     if wanted.only_readings:

@@ -7,7 +7,8 @@ import numpy as np
 
 from agecomp.arrays import Flags, Floats
 from agecomp.files.age_columns import USUAL_CODES
-from agecomp.files.sheet import SPREAD_ROWS, Sheet
+from agecomp.files.sheet import Sheet
+from agecomp.files.written import SPREAD_ROWS
 
 # Two readers mostly differ by at most a year, or this share of the age, and their ages rise
 # together. Scales against otoliths meet this too, in all but the longest-lived fish.

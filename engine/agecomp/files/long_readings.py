@@ -1,4 +1,4 @@
-"""A table with several rows for each fish, as for each reading, turned into a row a fish."""
+"""Whether a table has several rows for each fish, as one for each reading or each ring."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from agecomp import limits
-from agecomp.arrays import Flags, Ints, distinct_rows
+from agecomp.arrays import Flags
 from agecomp.errors import InputError
-from agecomp.file_options import READER_COLUMNS, WHERE, mention_role
+from agecomp.file_options import READER_COLUMNS, mention_role
 from agecomp.files import smartdots, vocabulary
 from agecomp.files.fish_ids import (
     FEW_PAIRS,
@@ -23,13 +22,14 @@ from agecomp.files.fish_ids import (
 from agecomp.files.fish_rows import FishRows
 from agecomp.files.names import plain_name
 from agecomp.files.reader_columns import named_as_readings
-from agecomp.files.sheet import EVERY_ROW, Sheet
+from agecomp.files.sheet import Sheet
+from agecomp.files.spread import fullest_rows, spread_readings
+from agecomp.files.written import EVERY_ROW
 from agecomp.findings import Finding, to_check
-from agecomp.notes import Note, info, warning
+from agecomp.notes import warning
 from agecomp.wording import counted, quoted
 
 MISTYPED_AT_MOST = 0.1  # Of the repeated rows, those whose length may differ from the fish's.
-MOST_METHODS = 30
 _EACH_ROW_A_FISH = mention_role("fish", "", '"Not used" as the role of that column')
 
 _NOT_ONE_FISH = (
@@ -70,15 +70,20 @@ def from_long(sheet: Sheet, by: Sequence[str] = (), readers: Sequence[str] = ())
     cause = "this reading does not say which fish it is of."
     sheet.refuse(sheet.codes(key.headers[0]) < 0, None, cause)
     sheet = _without_other_readers(sheet, reader, age, readers)
-    rows = _spread(sheet, key, reader, age, by)
-    settled = [] if readers else list(filter(vocabulary.is_settled_age, rows.readers))
-    if settled and len(settled) < len(rows.readers):
-        text = f"Not taken as readers, being the others' consensus: {quoted(settled)}. See "
-        rows = rows.noting(
-            warning("not-readers", text + READER_COLUMNS.mention() + ".", READER_COLUMNS)
-        )
-        rows = rows._replace(readers=[name for name in rows.readers if name not in settled])
-    return rows._replace(findings=tuple(findings))
+    rows = spread_readings(sheet, key, reader, age, by)
+    rows = rows._replace(findings=tuple(findings))
+    return rows if readers else _without_a_consensus(rows)
+
+
+def _without_a_consensus(rows: FishRows) -> FishRows:
+    """It may have rows of its own, under a reader's name such as "final"."""
+    settled = list(filter(vocabulary.is_settled_age, rows.readers))
+    readers = [name for name in rows.readers if name not in settled]
+    if not settled or not readers:
+        return rows
+    text = f"Not taken as readers, being the others' consensus: {quoted(settled)}. See "
+    note = warning("not-readers", text + READER_COLUMNS.mention() + ".", READER_COLUMNS)
+    return rows._replace(readers=readers).noting(note)
 
 
 def _without_other_readers(sheet: Sheet, reader: str, age: str, wanted: Sequence[str]) -> Sheet:
@@ -159,7 +164,7 @@ def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None
     if len(ages) == 1 and (reader or not steady):
         if reader is None:
             _refuse_rings(sheet, key, ages)
-        return _spread(sheet, key, reader, ages[0], by)
+        return spread_readings(sheet, key, reader, ages[0], by)
     if reader or (ages and not steady):
         return None  # Each row has several readings of its own, as of one structure.
     text = (
@@ -169,7 +174,7 @@ def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None
     )
     note = warning("fish-repeated", text)
     roles = tuple((header, "fish") for header in key.headers)
-    once = sheet.take(_fullest_rows(sheet, key, [*steady[:1], *([length] if length else [])]))
+    once = sheet.take(fullest_rows(sheet, key, [*steady[:1], *([length] if length else [])]))
     return FishRows(once, steady[:1], notes=(note,), shape="repeats", roles=roles)
 
 
@@ -188,14 +193,6 @@ def _refuse_rings(sheet: Sheet, key: FishKey, ages: list[str]) -> None:
         raise InputError(cause, "file")
 
 
-def _fullest_rows(sheet: Sheet, key: FishKey, headers: list[str]) -> Ints:
-    """Each fish's first row, unless a later one has more of these columns filled."""
-    blanks = sum((sheet.codes(header) < 0).astype(int) for header in headers)
-    order = np.argsort(blanks + np.zeros(len(sheet), int), kind="stable")
-    _, first = np.unique(key.of_row[order], return_index=True)
-    return order[first]
-
-
 def _may_repeat(sheet: Sheet, header: str) -> bool:
     """A quick look, since most files have a row a fish."""
     if vocabulary.level_of(header) is not None or plain_name(header) == "otolith":
@@ -204,7 +201,7 @@ def _may_repeat(sheet: Sheet, header: str) -> bool:
         return False
     codes = sheet.glimpse(header).codes
     has_structures = any(sheet.group_kind(other) == "structures" for other in sheet.headers)
-    return has_structures or len(sheet.glimpse(header).texts) < (codes >= 0).sum()
+    return has_structures or len(sheet.glimpse(header).values) < (codes >= 0).sum()
 
 
 def _who_read(sheet: Sheet, key: FishKey) -> str | None:
@@ -214,101 +211,8 @@ def _who_read(sheet: Sheet, key: FishKey) -> str | None:
             continue
         kind = sheet.group_kind(header)
         seen = sheet.glimpse(header)
-        if kind not in (None, "structures") or seen.is_numeric or len(seen.texts) > 30:
+        if kind not in (None, "structures") or seen.is_numeric or len(seen.values) > 30:
             continue
         if key.size < len(sheet) <= key.within(sheet, header).size / 0.9:
             return header
     return None
-
-
-def _spread(
-    sheet: Sheet, key: FishKey, reader: str | None, age: str, by: Sequence[str]
-) -> FishRows:
-    """A column for each reader, and for each of a reader's repeats."""
-    notes = []
-    if len(key.headers) > 1:
-        text = f"A fish is identified by {quoted(key.headers)} together, as its numbers restart."
-        notes.append(info("fish-nested", text))
-    roles = [(header, "fish") for header in key.headers]
-    roles += [(age, "reading"), *([(reader, "reader")] if reader else [])]
-    names = [reader] if reader else []
-    for header in sheet.headers_in_play:
-        is_structure = sheet.group_kind(header) == "structures"
-        if not (is_structure or header in by) or not key.varies(sheet.codes(header)).any():
-            continue
-        finer = key.within(sheet, header)
-        if header in by or finer.size < len(sheet):
-            key = finer
-        elif header != reader:  # One reading of each structure: they are what can be compared.
-            names.append(header)
-    readings = _readings_by_reader(sheet, key, names, age)
-    notes += _repeat_notes(sheet, key, names, age)
-
-    length = sheet.find_first("length")
-    wide = sheet.take(_fullest_rows(sheet, key, [length] if length else []))
-    used_up = [header for header in (*names, age) if header not in by]
-    chosen = dict(sheet.options.columns)
-    for role in ("reader", "reading", "age"):
-        chosen.pop(role, None)
-    wide = replace(
-        wide,
-        frame=pd.concat([wide.frame.drop(columns=used_up), readings], axis=1),
-        options=replace(sheet.options, columns=chosen),
-    )
-    return FishRows(wide, list(readings.columns), (), tuple(notes), "readings", tuple(roles))
-
-
-def _repeat_notes(sheet: Sheet, key: FishKey, names: list[str], age: str) -> list[Note]:
-    """A column that tells one reader's repeats apart may be a method, or a year of other fish."""
-    for header in names:
-        key = key.within(sheet, header)
-    repeats = len(sheet) - key.size
-    for header in sheet.headers_in_play if repeats > 0.1 * len(sheet) else ():
-        if header == age or vocabulary.describes_the_fish(header):
-            continue
-        values = sheet.glimpse(header, EVERY_ROW).texts
-        if (
-            len(values) <= MOST_METHODS
-            and key.within(sheet, header).size - key.size > 0.8 * repeats
-        ):
-            text = (
-                f'A reader\'s readings of one fish under each "{header}" were taken as repeats,'
-                " each as if by another reader. To use one, give "
-            )
-            return [
-                warning(
-                    "repeats-pooled", text + WHERE.mention(f"{header}={values[0]}") + ".", WHERE
-                )
-            ]
-    return []
-
-
-def _readings_by_reader(sheet: Sheet, key: FishKey, names: list[str], age: str) -> pd.DataFrame:
-    """The ages as text, fish × readers. The columns `names` say whose each reading is."""
-    if sheet.options.columns.get("age") == "":
-        return pd.DataFrame(index=range(key.size))
-    ages, plus = sheet.ages(age)
-    labels = [sheet.labels(header) for header in names]
-    whose = [label.codes for label in labels]
-    # A reader's first reading of a fish is turn 0, the second is turn 1, and so on.
-    turns = pd.Series(key.of_row).groupby([key.of_row, *whose]).cumcount().to_numpy()
-    kinds, columns = distinct_rows(np.column_stack([*whose, turns]))
-    if len(kinds) > limits.MOST_READERS or key.size * len(kinds) > limits.TABLE_CELLS:
-        raise InputError(
-            f"{sheet.name} has more than {limits.MOST_READERS} readers, the limit.", "file"
-        )
-    headers = []
-    for *codes, turn in kinds:
-        parts = [str(label.categories[code]) for label, code in zip(labels, codes, strict=True)]
-        headers.append(_header_for(sheet, " ".join(parts) or "reading", turn))
-    texts = ages.astype(str) + np.where(plus, "+", "")
-    table = np.full((key.size, len(kinds)), "", object)
-    table[key.of_row, columns] = np.where(ages < 0, "", texts)
-    return pd.DataFrame(table, columns=headers)
-
-
-def _header_for(sheet: Sheet, reader: str, turn: int) -> str:
-    header = f"{reader} ({turn + 1})" if turn else reader
-    if header in sheet.headers or header[0].isdigit():
-        return f"reader {header}"
-    return header

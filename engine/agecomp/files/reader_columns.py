@@ -11,8 +11,9 @@ from agecomp.files.fish_rows import FishRows
 from agecomp.files.header import is_unnamed
 from agecomp.files.likeness import Likeness
 from agecomp.files.names import ROLE_NAMES, plain_name, words
-from agecomp.files.sheet import SPREAD_ROWS, Sheet
+from agecomp.files.sheet import Sheet
 from agecomp.files.structures import choosing_each, refuse_several_structures, set_notes
+from agecomp.files.written import SPREAD_ROWS
 from agecomp.notes import Note, info, serious, warning
 from agecomp.wording import quoted
 
@@ -27,7 +28,7 @@ def named_as_readings(sheet: Sheet) -> list[str]:
     for header in sheet.free_headers:
         if vocabulary.is_reading(header) and plain_name(header) not in ("reader", "ager"):
             is_numbered = plain_name(header)[-1:].isdigit()
-            if is_numbered or sheet.glimpse(header).is_numeric or not sheet.glimpse(header).texts:
+            if is_numbered or sheet.glimpse(header).is_numeric or not sheet.glimpse(header).values:
                 found.append(header)
     # The "SD" of "Reader_SD" may be a person, and not a standard deviation. Its values will tell.
     unsure = [
@@ -42,7 +43,7 @@ def named_as_readings(sheet: Sheet) -> list[str]:
 def lookalikes(sheet: Sheet, ages: list[str], candidates: list[str]) -> list[str]:
     """Those of the candidates whose values match one of these columns of ages."""
     candidates = [header for header in candidates if _holds_ages(sheet, header)]
-    if not ages or not candidates:
+    if not ages or not candidates or len(ages) + len(candidates) > limits.MOST_READERS:
         return []
     match = Likeness(sheet, [*ages, *candidates]).match[len(ages) :, : len(ages)]
     return [header for header, row in zip(candidates, match, strict=True) if row.any()]
@@ -71,7 +72,7 @@ def find_readers(sheet: Sheet) -> FishRows:
     short = [h for h in sheet.free_headers if h not in plain and vocabulary.could_be_a_person(h)]
     found = {*plain, *lookalikes(sheet, plain, short)}
     possible = [header for header in sheet.headers if header in found]
-    if len(possible) < 2:
+    if not 2 <= len(possible) <= limits.MOST_READERS:  # Too many are refused later.
         return FishRows(sheet, possible)
     return _those_that_agree(sheet, possible, named)
 
@@ -92,9 +93,8 @@ def _those_that_agree(sheet: Sheet, possible: list[str], named: list[str]) -> Fi
 
     members = sets[0]
     loose = [n for n in members if n not in hinted and likeness.is_loosely_linked(n, members)]
-    rows = checked_readers(
-        sheet, [possible[n] for n in members if n not in loose], named_alone=False
-    )
+    chosen = [possible[n] for n in members if n not in loose]
+    rows = checked_readers(sheet, chosen, named_alone=False)
     if len(hinted) < 2 and not loose:
         text = "The readers were found by how well their ages agree, and not by their names."
         rows = rows.noting(info("readers-by-values", text + _SEE, READER_COLUMNS))
@@ -137,7 +137,7 @@ def checked_readers(sheet: Sheet, headers: list[str], named_alone: bool = True) 
     If they were found by their names alone, others that look like them are pointed to.
     """
     refuse_several_structures(sheet.name, headers)
-    if len(headers) < 2:
+    if not 2 <= len(headers) <= limits.MOST_READERS:
         return FishRows(sheet, headers)
     likeness = Likeness(sheet, headers)
     ruled_out = _ruled_out(headers, likeness)
@@ -145,7 +145,8 @@ def checked_readers(sheet: Sheet, headers: list[str], named_alone: bool = True) 
     readers = [h for h in headers if not any(h in found for found in ruled_out.values())]
     if readers != headers:
         likeness = Likeness(sheet, readers)
-    notes += [*_doubts(readers, likeness), *set_notes(readers, likeness)]
+    for find_doubts in (_disagreement_notes, _consensus_notes, set_notes):
+        notes += find_doubts(readers, likeness)
     if named_alone and (alike := lookalikes(sheet, readers, unexplained_columns(sheet, headers))):
         notes.append(_left_out(alike, "have no reader's name, though they look like ages"))
     return FishRows(sheet, readers, notes=tuple(notes))
@@ -187,7 +188,7 @@ def _has_a_first_reader(headers: list[str]) -> bool:
     return not numbers or "1" in numbers
 
 
-def _doubts(readers: list[str], likeness: Likeness) -> list[Note]:
+def _disagreement_notes(readers: list[str], likeness: Likeness) -> list[Note]:
     notes = []
     is_odd = likeness.overlap.any(axis=1) & ~likeness.agree.any(axis=1)
     odd = [header for place, header in enumerate(readers) if np.take(is_odd, place)]
@@ -200,18 +201,21 @@ def _doubts(readers: list[str], likeness: Likeness) -> list[Note]:
             notes.append(warning("readers-doubtful", text + ".", READER_COLUMNS))
         else:
             notes.append(serious("readers-doubtful", text + ".", READER_COLUMNS))
+    return notes
+
+
+def _consensus_notes(readers: list[str], likeness: Likeness) -> list[Note]:
     if len(readers) > MOST_TO_SETTLE:
-        return notes
+        return []
     sure = list(filter(vocabulary.is_only_a_reading, readers))
     for place, header in enumerate(readers):
         others = [other for other in range(len(readers)) if other != place]
-        is_odd_name = header not in sure and len(sure) == len(others) > 1
-        is_odd_name = (
-            is_odd_name and vocabulary.suggests_age(header) and _has_a_first_reader(readers)
-        )
-        if is_odd_name or (likeness.strays_missing(place, others) or 0) >= STRAYS_EXPECTED:
+        stands_out = header not in sure and len(sure) == len(others) > 1
+        has_odd_name = stands_out and vocabulary.suggests_age(header)
+        never_strays = (likeness.strays_missing(place, others) or 0) >= STRAYS_EXPECTED
+        if never_strays or (has_odd_name and _has_a_first_reader(readers)):
             rest = ",".join(readers[other] for other in others)
             doubt = f'"{header}" may be a consensus of the other readers. If so, leave it out with '
             text = doubt + READER_COLUMNS.mention(rest) + "."
-            return [*notes, warning("reader-looks-settled", text, READER_COLUMNS)]
-    return notes
+            return [warning("reader-looks-settled", text, READER_COLUMNS)]
+    return []

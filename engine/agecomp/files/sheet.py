@@ -1,9 +1,9 @@
-"""A user's table before its cells are understood. Its errors name the file, row and column."""
+"""A user's table, which understands a column when it is asked to."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, NamedTuple, NoReturn
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,67 +14,21 @@ from agecomp.columns import BLANK, GroupKind, Restarts
 from agecomp.errors import InputError
 from agecomp.file_options import mention_column
 from agecomp.files import cells, dates, decimals, missing, restarts, vocabulary
-from agecomp.files.glimpse import Glimpse, factorized
+from agecomp.files.glimpse import factorized
 from agecomp.files.group_kinds import kind_by_name, kind_by_values
 from agecomp.files.labels import groups_matching, to_labels
 from agecomp.files.names import ROLE_NAMES, plain_name, role_in_words, unit_of, words
-from agecomp.files.options import FileOptions
-from agecomp.notes import Note
+from agecomp.files.written import EVERY_ROW, GLIMPSED_ROWS, WrittenTable
 from agecomp.units import KILOGRAMS
-from agecomp.wording import listing, quoted, split_names
+from agecomp.wording import listing
 
 # Takes a cell and the decimal mark, and gives a number or a tuple of numbers.
 Meaning = Callable[[Any, cells.Mark], Any]
 
-# Which rows a glimpse takes in.
-FIRST_ROWS = "first"
-SPREAD_ROWS = "spread"
-EVERY_ROW = "every"
-GLIMPSED_ROWS = 400
-MOST_LABELS = 5000  # Beyond so many, cells that differ only in case are not worth matching.
-
-
-class DistinctCells(NamedTuple):
-    """A column as its few distinct cells, so that each has to be understood only once."""
-
-    codes: Ints  # For each row, the place of its cell in `values`.
-    values: list[Any]  # The last is the empty cell, so that a code of −1 finds it.
-
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
-    """A table's cells as they were written. It answers the questions of `columns.Columns`."""
-
-    name: str
-    frame: pd.DataFrame
-    rows: Ints  # As a spreadsheet would number them.
-    options: FileOptions
-    notes: tuple[Note, ...] = ()
-    separator: str = ""  # Between the columns, if the table came from text.
-    is_data_frame: bool = False
-    hauls: pd.DataFrame | None = None  # Those of a DATRAS file, with or without fish.
-    # By column: values whose rows the format leaves out, unless a filter asks for them.
-    unasked: Mapping[str, list[str]] = field(default_factory=dict)
-
-    @property
-    def is_datras(self) -> bool:
-        return self.hauls is not None
-
-    @cached_property
-    def headers(self) -> list[str]:
-        return list(self.frame.columns)
-
-    @property
-    def own_headers(self) -> list[str]:
-        """Without those that the DATRAS reader added in brackets."""
-        return [header for header in self.headers if not (self.is_datras and header[0] == "(")]
-
-    def __len__(self) -> int:
-        return len(self.frame)
-
-    def take(self, positions: Ints | Flags) -> "Sheet":
-        frame = self.frame.iloc[positions].reset_index(drop=True)
-        return replace(self, frame=frame, rows=self.rows[positions])
+class Sheet(WrittenTable):
+    """It answers the questions of `columns.Columns`."""
 
     # Keeping some rows.
 
@@ -102,46 +56,7 @@ class Sheet:
         options = replace(self.options, where={**self.filters, name: wanted})
         return replace(self.take(self.rows_with(name, wanted)), options=options)
 
-    # Finding a column.
-
-    def column(self, name: str) -> str:
-        """The header that a user means by `name`: the exact one, or else ever looser matches."""
-        if header := self._meant_by(name):
-            return header
-        raise InputError(
-            f'{self.name} has no single column "{name}". Its columns are {self._listed()}.', "file"
-        )
-
-    def has(self, name: str) -> bool:
-        return self._meant_by(name) is not None
-
-    def _meant_by(self, name: str) -> str | None:
-        for simplify in (str, words, plain_name):
-            found = [header for header in self.headers if simplify(header) == simplify(name)]
-            if len(found) == 1:
-                return found[0]
-        return None
-
-    def named(self, names: str) -> list[str]:
-        """The headers in text such as "year,haul"."""
-        if names in self.headers:
-            return [names]
-        return [self.column(name) for name in split_names(names)]
-
-    @cached_property
-    def free_headers(self) -> list[str]:
-        """Those that the user has given no role."""
-        return self._headers_apart_from(*self.options.columns.values())
-
-    @cached_property
-    def headers_in_play(self) -> list[str]:
-        """All but those that the user said to ignore."""
-        return self._headers_apart_from(self.options.columns.get("ignore", ""))
-
-    def _headers_apart_from(self, *choices: str) -> list[str]:
-        names = [name for choice in choices for name in (choice, *split_names(choice)) if name]
-        taken = {words(self._meant_by(name) or name) for name in names}
-        return [header for header in self.own_headers if words(header) not in taken]
+    # The column that plays a role.
 
     def find(self, role: str) -> str | None:
         """The column that plays a role, if there is one. Two with equal claims are refused."""
@@ -190,9 +105,6 @@ class Sheet:
             raise InputError(cause + mention_column(role) + ".", "file")
         return header
 
-    def _listed(self) -> str:
-        return quoted(self.headers, most=25)
-
     # What a header says.
 
     def weight_unit(self, header: str) -> str:
@@ -205,27 +117,6 @@ class Sheet:
         return plain_name(header) in ("year", "yr")
 
     # What a column's values say.
-
-    def glimpse(self, header: str, rows: str = FIRST_ROWS) -> Glimpse:
-        if len(self) <= GLIMPSED_ROWS:
-            rows = EVERY_ROW
-        if (header, rows) not in self._glimpses:
-            chosen = {
-                FIRST_ROWS: slice(GLIMPSED_ROWS),
-                SPREAD_ROWS: slice(None, None, max(len(self) // (5 * GLIMPSED_ROWS), 1)),
-                EVERY_ROW: slice(None),
-            }
-            column = self.frame[header].iloc[chosen[rows]]
-            self._glimpses[header, rows] = Glimpse.of(column, self._missing.texts)
-        return self._glimpses[header, rows]
-
-    @cached_property
-    def _glimpses(self) -> dict[tuple[str, str], Glimpse]:
-        return {}
-
-    def could_hold_numbers(self, header: str) -> bool:
-        seen = self.glimpse(header)
-        return (seen if seen.texts else self.glimpse(header, EVERY_ROW)).is_numeric
 
     def group_kind(self, header: str) -> GroupKind | None:
         if header not in self._group_kinds:
@@ -261,43 +152,6 @@ class Sheet:
 
     def values_of(self, header: str) -> list[Any]:
         return [name for name in self.labels(header).categories if name != BLANK]
-
-    # The user's codes for a missing value.
-
-    @cached_property
-    def _missing(self) -> missing.MissingCodes:
-        return missing.MissingCodes.of(self.options.missing)
-
-    @property
-    def missing_numbers(self) -> tuple[float, ...]:
-        return self._missing.numbers
-
-    def coded_missing(self, header: str, is_age: bool = False) -> Flags:
-        """Which rows hold one of the user's codes."""
-        if not self.options.missing:
-            return np.zeros(len(self), bool)
-        codes, values = self.distinct(header)
-        return self._missing.among(values, is_age)[codes]
-
-    def blanking(self, header: str, rows: Flags) -> "Sheet":
-        """The same, with these cells empty and no codes left to apply."""
-        if not self.options.missing:
-            return self
-        frame = self.frame.assign(**{header: self.frame[header].astype(object).mask(rows)})
-        return replace(self, frame=frame, options=replace(self.options, missing=()))
-
-    # Refusing a row.
-
-    def fail(self, position: int | np.integer, header: str | None, cause: str) -> NoReturn:
-        place = f"{self.name}, row {self.rows[position]}"
-        if header:
-            place += f', column "{header}"'
-        raise InputError(place + ": " + cause, "file")
-
-    def refuse(self, wrong: Flags, header: str | None, cause: str) -> None:
-        """Fail at the first wrong row, if there is one."""
-        if wrong.any():
-            self.fail(wrong.argmax(), header, cause)
 
     # Understanding a column.
 
@@ -371,11 +225,10 @@ class Sheet:
         return {}
 
     def codes(self, header: str) -> Ints:
-        """A number for each row's value, with −1 for a blank."""
-        codes, values = self.distinct(header)
-        if len(values) > MOST_LABELS:
-            is_blank = np.array([value is None or value in ("", "NA") for value in values])
-            return np.where(is_blank[codes], -1, codes)
+        """A number for each row's value, in their natural order, with −1 for a blank."""
+        column = self.frame[header]
+        if column.dtype.kind in "fiu":  # Numbers need none of the work on spellings.
+            return pd.factorize(column, sort=True)[0]
         labels = self.labels(header)
         is_blank = np.asarray(labels.categories == BLANK)
         return np.where(is_blank[labels.codes], -1, labels.codes.astype(np.int64))
@@ -409,16 +262,6 @@ class Sheet:
             self.fail(first, header, cause)
         return codes, np.array(meanings, float)
 
-    def distinct(self, header: str) -> DistinctCells:
-        if header not in self._distinct_cells:
-            self._distinct_cells[header] = _find_distinct(self.frame[header])
-        return self._distinct_cells[header]
-
-    @cached_property
-    def _distinct_cells(self) -> dict[str, DistinctCells]:
-        """Not a field, so that a changed copy of the sheet starts with none."""
-        return {}
-
     def _decimal_mark(self, values: list[Any]) -> cells.Mark:
         if self.options.decimal:
             return "," if self.options.decimal == "," else "."
@@ -435,15 +278,3 @@ class Sheet:
         """The decimal mark that the first rows prove, in any column."""
         first_cells = self.frame.head(500).to_numpy(object).ravel()
         return decimals.proven_mark({cell for cell in first_cells if isinstance(cell, str)})
-
-
-def _find_distinct(column: pd.Series) -> DistinctCells:
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        codes = column.array.codes
-        categories = column.cat.categories.to_numpy(object)
-        # A cell that is only in rows since dropped, such as a total, must raise no error.
-        used = np.zeros(len(categories) + 1, bool)
-        used[codes] = True
-        return DistinctCells(codes, [*np.where(used[:-1], categories, None), None])
-    codes, values = factorized(column)
-    return DistinctCells(codes, [*values, None])

@@ -327,3 +327,8 @@ def test_each_group_takes_its_own_rows_of_a_key():
     expected = [0.5, 0.5, 0, 0, 0, 0, 0.5, 0.5]
     assert found.table["proportion"].tolist() == pytest.approx(expected, abs=1e-6)
     assert "unlike-fish-pooled" not in codes(found)
+
+
+def test_a_filter_finds_a_name_however_it_was_typed():
+    text = "species,length\nmerlú,20\nMerlu\u0301,21\nmerlú.,22\nmero,23\n"
+    assert read_fish(file(text), FileOptions(where={"species": "MERLÚ"})).count.sum() == 3
