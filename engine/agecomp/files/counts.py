@@ -141,7 +141,7 @@ def _undecided(sheet: Sheet, headers: list[str]) -> InputError:
         f"{sheet.name} looks like a table of counts, and {quoted(headers)} could be the number of"
         " fish. Say which with " + choices + ", or take each row as one fish with "
     )
-    return InputError(cause + _ONE_FISH_A_ROW + ".", "file")
+    return InputError(cause + _ONE_FISH_A_ROW + ".", COUNT.name)
 
 
 def _could_count(sheet: Sheet, header: str, classes: Sequence[str]) -> bool:

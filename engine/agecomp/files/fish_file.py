@@ -187,7 +187,8 @@ def fish_from_sheet(sheet: Sheet, wanted: Wanted) -> Fish:
         layout = find_layout(sheet, wanted)
         fish = assemble_fish(layout)
     except InputError as fault:
-        if not wanted.unused:
+        # A doubt about what one row is stands, whichever columns are used.
+        if not wanted.unused or fault.setting in ("count", "fish"):
             raise
         return _without_the_unused(sheet, wanted, fault)
     if wanted.only_readings:

@@ -32,7 +32,7 @@ def find_header(name: str, rows: Sequence[Sequence[object]]) -> Header:
     if top + 2 < len(rows) and _continues_the_header(rows[top + 1], rows[top + 2 : top + 12]):
         return Header(_joined(rows[top], rows[top + 1]), top + 1)
     filled = [text for text in names if text]
-    is_incomplete = len(set(filled)) < len(filled) or any(all_units([text]) for text in filled[1:])
+    is_incomplete = len(set(filled)) < len(filled) or any(map(_is_a_bare_unit, filled[1:]))
     above = filled_texts(rows[top - 1]) if top else []
     if is_incomplete and len(above) > 1 and not any(map(cells.looks_numeric, above)):
         return Header(_joined(rows[top - 1], rows[top], only_where_needed=True), top)
@@ -62,12 +62,17 @@ def _joined(
     heading = ""
     for above, below in pairs:
         heading = above or (heading if below else "")
-        can_stand_alone = below and times_used[below] == 1 and not all_units([below])
+        can_stand_alone = below and times_used[below] == 1 and not _is_a_bare_unit(below)
         if below == heading or (can_stand_alone and (only_where_needed or not above)):
             names.append(below)
         else:
             names.append(f"{heading} {below}".strip())
     return names
+
+
+def _is_a_bare_unit(text: str) -> bool:
+    """As "cm" is. "year" and "fish" are units too, but more often names."""
+    return all_units([text]) and not is_known(text)
 
 
 def is_known(text: str) -> bool:

@@ -31,7 +31,7 @@ def to_labels(codes: Ints, distinct_cells: list[Any]) -> pd.Categorical:
 
 
 def _one_spelling_each(distinct_cells: list[Any]) -> list[str]:
-    """Each cell's text. Texts that differ only as `_folded` allows take the first of their spellings."""
+    """Each cell's text. Texts that are the same once `_folded` take their first spelling."""
     first_spelling: dict[str, str] = {}
     texts = []
     for text in map(cells.text_of, distinct_cells):

@@ -86,10 +86,9 @@ class Layout:
         for header, role in self.roles.items():
             by_role.setdefault(role, []).append(header)
         taken = [f"{role} from {quoted(headers, 4)}" for role, headers in by_role.items()]
-        text = f"Each row is {self.one_row}"
-        return (
-            f"{text}: {'; '.join(taken)}." if taken and not self.written.is_datras else f"{text}."
-        )
+        if self.written.is_datras or not taken:
+            return f"Each row is {self.one_row}."
+        return f"Each row is {self.one_row}: {'; '.join(taken)}."
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -147,20 +146,18 @@ def _refuse_without_header(sheet: Sheet) -> None:
         raise InputError(cause, "file")
 
 
-def _by_headers(sheet: Sheet, by: str | None) -> list[str]:
-    """A wrong name is left for the analysis to refuse."""
+def _from_long(sheet: Sheet, wanted: Wanted) -> FishRows | None:
     try:
-        return sheet.named(by or "")
+        by = sheet.named(wanted.by or "")
     except InputError:
-        return []
+        by = []  # A wrong name is left for the analysis to refuse.
+    return from_long(sheet, by, wanted.readers)
 
 
 def _fish_rows(sheet: Sheet, wanted: Wanted) -> FishRows:
     if wanted.readers and all(sheet.has(name) for name in wanted.readers):
         return FishRows(sheet, [sheet.column(name) for name in wanted.readers])
-    if not sheet.is_datras and (
-        rows := from_long(sheet, _by_headers(sheet, wanted.by), wanted.readers)
-    ):
+    if not sheet.is_datras and (rows := _from_long(sheet, wanted)):
         return _only_these_readers(rows, wanted.readers)
     if wanted.readers:
         return _only_these_readers(FishRows(sheet, []), wanted.readers)
@@ -179,9 +176,7 @@ def _reading_rows(sheet: Sheet, wanted: Wanted) -> FishRows:
     if sheet.is_datras:
         raise InputError(f"{sheet.name} is a DATRAS file, which has one age a fish.", "file")
     names_columns = wanted.readers and all(name in sheet.headers for name in wanted.readers)
-    rows = (
-        None if names_columns else from_long(sheet, _by_headers(sheet, wanted.by), wanted.readers)
-    )
+    rows = None if names_columns else _from_long(sheet, wanted)
     if rows is None or rows.shape == "repeats":
         if not wanted.readers:
             _refuse_readings_of_no_fish(sheet)

@@ -115,9 +115,10 @@ def _second_lengths(sheet: Sheet, key: FishKey, length: str | None) -> list[Find
     is_common = differs.sum() > max((len(sheet) - key.size) / 2, 1)
     if is_common and "fish" not in sheet.options.columns:
         cause = (
-            f"an earlier row has the same {quoted(key.headers)} and another length." + _NOT_ONE_FISH
+            f"{sheet.name}, row {sheet.rows[differs][0]}: an earlier row has the same"
+            f" {quoted(key.headers)} and another length."
         )
-        sheet.refuse(differs, length, cause)
+        raise InputError(cause + _NOT_ONE_FISH, "fish")
     return to_check(sheet, differs, "whose length differs from the same fish's first")
 
 
@@ -131,7 +132,7 @@ def _refuse_batches(sheet: Sheet, key: FishKey, reader: str, age: str) -> None:
     ages = pd.Series(sheet.glimpse(age, EVERY_ROW).numbers)
     if ages.groupby(by_one_reader.of_row).var().mean() > ages.var() / 2:
         cause = f"{sheet.name}: one reader gives unrelated ages to the same {quoted(key.headers)}."
-        raise InputError(cause + _NOT_ONE_FISH, "file")
+        raise InputError(cause + _NOT_ONE_FISH, "fish")
 
 
 def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None:
@@ -190,7 +191,7 @@ def _refuse_rings(sheet: Sheet, key: FishKey, ages: list[str]) -> None:
             f" within each {quoted(key.headers)}. Keep only each fish's last row, or take each row"
             " as a fish with " + _EACH_ROW_A_FISH + "."
         )
-        raise InputError(cause, "file")
+        raise InputError(cause, "fish")
 
 
 def _may_repeat(sheet: Sheet, header: str) -> bool:

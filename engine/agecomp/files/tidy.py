@@ -101,7 +101,8 @@ def _remark_rows(sheet: Sheet, filled_rows: Ints) -> Flags:
     """Units under the header, totals and remarks at the foot, and interruptions anywhere."""
     remarks = _interruptions(sheet)
     first = filled_rows[0]
-    if all_units(filled_texts(sheet.frame.iloc[first])):
+    texts = filled_texts(sheet.frame.iloc[first])
+    if all_units([text for text in texts if text != "-"]):  # A dash stands for no unit.
         remarks[first] = True
     for row in reversed(filled_rows[-_CLOSING_ROWS:]):
         texts = filled_texts(sheet.frame.iloc[row])

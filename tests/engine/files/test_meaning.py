@@ -332,3 +332,15 @@ def test_each_group_takes_its_own_rows_of_a_key():
 def test_a_filter_finds_a_name_however_it_was_typed():
     text = "species,length\nmerlú,20\nMerlu\u0301,21\nmerlú.,22\nmero,23\n"
     assert read_fish(file(text), FileOptions(where={"species": "MERLÚ"})).count.sum() == 3
+
+
+def test_a_title_of_two_cells_and_a_row_of_dashes_are_not_the_header_or_a_fish():
+    header, body = (CASES / "ids-reads.csv").read_text().split("\n", 1)
+    found = read_readings(file(f"Details,Values,,\n{header}\n,-,,-\n{body}"))
+    assert found.readings.shape == (6, 2)
+
+
+def test_a_doubt_about_counts_stops_an_analysis_that_needs_no_ages():
+    text = "haul,length,age,catch\n1,20,1,9\n1,20,2,4\n1,30,2,7\n2,20,1,5\n2,30,2,8\n2,30,3,1\n"
+    with pytest.raises(InputError, match="--count catch"):
+        agecomp.effective_size(file(text), "haul")

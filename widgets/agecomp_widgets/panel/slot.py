@@ -20,6 +20,7 @@ from agecomp.file_options import (
     WHERE,
 )
 from agecomp.files.description import Description, describe_sheet
+from agecomp.files.filters import filtered
 from agecomp.files.fish_file import fish_from_sheet, open_key, open_table
 from agecomp.files.layout import Wanted
 from agecomp.files.options import FileOptions
@@ -193,9 +194,11 @@ class Slot:
         outcome: Fish | InputError | None = None
         try:
             sheet = self._whole_table(how)
-            if how.options.where:
+            if sheet.is_datras and how.options.where:  # Its filters act on the separate records.
+                sheet = open_table(self.source(), how.options, how.wanted)
+            elif how.options.where:
                 beside = None if self.beside is None else self.beside.sheet
-                sheet = open_table(self.source(), how.options, how.wanted, beside)
+                sheet = filtered(replace(sheet, options=how.options), beside)
             if self.holds:
                 outcome = self.fish = fish_from_sheet(sheet, how.wanted)
         except InputError as refusal:
@@ -248,11 +251,8 @@ class Slot:
         for role, words in self.roles.items():
             key = f"{self.key}.{role}"
             chosen = settings.get(key) or ""  # Several columns may identify a fish.
-            fields.append(
-                select(
-                    key, f"Column for {words}", "", columns | {chosen: columns.get(chosen, chosen)}
-                )
-            )
+            choices = columns | {chosen: columns.get(chosen, chosen)}
+            fields.append(select(key, f"Column for {words}", "", choices))
         if self._takes_readers:
             fields.append(control(READER_COLUMNS, key=f"{self.key}.{READERS}"))
         if settings.get(f"{self.key}.{IGNORE}"):
