@@ -16,10 +16,11 @@ from agecomp.composition.estimators import METHOD
 from agecomp.composition.options import AGED_SAMPLING, GROWTH, SECOND_AGE
 from agecomp.composition.request import Request
 from agecomp.errors import InputError
-from agecomp.file_options import AGE, LENGTH
+from agecomp.file_options import AGE, LENGTH, READER_COLUMNS
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, warning
 from agecomp.options import BIN_WIDTH, HAUL, READER_CORRELATION
+from agecomp.wording import listing
 
 
 def prepare(fish: Fish, estimator: Estimator, request: Request) -> tuple[Fish, Request]:
@@ -85,7 +86,8 @@ def _settle_error(fish: Fish, estimator: Estimator, request: Request) -> tuple[F
     if len(fish.readers) > 1 and request.ageing_error is None:
         if not estimator.corrects_error:
             cause = f"The method {estimator.name} takes one exact age. Name its column with "
-            raise InputError(cause + AGE.mention() + ".", "method")
+            cause += AGE.mention() + f", or one of {listing(fish.readers, 4)} with "
+            raise InputError(cause + READER_COLUMNS.mention() + ".", "method")
         request = replace(request, ageing_error=ReaderModel())
     if isinstance(request.ageing_error, ReaderModel):
         check_repeats(fish, request.error_by)

@@ -7,9 +7,11 @@ import numpy as np
 from agecomp import limits
 from agecomp.ages import NOT_READ
 from agecomp.arrays import Flags, Floats, Ints
+from agecomp.errors import InputError
 from agecomp.file_options import AGE, MISSING, ROUND_AGES, WHERE
 from agecomp.files import vocabulary
 from agecomp.files.sheet import Sheet
+from agecomp.files.written import SPREAD_ROWS
 from agecomp.notes import Note, info, serious, warning
 from agecomp.wording import counted, listing, named
 
@@ -28,10 +30,10 @@ def read_ages(sheet: Sheet, readers: list[str], count: Floats) -> AgeColumns:
     """The youngest age that any reader marks with "+" becomes the plus group."""
     if not readers:
         return AgeColumns(np.zeros((len(sheet), 0), np.int16))
+    notes = (*_notes_on_salmon_ages(sheet, readers[0]), *_notes_on_units(sheet, readers))
     by_reader = [sheet.ages(header) for header in readers]
     ages = np.column_stack([own_ages for own_ages, _ in by_reader])
     plus = np.column_stack([own_plus for _, own_plus in by_reader])
-    notes = _notes_on_units(sheet, readers)
     plus[np.flatnonzero(~(count > 0))] = False  # A row with no fish is not used.
     if not plus.any():
         return AgeColumns(ages, notes=notes)
@@ -58,6 +60,24 @@ def _plus_means_months(marked: Ints, ages: Ints, plus: Flags) -> bool:
     if marked[0] == 0 or is_the_youngest:
         return True
     return len(marked) > 1 and max(plus.sum(), (read > marked[0]).sum()) > 0.5 * len(read)
+
+
+def _notes_on_salmon_ages(sheet: Sheet, header: str) -> list[Note]:
+    """In European notation 1.3 is one winter in fresh water and three at sea: a fish of five."""
+    numbers = sheet.glimpse(header, SPREAD_ROWS).numbers
+    decimals = numbers[numbers % 1 > 0]
+    tenths = np.unique((decimals % 1 * 10).round(3))
+    has_few_kinds = len(decimals) >= 20 and len(tenths) > 1 and set(tenths) <= {1, 2, 3, 4, 5}
+    if not has_few_kinds or np.median(decimals) > 4:
+        return []
+    text = (
+        f'"{header}" looks like salmon ages, such as 1.3 for winters in fresh water and at sea.'
+        " Rounding does not give the total age: put that in a column of its own."
+    )
+    if sheet.options.round_ages is None:
+        advice = " If they really are decimal years, give " + ROUND_AGES.mention() + "."
+        raise InputError(f"{sheet.name}: {text}" + advice, "file")
+    return [serious("ages-not-years", text, ROUND_AGES)]
 
 
 def _notes_on_units(sheet: Sheet, readers: list[str]) -> tuple[Note, ...]:

@@ -228,6 +228,8 @@ def _rival_ages(rows: FishRows, wanted: Wanted) -> list[str]:
     if wanted.readers or not rows.readers:
         return []
     rivals = _rivals(rows.sheet, "age", rows.readers)
+    if len(rows.readers) > 1 and (known := rows.sheet.find_first("known_age")):
+        rivals.append(known)
     if len(rows.readers) == 1 and len(rows.sheet) > 8 and "age" not in rows.sheet.options.columns:
         unexplained = unexplained_columns(rows.sheet, [*rows.readers, *rivals])
         rivals += lookalikes(rows.sheet, rows.readers, unexplained)

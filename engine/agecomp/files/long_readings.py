@@ -153,10 +153,10 @@ def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None
     if not repeats or (sheet.codes(ids[0]) < 0).any():
         return None
     if length is None:
-        if reader is None:
+        if reader is None and not (ages and _has_one_age(sheet, key, ages[0])):
             return None
     elif _other_lengths(sheet, key, length).sum() > MISTYPED_AT_MOST * repeats:
-        _refuse_rings(sheet, key, ages)
+        _refuse_rings(sheet, key, ages, lengths_change=True)
         return None
     changes = {header: key.varies(sheet.codes(header)).sum() for header in ages}
     steady = [header for header in ages if not changes[header]]
@@ -164,7 +164,7 @@ def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None
         steady = [header for header in ages if changes[header] <= MISTYPED_AT_MOST * repeats]
     if len(ages) == 1 and (reader or not steady):
         if reader is None:
-            _refuse_rings(sheet, key, ages)
+            _refuse_rings(sheet, key, ages, lengths_change=False)
         return spread_readings(sheet, key, reader, ages[0], by)
     if reader or (ages and not steady):
         return None  # Each row has several readings of its own, as of one structure.
@@ -179,19 +179,31 @@ def _without_a_reader_column(sheet: Sheet, by: Sequence[str]) -> FishRows | None
     return FishRows(once, steady[:1], notes=(note,), shape="repeats", roles=roles)
 
 
-def _refuse_rings(sheet: Sheet, key: FishKey, ages: list[str]) -> None:
+def _has_one_age(sheet: Sheet, key: FishKey, age: str) -> bool:
+    """Whether the rows of one number are far closer in age than any two fish."""
+    if len(sheet) - key.size < FEW_PAIRS:
+        return False
+    ages = pd.Series(sheet.glimpse(age, EVERY_ROW).numbers)
+    return bool(ages.groupby(key.of_row).var().mean() < ages.var() / 4)
+
+
+def _refuse_rings(sheet: Sheet, key: FishKey, ages: list[str], lengths_change: bool) -> None:
     """In a back-calculation, a fish has a row for every age that it has been."""
     same_fish = key.of_row[1:] == key.of_row[:-1]
     if not ages or same_fish.sum() < FEW_PAIRS or "fish" in sheet.options.columns:
         return
     steps = np.diff(sheet.glimpse(ages[0], EVERY_ROW).numbers)[same_fish]
     if (steps == 1).mean() > 0.9:
-        cause = (
-            f'{sheet.name} has a row for each age that a fish has been: "{ages[0]}" rises by one'
-            f" within each {quoted(key.headers)}. Keep only each fish's last row, or take each row"
-            " as a fish with " + _EACH_ROW_A_FISH + "."
-        )
-        raise InputError(cause, "fish")
+        sign = f'"{ages[0]}" rises by one'
+    elif lengths_change and (steps == 0).mean() > 0.9 and _has_one_age(sheet, key, ages[0]):
+        sign = f'the length changes, and "{ages[0]}" does not,'
+    else:
+        return
+    cause = (
+        f"{sheet.name} has a row for each age that a fish has been: {sign} within each"
+        f" {quoted(key.headers)}. Keep only each fish's last row, or take each row as a fish with "
+    )
+    raise InputError(cause + _EACH_ROW_A_FISH + ".", "fish")
 
 
 def _may_repeat(sheet: Sheet, header: str) -> bool:

@@ -344,3 +344,21 @@ def test_a_doubt_about_counts_stops_an_analysis_that_needs_no_ages():
     text = "haul,length,age,catch\n1,20,1,9\n1,20,2,4\n1,30,2,7\n2,20,1,5\n2,30,2,8\n2,30,3,1\n"
     with pytest.raises(InputError, match="--count catch"):
         agecomp.effective_size(file(text), "haul")
+
+
+def test_salmon_ages_are_not_rounded_unawares():
+    table = pd.DataFrame({"length": range(500, 530), "age": [1.1, 1.2, 1.3] * 10})
+    with pytest.raises(InputError, match="salmon ages"):
+        read_fish(table)
+    assert "ages-not-years" in codes(read_fish(table, FileOptions(round_ages="down")), "serious")
+    halves = read_fish(table.assign(age=[1.5, 2.5, 3.5] * 10), FileOptions(round_ages="down"))
+    assert not codes(halves, "serious")
+
+
+def test_a_number_that_keeps_its_age_is_one_fish():
+    twice = fish_read_twice(10).rename_axis("fishID").reset_index()
+    twice = twice.melt(["fishID", "length"], value_name="age").drop(columns="variable")
+    assert read_fish(twice.drop(columns="length")).readings.shape == (60, 2)
+    rings = twice.assign(age=twice["fishID"] % 7, length=range(20, 140)).sort_values("fishID")
+    with pytest.raises(InputError, match="the length changes"):
+        read_fish(rings)
