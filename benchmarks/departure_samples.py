@@ -104,7 +104,7 @@ FISH_SAMPLES = {
     "The same with 8+ in the file": replace(_WITH_ERROR, plus=8),
     "8+, and the error fitted to two readers": replace(_WITH_ERROR, plus=8, readers=2, options={}),
 }
-# Each is a change in what the sample estimates, and gives data that a clean sample could give.
+# These mimic a clean sample of other ages, so most methods fail here with no warning.
 UNDECLARED_SAMPLES = {
     "Unaged fish measured 2 ± 2 cm too long": FishSample(unaged_bias=2),
     "A ring missed in 40% of July's fish": FishSample(aged=600, rings_missed=0.4),

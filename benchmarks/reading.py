@@ -76,7 +76,7 @@ def against_the_release() -> None:
         for function, tables in cases.items():
             for name, table in tables.items():
                 table.to_csv(path, index=False)
-                turns = [[_time(engine, function, path) for engine in engines] for _ in range(3)]
+                turns = [[_time(engine, function, path) for engine in engines] for _ in range(6)]
                 now, before = np.min(turns, axis=0)
                 print(
                     f"{name}: {now * 1000:.1f} against {before * 1000:.1f} ms, {now / before:.2f}"

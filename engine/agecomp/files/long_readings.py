@@ -212,6 +212,8 @@ def _may_repeat(sheet: Sheet, header: str) -> bool:
         return False
     if sheet.find_first("count"):
         return False
+    if sheet.glimpse(header).is_typed and pd.Index(sheet.frame[header]).is_unique:
+        return False
     codes = sheet.glimpse(header).codes
     has_structures = any(sheet.group_kind(other) == "structures" for other in sheet.headers)
     return has_structures or len(sheet.glimpse(header).values) < (codes >= 0).sum()

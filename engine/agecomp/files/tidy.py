@@ -60,6 +60,9 @@ def _without_empty_columns(sheet: Sheet) -> tuple[Sheet, Flags]:
     kept = []
     filled = np.zeros(len(sheet), bool)
     for header in sheet.headers:
+        if filled.all() and not is_unnamed(header):  # Its cells could change nothing.
+            kept.append(header)
+            continue
         present = _has_cell(sheet, header)
         filled |= present
         if not is_unnamed(header) or present.any():
