@@ -35,7 +35,8 @@ class Note(Message):
     Examples
     --------
     >>> import agecomp
-    >>> note = agecomp.estimate(agecomp.examples.fish()).notes[0]
+    >>> notes = agecomp.estimate(agecomp.examples.fish()).notes
+    >>> note = next(note for note in notes if note.option == "bin_width")
     >>> note
     'Length bins are 5 wide, chosen from the data (see --bin-width).'
     >>> note.severity, note.code, note.option
