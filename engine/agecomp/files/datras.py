@@ -22,7 +22,7 @@ from agecomp.files.datras_fields import (
     haul_keys,
 )
 from agecomp.files.datras_records import Records, chosen_records, haul_table
-from agecomp.files.options import FileOptions
+from agecomp.files.options import FileOptions, without_roles
 from agecomp.files.sheet import Sheet
 from agecomp.notes import Note, info, serious, warning
 from agecomp.wording import counted, listing
@@ -96,10 +96,8 @@ def combine(sheets: list[Sheet]) -> Sheet:
 
 def _settled(options: FileOptions, records: Records) -> FileOptions:
     """The format itself says where the lengths, ages and counts are."""
-    chosen = dict(options.columns)
-    for role in ("length", "age", "count"):
-        chosen.pop(role, None)
-    return replace(options, columns=chosen, length_unit="cm", layout="rows", where=records.pending)
+    options = without_roles(options, "length", "age", "count")
+    return replace(options, length_unit="cm", layout="rows", where=records.pending)
 
 
 def _what_was_read(records: Records) -> Note:

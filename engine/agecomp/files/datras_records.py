@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from agecomp.arrays import Flags
+from agecomp.arrays import Flags, Floats
 from agecomp.errors import InputError
 from agecomp.file_options import SPECIES, WHERE
 from agecomp.files.datras_fields import (
@@ -49,6 +49,11 @@ class Records:
     @property
     def fish(self) -> list[Sheet]:
         return [*self.lengths, *self.ages]
+
+    def numbers_in(self, block: Sheet) -> Floats:
+        """The fish on each row of one of its blocks, as written."""
+        is_ages = any(block is other for other in self.ages)
+        return signed_numbers(block, "CANoAtLngt" if is_ages else "HLNoAtLngt")
 
     def keeping_fish(self, rows_of: Callable[[Sheet], Flags]) -> "Records":
         return replace(self, lengths=_kept(self.lengths, rows_of), ages=_kept(self.ages, rows_of))
@@ -162,8 +167,7 @@ def _one_species(name: str, records: Records, wanted: str | None, notes: list[No
     """The species wanted, or else the one with the most ages."""
     merits = []
     for block in records.fish:
-        is_ages = any(block is other for other in records.ages)
-        count = np.nan_to_num(signed_numbers(block, "CANoAtLngt" if is_ages else "HLNoAtLngt"))
+        count = np.nan_to_num(records.numbers_in(block))
         is_aged = signed_numbers(block, "Age") >= 0
         # Unaged fish count for so little that they only break ties.
         merit = np.where(is_aged, count, count * 1e-9)
@@ -193,7 +197,8 @@ def _with_valid_hauls(records: Records, valid: list[str], notes: list[Note]) -> 
     dropped = invalid & has_lengths
     if dropped:
         lost = sum(
-            _fish_in(block, haul_keys(block).isin(dropped), records) for block in records.fish
+            np.nansum(records.numbers_in(block)[haul_keys(block).isin(dropped).to_numpy()])
+            for block in records.fish
         )
         others = sorted({codes[key] for key in dropped})
         # No one should want the hauls that are plainly invalid, unless there are no others.
@@ -207,12 +212,6 @@ def _with_valid_hauls(records: Records, valid: list[str], notes: list[Note]) -> 
         records = records.keeping_fish(lambda block: ~haul_keys(block).isin(dropped).to_numpy())
     dummies = frozenset(key for key in invalid - dropped if codes[key].upper() == "I")
     return replace(records, invalid_hauls=dummies)
-
-
-def _fish_in(block: Sheet, rows: pd.Series, records: Records) -> float:
-    is_ages = any(block is other for other in records.ages)
-    numbers = signed_numbers(block, "CANoAtLngt" if is_ages else "HLNoAtLngt")
-    return float(np.nansum(numbers[rows.to_numpy()]))
 
 
 def _with_valid_lengths(records: Records, valid: list[str], notes: list[Note]) -> Records:

@@ -27,7 +27,9 @@ class FishKey(NamedTuple):
 
     @property
     def first_rows(self) -> Ints:
-        return _first_rows(self.of_row)
+        first = np.zeros(self.size, int)
+        first[self.of_row[::-1]] = np.arange(len(self.of_row))[::-1]
+        return first
 
     def within(self, sheet: Sheet, header: str) -> "FishKey":
         """The same number with another value in this column is then another fish."""
@@ -160,9 +162,3 @@ def _unlike_in_age(ages: Floats, parts: Ints, one_rows: Ints, other_rows: Ints) 
 
 def _split(groups: Ints, codes: Ints) -> Ints:
     return distinct_rows(np.column_stack([groups, codes]))[1]
-
-
-def _first_rows(groups: Ints) -> Ints:
-    first = np.zeros(int(groups.max()) + 1, int)
-    first[groups[::-1]] = np.arange(len(groups))[::-1]
-    return first

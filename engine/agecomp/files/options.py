@@ -95,3 +95,9 @@ class FileOptions:
 def with_roles(options: FileOptions, **headers: str) -> FileOptions:
     """An empty header says that no column has the role."""
     return replace(options, columns={**options.columns, **headers})
+
+
+def without_roles(options: FileOptions, *roles: str) -> FileOptions:
+    """As if the user had said nothing of these roles."""
+    kept = {role: header for role, header in options.columns.items() if role not in roles}
+    return replace(options, columns=kept)

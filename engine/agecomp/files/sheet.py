@@ -41,10 +41,7 @@ class Sheet(WrittenTable):
 
     def rows_with(self, name: str, wanted: object) -> Flags:
         """Which rows have the value, or one of the values. Each must be in some row."""
-        if not self.has(name):
-            cause = f'{self.name} has no single column "{name}". Its columns are {self._listed()}.'
-            raise InputError(cause, "where")
-        labels = self.labels(self.column(name))
+        labels = self.labels(self.column(name, setting="where"))
         places, unmatched = groups_matching(labels.categories.tolist(), wanted)
         if unmatched or not places:
             cause = f'{self.name} has no "{listing(unmatched)}" in column "{name}". It has '

@@ -11,10 +11,9 @@ from agecomp.arrays import Ints, distinct_rows
 from agecomp.errors import InputError
 from agecomp.file_options import WHERE
 from agecomp.files import vocabulary
-from agecomp.files.fish_ids import (
-    FishKey,
-)
+from agecomp.files.fish_ids import FishKey
 from agecomp.files.fish_rows import FishRows
+from agecomp.files.options import without_roles
 from agecomp.files.sheet import Sheet
 from agecomp.files.written import EVERY_ROW
 from agecomp.notes import Note, info, warning
@@ -49,13 +48,10 @@ def spread_readings(
     length = sheet.find_first("length")
     wide = sheet.take(fullest_rows(sheet, key, [length] if length else []))
     used_up = [header for header in (*names, age) if header not in by]
-    chosen = dict(sheet.options.columns)
-    for role in ("reader", "reading", "age"):
-        chosen.pop(role, None)
     wide = replace(
         wide,
         frame=pd.concat([wide.frame.drop(columns=used_up), readings], axis=1),
-        options=replace(sheet.options, columns=chosen),
+        options=without_roles(sheet.options, "reader", "reading", "age"),
     )
     return FishRows(wide, list(readings.columns), (), tuple(notes), "readings", tuple(roles))
 

@@ -68,12 +68,12 @@ class WrittenTable:
 
     # Finding a column.
 
-    def column(self, name: str) -> str:
+    def column(self, name: str, setting: str = "file") -> str:
         """The header that a user means by `name`: the exact one, or else ever looser matches."""
         if header := self._meant_by(name):
             return header
         raise InputError(
-            f'{self.name} has no single column "{name}". Its columns are {self._listed()}.', "file"
+            f'{self.name} has no single column "{name}". Its columns are {self._listed()}.', setting
         )
 
     def has(self, name: str) -> bool:
