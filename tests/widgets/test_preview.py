@@ -98,3 +98,13 @@ def test_a_bad_length_does_not_stop_the_size_of_an_age_sample():
     edit(panel, "classes", "age")
     assert panel.result.table["fish"][0] == 9
     assert roles(panel)[0] == "of.haul"
+
+
+def test_one_workbook_can_hold_the_samples_and_the_totals():
+    with pd.ExcelWriter("both.xlsx") as book:
+        for name in ("samples", "totals"):
+            table = pd.read_csv(ROOT / "tests/cases" / f"gear-{name}.csv")
+            table.to_excel(book, sheet_name=name, index=False)
+    together = LandingsPanel("both.xlsx", "both.xlsx")
+    apart = load(load(LandingsPanel(), "samples", "gear-samples"), "totals", "gear-totals")
+    pd.testing.assert_frame_equal(together.result.annual, apart.result.annual)

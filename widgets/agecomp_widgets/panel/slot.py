@@ -69,8 +69,8 @@ class Slot:
         The columns that it may have, and the words for each.
     example
         Makes the table to use until the user gives one.
-    holds
-        What it is read as. A table of anything else is left to the analysis.
+    holds, open_other
+        What it is read as. A table of anything else is only opened, and left to the analysis.
     needs
         Says what the settings ask of it.
     beside
@@ -89,6 +89,7 @@ class Slot:
     roles: Mapping[str, str]
     example: Callable[[], pd.DataFrame]
     holds: Literal["fish", "readings", ""] = ""
+    open_other: Callable[[Any, FileOptions], Sheet] = open_sheet
     needs: Callable[[Settings], Needs] | None = None
     beside: "Slot | None" = None
     given: Any = None
@@ -224,7 +225,7 @@ class Slot:
     def _open(self, options: FileOptions, wanted: Wanted) -> Sheet:
         if self.holds:
             return open_table(self.source(), options, wanted)
-        return open_sheet(self.source(), options, lambda sheet: sheet.find_first("landed_weight"))
+        return self.open_other(self.source(), options)
 
     def key_sample(self, source: Any, settings: Settings) -> Fish:
         """Another sample, read and filtered as this one is."""

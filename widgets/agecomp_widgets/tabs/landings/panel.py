@@ -8,7 +8,7 @@ from agecomp import examples
 from agecomp.errors import InputError
 from agecomp.export.options import OUTPUT
 from agecomp.export.save import csv_bytes
-from agecomp.landings.api import landings_at_age
+from agecomp.landings.api import landings_at_age, open_totals
 from agecomp.landings.options import (
     CELLS,
     FIND_UNAIDED,
@@ -128,6 +128,7 @@ class LandingsPanel(DataPanel):
             help="By period, and any port or category.",
             roles=TOTALS_ROLES,
             example=lambda: example_tables()[1],
+            open_other=open_totals,
             given=totals,
         )
         self._samples.beside = self._totals
