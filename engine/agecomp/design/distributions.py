@@ -24,7 +24,7 @@ from agecomp.errors import check_choice
 from agecomp.intervals import log_odds_limits
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.likelihood.terms import tally
-from agecomp.notes import NOT_CONVERGED, serious
+from agecomp.notes import serious
 from agecomp.results import Result
 from agecomp.shared_error import shared_parts
 from agecomp.stabilised.prior import USUAL_YEAR_CLASS_SD, check_year_class_sd
@@ -142,7 +142,7 @@ def _in_a_drawn_year(
     notes = list(used.notes)
     if not year.correction.converged:
         text = "The fit to the simulated year did not converge, so ignore its corrected ages."
-        notes.append(serious(NOT_CONVERGED, text))
+        notes.append(serious("not-converged", text))
     return Result(
         table=pd.DataFrame(columns),
         notes=tuple(notes),
