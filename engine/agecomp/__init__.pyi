@@ -37,5 +37,7 @@ from .sample_size.api import effective_size as effective_size
 from .sample_size.api import process_error as process_error
 from .sample_size.api import simulate_hauls as simulate_hauls
 from .stock import Stock as Stock
+from .survey.api import expand_survey as expand_survey
+from .survey.api import replay as replay
 
 __version__: str

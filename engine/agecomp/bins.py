@@ -65,10 +65,11 @@ def bin_lengths(lengths: Floats, width: float) -> tuple[Ints, Floats]:
 def nearest_aged(positions: Floats, has_ages: Flags) -> Floats:
     """Whose key each bin uses: its own, else the nearest bin's with ages (half each in a tie).
 
-    The result is bins × bins. A row holds the shares that its bin takes from every bin.
+    The result is bins × bins, after any leading axes of `has_ages`. A row holds the shares that
+    its bin takes from every bin.
     """
-    distance = np.where(has_ages, np.abs(positions[:, None] - positions), np.inf)
-    is_nearest = distance <= distance.min(axis=1, keepdims=True) + SLACK
+    distance = np.where(has_ages[..., None, :], np.abs(positions[:, None] - positions), np.inf)
+    is_nearest = distance <= distance.min(axis=-1, keepdims=True) + SLACK
     return shares(is_nearest)
 
 

@@ -75,6 +75,12 @@ class Columns(Protocol):
     def find(self, role: str) -> str | None:
         """The column that plays a role, such as "trip", if there is one."""
 
+    def candidates(self, role: str) -> list[str]:
+        """Every column that has the best claim to a role."""
+
+    def is_named(self, role: str) -> bool:
+        """Whether the user said which column has the role."""
+
     def require(self, role: str) -> str:
         """Like `find`, but a table without the column is refused."""
 
@@ -90,6 +96,9 @@ class Columns(Protocol):
     def predicted_ages(self, header: str) -> Floats:
         """Ages that need not be whole, with NaN for missing."""
 
+    def degrees(self, header: str) -> Floats:
+        """Longitudes or latitudes, with NaN for missing."""
+
     def months(self, header: str) -> Floats:
         """The month of each date, from 1 to 12, with NaN for missing."""
 
@@ -98,6 +107,9 @@ class Columns(Protocol):
 
     def weight_unit(self, header: str) -> str:
         """The unit of a column of weights, or "" if nothing says."""
+
+    def area_unit(self, header: str) -> str:
+        """The unit of a column of areas, or "" if its header names none."""
 
     def is_year(self, header: str) -> bool:
         """Whether the header names a year."""
@@ -110,6 +122,9 @@ class Columns(Protocol):
 
     def group_kind(self, header: str) -> GroupKind | None:
         """What the column's groups are, if they should not be pooled unawares."""
+
+    def column_of_hauls(self) -> str | None:
+        """One that names several hauls or stations, by its header."""
 
     def restarts(self, names: str) -> Restarts:
         """The columns under which the numbers of these hauls or trips restart."""

@@ -16,7 +16,9 @@ def quantile(degrees_of_freedom: float = np.inf) -> float:
     return float(stdtrit(degrees_of_freedom, 0.975))
 
 
-def proportion_limits(proportions: Floats, se: Floats, fish: float, z: float = Z) -> Limits:
+def proportion_limits(
+    proportions: Floats, se: Floats, fish: float, z: float | Floats = Z
+) -> Limits:
     """Wilson's interval at each age's equivalent sample size, p(1 − p)/se².
 
     An age with no fish has no such size, and takes `fish`, the worth of the aged sample.

@@ -267,3 +267,23 @@ def catch_curve(
     year_classes = np.where(ages == strong_age, strength, 1.0)
     numbers = np.exp(log_numbers - log_numbers.max()) * year_classes
     return np.where(numbers < 1e-12, 0.0, numbers)
+
+
+def fitted_stock(ages: AgeRange, proportions: Floats, means: Floats, sds: Floats) -> Stock:
+    """From an estimate, in which an age that was not seen has NaN for its lengths."""
+    has_mean = ~np.isnan(means)
+    has_sd = sds > 0
+    if not has_sd.any():
+        raise InputError("This estimate has no length at age, so it makes no stock.", "stock")
+    usual_cv = np.median(sds[has_sd] / means[has_sd])
+    means = np.interp(ages.values, ages.values[has_mean], means[has_mean])
+    # An age seen at one length has no SD of its own, and takes the usual CV.
+    sds = np.where(sds > usual_cv * means / 4, sds, usual_cv * means)
+    return Stock(
+        ages=ages.values.tolist(),
+        proportions=proportions.tolist(),
+        means=means.tolist(),
+        sds=sds.tolist(),
+        plus=ages.plus,
+        name="Fitted stock",
+    )

@@ -18,6 +18,8 @@ COMMANDS = {
     "readers": "Ageing error and true-age proportions, from repeated readings.",
     "ess": "How many independent fish the hauls are worth.",
     "landings": "Numbers landed at age, from port samples and landed weights.",
+    "survey": "Numbers at age or length from a survey, with each haul raised by its catch.",
+    "replay": "What a survey would have lost with fewer otoliths, lengths or hauls.",
     "simulate-hauls": "Simulate years of clustered hauls, with their true effective size.",
     "example": "Print a simulated example, to try the commands on or to copy the layout of.",
 }

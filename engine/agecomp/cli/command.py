@@ -39,12 +39,15 @@ class Command:
         Its flags, in the order of `--help`.
     required
         Those of them that must be given.
+    optional_arguments
+        Those of the `arguments` that may be left out, which then are "".
     """
 
     run: Callable[[Given], None]
     arguments: Mapping[str, str]
     options: Sequence[Option]
     required: Sequence[Option] = ()
+    optional_arguments: Sequence[str] = ()
 
 
 def for_typer(command: Command) -> Callable[..., None]:
@@ -60,7 +63,10 @@ def for_typer(command: Command) -> Callable[..., None]:
         except MemoryError:
             _refuse("There is not enough memory. Use wider bins or fewer groups.")
 
-    parameters = [_argument(name, help) for name, help in command.arguments.items()]
+    parameters = [
+        _argument(name, help, name in command.optional_arguments)
+        for name, help in command.arguments.items()
+    ]
     parameters += [_flag(option, option in command.required) for option in command.options]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -72,9 +78,13 @@ def _refuse(cause: str) -> NoReturn:
     raise typer.Exit(BAD_INPUT) from None
 
 
-def _argument(name: str, help: str) -> inspect.Parameter:
-    annotation = Annotated[str, typer.Argument(help=help)]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation)
+def _argument(name: str, help: str, is_optional: bool) -> inspect.Parameter:
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default="" if is_optional else inspect.Parameter.empty,
+        annotation=Annotated[str, typer.Argument(help=help, show_default=False)],
+    )
 
 
 def _flag(option: Option, required: bool) -> inspect.Parameter:

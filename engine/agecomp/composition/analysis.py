@@ -25,7 +25,7 @@ from agecomp.fish import Fish
 from agecomp.notes import Note, prefixed, serious, unused, warning
 from agecomp.options import BY, HAUL, SEED
 from agecomp.pooling import UNLIKE, pooling_notes
-from agecomp.wording import counted
+from agecomp.wording import Message, counted
 
 
 def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
@@ -60,6 +60,7 @@ def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
         *result.notes,
         *_unused_options(estimator, request, solutions),
         *_when_stabilised_does_better(estimator, request),
+        *_if_from_a_survey(fish),
     )
     # Ages that come from a growth table alone were never read, and so never misread.
     never_read = not fish.aged.any() and request.key is None
@@ -95,6 +96,22 @@ def _when_stabilised_does_better(estimator: Estimator, request: Request) -> list
         + " then does much better, and otherwise about as well."
     )
     return [warning("stabilised-does-better", text, METHOD)]
+
+
+def _if_from_a_survey(fish: Fish) -> list[Note]:
+    """A column of hauls is the sign of one. Trips are left to `landings`."""
+    advice = Message(
+        " For a survey, use agecomp survey (expand_survey in Python).",
+        on_screen=" For a survey, use the Survey tab.",
+    )
+    if fish.own_hauls:
+        text = "The catches were summed, whatever their hauls' durations and strata."
+        return [warning("looks-like-a-survey", text + advice)]
+    header = fish.sheet.column_of_hauls()
+    if header is None:
+        return []
+    text = f'These fish come in hauls ("{header}"), and each counts once, whatever its haul caught.'
+    return [warning("looks-like-a-survey", text + advice)]
 
 
 def _usable_groups(

@@ -5,14 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, Ints
-from agecomp.errors import InputError
 from agecomp.results import Result
-from agecomp.stock import Stock
+from agecomp.stock import Stock, fitted_stock
 
 
 class FishChances(NamedTuple):
@@ -120,20 +118,9 @@ class Composition(Result):
                 group = table[self.by].iloc[-1]
             table = table[table[self.by] == group]
             growth = growth[growth[self.by] == group]
-        has_mean = growth["mean"].notna().to_numpy()
-        has_sd = (growth["sd"] > 0).to_numpy()
-        if not has_sd.any():
-            raise InputError("This estimate has no length at age, so it makes no stock.", "stock")
-        ages = AgeRange.of_labels(table["age"].tolist())
-        means = np.interp(ages.values, ages.values[has_mean], growth["mean"][has_mean])
-        # An age seen at one length has no SD of its own, and takes the usual CV.
-        usual_cv = np.median(growth["sd"][has_sd] / growth["mean"][has_sd])
-        sds = np.where(growth["sd"] > usual_cv * means / 4, growth["sd"], usual_cv * means)
-        return Stock(
-            ages=ages.values.tolist(),
-            proportions=table["proportion"].tolist(),
-            means=means.tolist(),
-            sds=sds.tolist(),
-            plus=ages.plus,
-            name="Fitted stock",
+        return fitted_stock(
+            AgeRange.of_labels(table["age"].tolist()),
+            table["proportion"].to_numpy(),
+            growth["mean"].to_numpy(),
+            growth["sd"].to_numpy(),
         )

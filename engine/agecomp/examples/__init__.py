@@ -14,10 +14,12 @@ from agecomp.errors import check_number
 from agecomp.landings.simulate import choose_trips, make_fishery, sample_trips
 from agecomp.replicates import draw_from_rows, generator
 from agecomp.sample_size.api import simulate_hauls
+from agecomp.survey.simulate import STRATA, Protocol, simulate_years
 
-__all__ = ["fish", "hauls", "port_samples", "readings", "stock"]
+__all__ = ["fish", "hauls", "port_samples", "readings", "stock", "survey"]
 
 TUNA_PLUS_AGE = 17
+LAST_SURVEY_YEAR = 2025
 
 # Walleye pollock at ages 2 to 17: case 14 of Richards et al. (1992), Tables 5, 6 and 9.
 POLLOCK_FIRST_AGE = 2
@@ -184,3 +186,36 @@ def port_samples(seed: int = 1) -> tuple[pd.DataFrame, pd.DataFrame]:
     trips = choose_trips(fishery, levels, trips_in_each_cell, rng)
     samples = sample_trips(fishery, trips, measured_per_trip, aged_per_trip, rng)
     return samples.astype({"age": "Int64"}), fishery.totals(levels).round(1)
+
+
+def survey(seed: int = 1, years: int = 10) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """A simulated trawl survey of a fish like cod, with four strata and skewed catches.
+
+    Parameters
+    ----------
+    seed : int, default 1
+        The same seed gives the same survey.
+    years : int, default 10
+        How many years, from 1 to 50. The last is 2025.
+
+    Returns
+    -------
+    fish : DataFrame
+        A row for each measured fish: `year`, `haul`, `sex`, `length_cm`, and `age` if it was read.
+    hauls : DataFrame
+        A row for each haul, empty ones included: `year`, `haul`, `stratum`, `longitude`,
+        `latitude`, `catch` and `swept_area_km2`.
+    strata : DataFrame
+        Each `stratum` and its `area_km2`.
+
+    Examples
+    --------
+    >>> import agecomp
+    >>> fish, hauls, strata = agecomp.examples.survey()
+    >>> len(hauls), len(strata)
+    (1200, 4)
+    """
+    check_number(years, "The number of years", "years", low=1, high=50, whole=True)
+    span = range(LAST_SURVEY_YEAR + 1 - int(years), LAST_SURVEY_YEAR + 1)
+    fish, hauls = simulate_years(generator(seed), span, Protocol(most_measured=40))
+    return fish, hauls, STRATA.copy()

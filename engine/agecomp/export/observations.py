@@ -19,10 +19,12 @@ from agecomp.file_options import COLUMN
 from agecomp.landings.options import POOL, POOL_KEY
 from agecomp.landings.result import Landings
 from agecomp.notes import Note, info
+from agecomp.survey.options import CLASSES, SEX
+from agecomp.survey.result import Survey
 from agecomp.wording import listing
 
-Exportable = Composition | Landings | ReaderFit
-EXPORTABLE = (Composition, Landings, ReaderFit)
+Exportable = Composition | Landings | ReaderFit | Survey
+EXPORTABLE = (Composition, Landings, ReaderFit, Survey)
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,9 @@ def observations(
 ) -> Observations:
     """Correcting twice is refused here, for every format."""
     if not isinstance(result, EXPORTABLE):
-        cause = "An assessment file needs an age composition, a fit of readers or landings."
+        cause = (
+            "An assessment file needs an age composition, a fit of readers, landings or a survey."
+        )
         raise InputError(cause, "output")
     if result.converged is False:
         cause = "The fit did not converge, so it was not written for an assessment."
@@ -97,7 +101,21 @@ def observations(
     if isinstance(result, Composition):
         sizes = result.effective_size.to_numpy()
         return _from_table(result.table, "proportion", sizes, year, error, result.corrected)
+    if isinstance(result, Survey):
+        return _from_survey(result, error, year)
     return _from_landings(result, error, year, estimator)
+
+
+def _from_survey(result: Survey, error: AgeingError | None, year: int | None) -> Observations:
+    if "age" not in result.table:
+        advice = "Use " + CLASSES.mention("age") + "."
+        raise InputError("An assessment file holds ages. " + advice, "output")
+    if "sex" in result.table:
+        cause = "An assessment file is written for the sexes together. Leave out "
+        raise InputError(cause + SEX.mention() + ".", "output")
+    _years_of(result.table, year)  # Refuse a wrong year before the bootstrap is run.
+    sizes = result.input_sizes["input_size"].to_numpy()
+    return _from_table(result.table, "proportion", sizes, year, error, result.corrected)
 
 
 def _from_landings(

@@ -21,6 +21,7 @@ from agecomp.files.datras_fields import (
     field_texts,
     haul_keys,
 )
+from agecomp.files.datras_hauls import valid_hauls
 from agecomp.files.datras_records import Records, chosen_records, haul_table
 from agecomp.files.options import FileOptions, without_roles
 from agecomp.files.sheet import Sheet
@@ -48,9 +49,13 @@ _FIELDS_OF_SOME = ("StNo", "SpecCode", "LenMeasType", "AreaCode", "Maturity", "A
 _HEADER_LINE = re.compile(rb'(?im)^"?Record(?:Type|Header)\b')
 
 
+def has_header_line(data: bytes) -> bool:
+    return bool(_HEADER_LINE.search(data[:2000]))
+
+
 def split_blocks(data: bytes) -> list[tuple[int, bytes]]:
     """The first row and the text of each block of an exchange file. Any other file is one block."""
-    if not _HEADER_LINE.search(data[:2000]):
+    if not has_header_line(data):
         return [(1, data)]
     starts = [match.start() for match in _HEADER_LINE.finditer(data)]
     if len(starts) > 100:
@@ -90,6 +95,7 @@ def combine(sheets: list[Sheet]) -> Sheet:
         _settled(sheets[0].options, records),
         tuple(notes),
         hauls=hauls.drop(columns=["hours", "per_hour"]).rename_axis(HAUL_COLUMN).reset_index(),
+        survey_hauls=valid_hauls(name, records, hauls),
         unasked=records.unasked,
     )
 

@@ -23,6 +23,7 @@ _OTHER_NAMES = {
     "SubFactor": ["SubsamplingFactor"],
     "HLNoAtLngt": ["NoAtLngt", "NumberAtLength"],
     "CANoAtLngt": ["NoAtALK", "NoAtLngt", "NumberAtLength"],
+    "TotalNo": ["TotalNumber"],
     "NoMeas": ["SubsampledNumber"],
     "Age": ["AgeRings", "IndividualAge"],
     "PlusGr": ["AgePlusGroup"],

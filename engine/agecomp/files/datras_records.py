@@ -42,7 +42,9 @@ class Records:
     hauls: list[Sheet]
     lengths: list[Sheet]
     ages: list[Sheet]
-    invalid_hauls: frozenset[str] = frozenset()
+    invalid_hauls: frozenset[str] = frozenset()  # Those that only lend a number to otoliths.
+    unused_hauls: frozenset[str] = frozenset()  # All that are not valid.
+    invalid_lengths: list[Sheet] = field(default_factory=list)
     pending: Mapping[str, object] = field(default_factory=dict)  # Filters that match no field.
     unasked: Mapping[str, list[str]] = field(default_factory=dict)  # See `Sheet.unasked`.
 
@@ -211,7 +213,7 @@ def _with_valid_hauls(records: Records, valid: list[str], notes: list[Note]) -> 
         notes.append(warning("datras-invalid-hauls", text, WHERE))
         records = records.keeping_fish(lambda block: ~haul_keys(block).isin(dropped).to_numpy())
     dummies = frozenset(key for key in invalid - dropped if codes[key].upper() == "I")
-    return replace(records, invalid_hauls=dummies)
+    return replace(records, invalid_hauls=dummies, unused_hauls=frozenset(invalid))
 
 
 def _with_valid_lengths(records: Records, valid: list[str], notes: list[Note]) -> Records:
@@ -222,7 +224,7 @@ def _with_valid_lengths(records: Records, valid: list[str], notes: list[Note]) -
     if not invalid:
         return records
     lost = sum(np.nansum(signed_numbers(block, "HLNoAtLngt")) for block in invalid)
-    kept = replace(records, lengths=_kept(records.lengths, is_valid))
+    kept = replace(records, lengths=_kept(records.lengths, is_valid), invalid_lengths=invalid)
     if not lost:  # Such rows often record only that the species was there.
         return kept
     others = _values(invalid, "SpecVal")

@@ -24,6 +24,14 @@ from agecomp.wording import listing
 
 # Takes a cell and the decimal mark, and gives a number or a tuple of numbers.
 Meaning = Callable[[Any, cells.Mark], Any]
+_SUGGESTS: dict[str, Callable[[str], bool]] = {
+    "length": vocabulary.suggests_length,
+    "reading": vocabulary.suggests_age,
+    "effort": vocabulary.suggests_effort,
+    "stratum_area": vocabulary.suggests_area,
+    "latitude": vocabulary.suggests_latitude,
+    "longitude": vocabulary.suggests_longitude,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +65,7 @@ class Sheet(WrittenTable):
 
     def find(self, role: str) -> str | None:
         """The column that plays a role, if there is one. Two with equal claims are refused."""
-        found = self._best_for(role)
+        found = self.candidates(role)
         if len(found) > 1:
             doubt = f"{self.name}: {listing(found)} could each be the {role_in_words(role)}."
             raise InputError(doubt + " Name one with " + mention_column(role) + ".", "file")
@@ -65,9 +73,12 @@ class Sheet(WrittenTable):
 
     def find_first(self, role: str) -> str | None:
         """Like `find`, where any of several would do."""
-        return next(iter(self._best_for(role)), None)
+        return next(iter(self.candidates(role)), None)
 
-    def _best_for(self, role: str) -> list[str]:
+    def is_named(self, role: str) -> bool:
+        return role in self.options.columns
+
+    def candidates(self, role: str) -> list[str]:
         if role in self.options.columns:
             chosen = self.options.columns[role]
             return [self.column(chosen)] if chosen else []
@@ -77,7 +88,9 @@ class Sheet(WrittenTable):
                 return [name]  # As with "Quarter" and "quarter".
             if found:
                 return found
-        return self._suggested_for(role)[:1]
+        suggested = self._suggested_for(role)
+        # A rival length or age gets a note where it is read. A wrong effort would pass unseen.
+        return suggested if role in ("effort", "stratum_area") else suggested[:1]
 
     def _suggested_for(self, role: str) -> list[str]:
         """Where no column has a usual name, its words and its values must both suit the role."""
@@ -85,8 +98,8 @@ class Sheet(WrittenTable):
             named = filter(vocabulary.suggests_reader, self.free_headers)
             return [header for header in named if not self.could_hold_numbers(header)]
         if role == "reading" and "age" in self.options.columns and self.options.columns["age"]:
-            return self._best_for("age")
-        suits = {"length": vocabulary.suggests_length, "reading": vocabulary.suggests_age}.get(role)
+            return self.candidates("age")
+        suits = _SUGGESTS.get(role)
         if suits is None:
             return []
         return list(filter(self.could_hold_numbers, filter(suits, self.free_headers)))
@@ -110,6 +123,9 @@ class Sheet(WrittenTable):
             return unit
         return self.options.weight_unit or ""
 
+    def area_unit(self, header: str) -> str:
+        return vocabulary.area_unit(header)
+
     def is_year(self, header: str) -> bool:
         return plain_name(header) in ("year", "yr")
 
@@ -119,6 +135,8 @@ class Sheet(WrittenTable):
         if header not in self._group_kinds:
             if header == self.options.columns.get("structure"):
                 return "structures"
+            if self.is_datras and header == "SpecCode":
+                return None  # One species was chosen, which may have a code in several systems.
             kind = kind_by_name(header)
             is_measured = vocabulary.suggests_length(header) or vocabulary.suggests_age(header)
             if kind is None and not is_measured:
@@ -140,6 +158,11 @@ class Sheet(WrittenTable):
         if is_filled[codes].mean() < 0.3:
             return []
         return [cells.text_of(value) for value in values[:12] if not cells.is_missing(value)]
+
+    def column_of_hauls(self) -> str | None:
+        levels = (vocabulary.Level.STATION, vocabulary.Level.HAUL)
+        named = [header for header in self.headers_in_play if vocabulary.level_of(header) in levels]
+        return next((header for header in named if self.codes(header).max() > 0), None)
 
     def restarts(self, names: str) -> Restarts:
         headers = self.named(names)
@@ -197,6 +220,15 @@ class Sheet(WrittenTable):
         """Ages that need not be whole, with NaN for missing."""
         own = self.blanking(header, self.coded_missing(header, is_age=True))
         return own.convert(header, cells.to_predicted_age)
+
+    def degrees(self, header: str) -> Floats:
+        """Longitudes or latitudes, with NaN for missing."""
+        own = self.blanking(header, self.coded_missing(header))
+        if own.frame[header].dtype.kind in "fiu":
+            values = own.frame[header].to_numpy(float, na_value=np.nan)
+        else:
+            values = own.convert(header, cells.to_number)
+        return np.where(np.abs(values) <= 360, values, np.nan)  # -999 is a code.
 
     def months(self, header: str) -> Floats:
         """The month of each date, from 1 to 12, with NaN for missing."""

@@ -49,6 +49,17 @@ def open_beside(source: Source, main: Columns) -> Sheet:
     return filtered_alike(open_sheet(source, options), main.filters)
 
 
+def is_datras_file(path: str) -> bool:
+    """Whether a file starts as a part of a DATRAS download does. It is not read any further."""
+    if not os.path.isfile(path):  # A pipe can be read only once.
+        return False
+    try:
+        with open(path, "rb") as stream:
+            return datras.has_header_line(stream.read(2000))
+    except OSError:
+        return False
+
+
 def _whole_table(
     source: Source | list[Source], options: FileOptions, fits: Callable[[Sheet], object]
 ) -> Sheet:

@@ -89,6 +89,16 @@ _FISH_ID = re.compile(
 _BARE_AGES = ("consensus", "final", "resolved", "agreed")
 _WHO_READ = re.compile(r"(age)?(reader|ager|analyst|readby|agedby|lector|lecteur|leser)\w*")
 _NOT_YEARS = _any_of("mon months? mo days? weeks?")
+_EFFORT = _any_of("effort swept(area)? (haul|tow)?dur(ation)? hours? minutes")
+_NOT_EFFORT = _any_of("per cpue catch start end time date")
+_AREA = _any_of("(stratum|strata)?area(km2?|ha|nm2?)?")
+# Each unit of area, as a header may end.
+_AREA_UNITS = {
+    "km2": re.compile(r".* (area)?(km ?2?|sq(uare)? ?km|square kilomet\w+)"),
+    "nm2": re.compile(r".* (area)?(nmi? ?2?|sq(uare)? ?nmi?|square nautical miles)"),
+    "ha": re.compile(r".* (area)?(ha|hectares?)"),
+    "m2": re.compile(r".* (m ?2|sq(uare)? ?m|square met\w+)"),
+}
 _OF_THE_READING = _any_of("read(er|ing)? ager aged ageing aging annotation")
 
 
@@ -250,6 +260,30 @@ def is_an_amount_caught(header: str) -> bool:
 @lru_cache(maxsize=4096)
 def suggests_fish(header: str) -> bool:
     return bool(_FISH_ID.fullmatch("".join(words(header)))) and not suggests_count(header)
+
+
+def suggests_effort(header: str) -> bool:
+    return _has(header, _EFFORT) and not _has(header, _NOT_EFFORT)
+
+
+def suggests_area(header: str) -> bool:
+    """The size of a stratum, in a table of strata."""
+    is_only_a_unit = len(words(header)) == 1 and bool(area_unit(header))
+    return (_has(header, _AREA) or is_only_a_unit) and not suggests_effort(header)
+
+
+def suggests_latitude(header: str) -> bool:
+    return bool({"lat", "latitude"}.intersection(words(header)))
+
+
+def suggests_longitude(header: str) -> bool:
+    return bool({"lon", "long", "longitude"}.intersection(words(header)))
+
+
+def area_unit(header: str) -> str:
+    """A key of `units.SQUARE_KILOMETRES`, or "" if the header names none."""
+    text = " " + " ".join(words(header))
+    return next((unit for unit, ending in _AREA_UNITS.items() if ending.fullmatch(text)), "")
 
 
 def suggests_reader(header: str) -> bool:

@@ -43,6 +43,7 @@ class WrittenTable:
     separator: str = ""  # Between the columns, if the table came from text.
     is_data_frame: bool = False
     hauls: pd.DataFrame | None = None  # Those of a DATRAS file, with or without fish.
+    survey_hauls: "WrittenTable | None" = None  # And the valid ones, as a survey needs them.
     # By column: values whose rows the format leaves out, unless a filter asks for them.
     unasked: Mapping[str, list[str]] = field(default_factory=dict)
 

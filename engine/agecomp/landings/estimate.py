@@ -17,7 +17,7 @@ from agecomp.landings.estimators import LANDINGS_ESTIMATORS
 from agecomp.landings.keyed import PeriodEstimates
 from agecomp.landings.methods_text import describe_landings
 from agecomp.landings.options import LANDINGS_BOOTSTRAP
-from agecomp.landings.reported_ages import ReportedAges
+from agecomp.landings.reported_ages import ReportedAges, error_matrix
 from agecomp.landings.result import Landings
 from agecomp.landings.sample import PortData, PortSample, raise_key_sample, raise_sample
 from agecomp.landings.settings import LandingsSettings
@@ -34,7 +34,6 @@ from agecomp.landings.trips import Trips
 from agecomp.landings.weights import LengthWeight, fish_weights
 from agecomp.notes import Note, info, prefixed, unused
 from agecomp.options import SEED
-from agecomp.plus_group import shares_within_plus_group, with_plus_row
 from agecomp.pooling import UNLIKE, pooling_notes
 
 
@@ -107,14 +106,9 @@ def estimate_landings(
 
 
 def _error_matrix(error: AgeingError, ages: AgeRange, data: PortData) -> Floats:
-    """True ages × read ages."""
-    matrix = error.matrix(ages.values)
-    if not ages.plus:
-        return matrix
     at_length = numbers_at_length(data.measured.tally, data.measured.factors)
     aged = numbers_at_length_and_age(data.for_key.tally, data.for_key.factors)
-    within = shares_within_plus_group(at_length @ shares(aged))
-    return with_plus_row(matrix, error, ages.values, within)
+    return error_matrix(error, ages, at_length @ shares(aged))
 
 
 def _ages_seen(trips: Trips, key_trips: Trips | None) -> AgeRange:

@@ -22,18 +22,19 @@ class RaisedKey(NamedTuple):
 def make_key(at_length: Floats, at_length_and_age: Floats) -> RaisedKey:
     """The shares at age among each bin's raised aged fish (Northeast working paper, eq. 9).
 
-    A bin with no ages borrows from the nearest. `at_length_and_age` is bins × ages.
+    A bin with no ages borrows from the nearest. `at_length_and_age` is bins × ages. Any leading
+    axes of the two hold separate keys.
     """
-    aged = at_length_and_age.sum(axis=1)
-    borrowing = nearest_aged(np.arange(len(aged), dtype=float), aged > 0)
+    aged = at_length_and_age.sum(axis=-1)
+    borrowing = nearest_aged(np.arange(aged.shape[-1], dtype=float), aged > 0)
     key = borrowing @ shares(at_length_and_age)
-    aged_to_measured = ratio(at_length @ borrowing, aged)
+    aged_to_measured = ratio((at_length[..., None, :] @ borrowing)[..., 0, :], aged)
     return RaisedKey(at_length, at_length_and_age, borrowing, key, aged_to_measured)
 
 
 def numbers_by_key(raised: RaisedKey) -> Floats:
     """Numbers at age: those at length, shared out by the key (Northeast working paper, eq. 9)."""
-    return raised.at_length @ raised.key
+    return (raised.at_length[..., None, :] @ raised.key)[..., 0, :]
 
 
 def changes_without_each_trip(

@@ -4,10 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, ratio
 from agecomp.landings.raised_numbers import RaisedNumbers
 from agecomp.likelihood.simplex import mixture_proportions
+from agecomp.plus_group import shares_within_plus_group, with_plus_row
+
+
+def error_matrix(error: AgeingError, ages: AgeRange, as_read: Floats) -> Floats:
+    """True ages × read ages. The numbers `as_read` say how old the fish of a plus group are."""
+    matrix = error.matrix(ages.values)
+    if not ages.plus:
+        return matrix
+    return with_plus_row(matrix, error, ages.values, shares_within_plus_group(as_read))
 
 
 @dataclass(frozen=True)
@@ -21,6 +31,13 @@ class ReportedAges:
         """Shown ages × fitted ages."""
         return self.shown.pooling(self.fitted.values)
 
+    @property
+    def slopes(self) -> Floats:
+        """How the numbers shown follow those as read, if not bounded at 0: shown × read ages."""
+        if self.error_matrix is None:
+            return self.pooling
+        return self.pooling @ np.linalg.pinv(self.error_matrix.T, 1e-14)
+
     def numbers(self, as_read: Floats) -> Floats:
         """Ages are on the last axis. The correction keeps the numbers at 0 or more."""
         if self.error_matrix is None:
@@ -31,11 +48,9 @@ class ReportedAges:
 
     def with_covariance(self, as_read: RaisedNumbers) -> RaisedNumbers:
         """The covariance is that of a correction with no bound at 0."""
-        # Both are shown ages × read ages.
-        slopes = self.pooling
-        read_as = self.pooling
+        slopes = self.slopes
+        read_as = self.pooling  # Shown ages × read ages.
         if self.error_matrix is not None:
-            slopes = self.pooling @ np.linalg.pinv(self.error_matrix.T, 1e-14)
             read_as = np.abs(self.pooling @ self.error_matrix)
         covariance = slopes @ as_read.covariance @ slopes.T
 

@@ -18,7 +18,7 @@ from agecomp.results import Result
 EXAMPLE_PARAMETER = Option(
     "parameter",
     "Parameters",
-    "For readings: fish, readers, error or seed.",
+    "For readings: fish, readers, error or seed. For a survey: years or seed.",
     kind="pairs",
     example="readers=3",
 )
@@ -41,12 +41,19 @@ def _totals() -> pd.DataFrame:
     return totals
 
 
+def _of_the_survey(place: int) -> SimulatedTable:
+    return SimulatedTable(lambda **given: examples.survey(**given)[place], ("years", "seed"))
+
+
 SIMULATED_TABLES = {
     "fish": SimulatedTable(examples.fish),
     "readings": SimulatedTable(examples.readings, ("fish", "readers", "error", "seed")),
     "hauls": SimulatedTable(examples.hauls),
     "samples": SimulatedTable(_samples),
     "totals": SimulatedTable(_totals),
+    "survey-fish": _of_the_survey(0),
+    "survey-hauls": _of_the_survey(1),
+    "survey-strata": _of_the_survey(2),
 }
 
 

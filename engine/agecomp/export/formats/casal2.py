@@ -37,7 +37,7 @@ def to_casal2(
     Parameters
     ----------
     result : Result
-        From `estimate`, `fit_readers` or `landings_at_age`.
+        From `estimate`, `fit_readers`, `landings_at_age` or `expand_survey`.
     min_age, max_age : int
         The assessment model's youngest and oldest ages, which must cover the data's.
     ageing_error : AgeingError, optional
@@ -52,7 +52,8 @@ def to_casal2(
     Returns
     -------
     str
-        The blocks' text, for `save`. The effective size is written as the sample size.
+        The blocks' text, for `save`. The sample size is the effective size, or for a survey
+        its input sample size.
 
     Examples
     --------

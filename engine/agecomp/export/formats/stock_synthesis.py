@@ -57,7 +57,7 @@ def to_stock_synthesis(
     Parameters
     ----------
     result : Result
-        From `estimate`, `fit_readers` or `landings_at_age`.
+        From `estimate`, `fit_readers`, `landings_at_age` or `expand_survey`.
     max_age : int
         The oldest age of the assessment model's population.
     ageing_error : AgeingError, optional
@@ -80,7 +80,8 @@ def to_stock_synthesis(
     Returns
     -------
     str
-        The section's text, for `save`. The effective size is written as the sample size.
+        The section's text, for `save`. The sample size is the effective size, or for a survey
+        its input sample size.
 
     Examples
     --------

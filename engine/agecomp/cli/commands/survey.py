@@ -1,0 +1,49 @@
+"""agecomp survey."""
+
+from agecomp.cli.assessment import ASSESSMENT_OPTIONS, Assessment
+from agecomp.cli.command import Command
+from agecomp.cli.given import Given
+from agecomp.cli.known_error import given_error
+from agecomp.cli.output import OUTPUT_OPTIONS, Output
+from agecomp.cli.survey_tables import SURVEY_ARGUMENTS, survey_tables
+from agecomp.file_options import FILE_OPTIONS
+from agecomp.options import KNOWN_ERROR_OPTIONS, SEED, WORKERS
+from agecomp.survey.api import expand_survey
+from agecomp.survey.methods import SURVEY_METHOD
+from agecomp.survey.options import (
+    CLASSES,
+    EXPANSION_OPTIONS,
+    SIDE_FILE_OPTIONS,
+    STRATA,
+    SURVEY_HAUL,
+)
+
+_ARGUMENTS = (SURVEY_METHOD, *EXPANSION_OPTIONS, SURVEY_HAUL, SEED, WORKERS)
+
+
+def run(given: Given) -> None:
+    output = Output(given)
+    assessment = Assessment(given)
+    error = given_error(given)
+    result = expand_survey(
+        **survey_tables(given, unused="age" if given[CLASSES] == "length" else ""),
+        **given.keywords(_ARGUMENTS),
+        ageing_error=None if assessment.as_read else error,
+    )
+    assessment.deliver(result, error, output)
+
+
+COMMAND = Command(
+    run,
+    arguments=SURVEY_ARGUMENTS,
+    optional_arguments=("hauls",),
+    options=(
+        STRATA,
+        *_ARGUMENTS,
+        *KNOWN_ERROR_OPTIONS,
+        *FILE_OPTIONS,
+        *SIDE_FILE_OPTIONS,
+        *OUTPUT_OPTIONS,
+        *ASSESSMENT_OPTIONS,
+    ),
+)

@@ -1,0 +1,15 @@
+"""Numbers at age or length from a stratified survey, and what less sampling would have given.
+
+`api` reads the tables, and `estimate` takes them through these steps:
+
+1. `tables` (with `matching`, `catches` and `strata`): each haul's catch, effort, stratum and fish.
+2. `classes` and `sample`: the fish of one year, by sex, length and age.
+3. `raising`: how many fish each haul stands for.
+4. `methods` (`by_haul`, `key` and `smooth_key`): numbers in each class.
+5. `variance`, `checks`, `result_tables` and `result`: what the user gets.
+
+`draws` resamples the hauls and their fish, for `input_size` and for `replay` with its `rules`.
+
+The key, the variance between hauls and the correction of ages are those of `landings`. A haul takes
+the place of a trip there, and a stratum that of a cell.
+"""

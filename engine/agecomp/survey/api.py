@@ -1,0 +1,306 @@
+"""The public functions. Only these read files."""
+
+from dataclasses import replace
+
+from agecomp.ageing_error import AgeingError
+from agecomp.ages import AgeGroups
+from agecomp.columns import Columns
+from agecomp.errors import InputError
+from agecomp.file_options import ALSO
+from agecomp.files.filters import filtered_alike
+from agecomp.files.fish_file import as_fish
+from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
+from agecomp.files.source import Source, open_sheet
+from agecomp.fish import Fish
+from agecomp.survey.estimate import estimate_survey
+from agecomp.survey.hauls import SurveyTables
+from agecomp.survey.key import KEY_METHOD
+from agecomp.survey.options import KEEP, KEEP_HAULS, LENGTHS_PER_HAUL, PER_BIN, PER_HAUL, STRATA
+from agecomp.survey.prepare import prepare
+from agecomp.survey.replay import ReplaySettings, replay_survey
+from agecomp.survey.replay_result import Replay
+from agecomp.survey.result import Survey
+from agecomp.survey.rules import Amounts, make_rules
+from agecomp.survey.settings import SurveySettings
+from agecomp.survey.tables import gather_tables, tables_of_fish_alone
+
+
+def expand_survey(
+    fish: Fish | Source,
+    hauls: Source | None = None,
+    strata: Source | None = None,
+    *,
+    method: str = "key",
+    classes: str = "age",
+    sex: str | None = None,
+    by: str | None = None,
+    haul: str | None = None,
+    bin_width: float | None = None,
+    ages: str | None = None,
+    age_groups: AgeGroups = None,
+    otoliths: str = "auto",
+    unweighted_key: bool = False,
+    position: bool = False,
+    ageing_error: AgeingError | None = None,
+    bootstrap: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    hauls_options: FileOptions | None = None,
+    strata_options: FileOptions | None = None,
+) -> Survey:
+    """Raise each haul by its catch, effort and stratum, to numbers at age or length.
+
+    Parameters
+    ----------
+    fish : Fish, DataFrame, path or file
+        A row for each sampled fish: its `haul`, its `length`, and its `age` where it was read. A
+        DATRAS file holds the hauls too.
+    hauls : DataFrame, path or file, optional
+        A row for each haul, empty ones included: `haul`, `stratum`, the `catch` in fish, and the
+        `effort`, such as the area swept. It may also have `longitude` and `latitude`.
+    strata : DataFrame, path or file, optional
+        Each `stratum` and its `area`. Without it, the numbers are a mean catch per unit of effort.
+    method : {"key", "direct", "smooth-key"}, default "key"
+        Apply a key to the raised lengths; share each catch among its own aged fish; or apply a key
+        of continuation-ratio logits, which has no empty bins.
+    classes : {"age", "length"}, default "age"
+        What to estimate.
+    sex : str, optional
+        The fish's column of sexes, to estimate each.
+    by : str, optional
+        A column of the hauls, such as the year, whose groups are estimated apart.
+    haul : str, optional
+        The fish's column of hauls, if it is not found unaided.
+    bin_width : float, optional
+        Of the length bins. By default a round one is chosen, and a note gives it.
+    ages : str, optional
+        The ages to report, as "0:10", or "0:8+" for a plus group.
+    age_groups : sequence of int or str, optional
+        The first age of each group of ages to report, as [6, 8, 10]. Younger ages stay single.
+    otoliths : {"auto", "random", "by-length"}, default "auto"
+        How each haul's otoliths were taken. An aged fish stands for its haul's whole catch if
+        "random", and for the catch in its own length bin if "by-length". "auto" judges from the
+        data.
+    unweighted_key : bool, default False
+        Count each otolith once in the key, whatever its haul caught.
+    position : bool, default False
+        Let the smooth key vary with the hauls' longitude and latitude.
+    ageing_error : AgeingError, optional
+        A known error to correct for. Fish that have several readings get a fitted one by default.
+    bootstrap : int, optional
+        Work out the input sample sizes at once, with this many replicates. Otherwise they take 500
+        when first used.
+    seed : int, default 0
+        The same seed gives the same input sample sizes.
+    workers : int, default 1
+        Processes for those. The result is the same with any number.
+    hauls_options, strata_options : FileOptions, optional
+        How to read those tables. To say how to read `fish`, or to filter all three, pass the result
+        of `read_fish`.
+
+    Returns
+    -------
+    Survey
+        Its `table` has any groups and `sex`, then `age` or `length`, `number`, `proportion`, and
+        the proportion's `se`, `lower` and `upper`. Read its `notes`.
+
+    References
+    ----------
+    "direct" reproduces the R packages survey and nwfscSurvey, and "smooth-key" (Berg and Kristensen
+    2012) the package DATRAS.
+
+    Examples
+    --------
+    >>> import agecomp
+    >>> fish, hauls, strata = agecomp.examples.survey(years=1)
+    >>> survey = agecomp.expand_survey(fish, hauls, strata, ages="1:4+")
+    >>> survey.table["age"].tolist()
+    [1, 2, 3, '4+']
+    """
+    settings = SurveySettings(
+        method=method,
+        classes=classes,
+        sex=sex,
+        by=by,
+        bin_width=bin_width,
+        ages=ages,
+        age_groups=age_groups,
+        otoliths=otoliths,
+        unweighted_key=unweighted_key,
+        position=position,
+        ageing_error=ageing_error,
+        bootstrap=bootstrap,
+        seed=seed,
+        workers=workers,
+    )
+    sample = as_fish(fish, unused="" if settings.of_ages else "age")
+    tables = _with_hauls(sample, hauls, strata, haul, hauls_options, strata_options)
+    if tables is None:
+        cause = "A survey needs its table of hauls, with the catch and effort of each."
+        if sample.own_hauls:
+            cause = (
+                f"{sample.sheet.name} has no valid hauls (HH). Add that file with "
+                + ALSO.mention()
+                + "."
+            )
+        raise InputError(cause, "hauls")
+    return estimate_survey(tables, settings)
+
+
+def replay(
+    fish: Fish | Source,
+    hauls: Source | None = None,
+    strata: Source | None = None,
+    *,
+    keep: Amounts = None,
+    per_bin: Amounts = None,
+    per_haul: Amounts = None,
+    lengths_per_haul: Amounts = None,
+    keep_hauls: Amounts = None,
+    by: str | None = None,
+    haul: str | None = None,
+    bin_width: float | None = None,
+    ages: str | None = None,
+    age_groups: AgeGroups = None,
+    otoliths: str = "auto",
+    unweighted_key: bool = False,
+    ageing_error: AgeingError | None = None,
+    mortality_from: int | None = None,
+    replicates: int = 500,
+    seed: int = 0,
+    workers: int = 1,
+    hauls_options: FileOptions | None = None,
+    strata_options: FileOptions | None = None,
+) -> Replay:
+    """What would we have lost with less sampling? Replay rules for the deck on real data.
+
+    Each value of the five rules' arguments is replayed apart. With none, it keeps all, three
+    quarters, half and a quarter of the otoliths.
+
+    Parameters
+    ----------
+    fish, hauls, strata
+        As in `expand_survey`, whose key is replayed. Without `hauls`, each fish counts once, as in
+        the key of `estimate`.
+    keep : float or sequence of float, optional
+        Shares of each haul's otoliths.
+    per_bin : int or sequence of int, optional
+        At most so many otoliths in each length bin of each haul.
+    per_haul : int or sequence of int, optional
+        At most so many otoliths from each haul.
+    lengths_per_haul : int or sequence of int, optional
+        At most so many fish measured in each haul. The otoliths stay, up to that number.
+    keep_hauls : float or sequence of float, optional
+        Shares of each stratum's hauls.
+    by, haul, bin_width, ages, age_groups, otoliths, unweighted_key, ageing_error
+        As in `expand_survey`.
+    mortality_from : int, optional
+        The first age of the catch curve. By default it is the one after the commonest.
+    replicates : int, default 500
+        Replays of each rule.
+    seed : int, default 0
+        The same seed gives the same replays.
+    workers : int, default 1
+        Processes for them. The result is the same with any number.
+    hauls_options, strata_options : FileOptions, optional
+        As in `expand_survey`.
+
+    Returns
+    -------
+    Replay
+        Its `table` has `rule`, `aged`, `age`, `proportion` and `cv`. Its `rules` and `mean_lengths`
+        give the MWCV, the sample size, and the precision of mortality and of mean length at age.
+
+    Examples
+    --------
+    >>> import agecomp
+    >>> fish, hauls, strata = agecomp.examples.survey(years=1)
+    >>> found = agecomp.replay(fish, hauls, strata, keep=[1, 0.25], replicates=100)
+    >>> everything, a_quarter = found.rules["mwcv"]
+    >>> a_quarter > everything
+    True
+    """
+    amounts = {
+        KEEP: keep,
+        PER_BIN: per_bin,
+        PER_HAUL: per_haul,
+        LENGTHS_PER_HAUL: lengths_per_haul,
+        KEEP_HAULS: keep_hauls,
+    }
+    asked = ReplaySettings(
+        rules=make_rules(amounts), replicates=replicates, mortality_from=mortality_from
+    )
+    settings = SurveySettings(
+        by=by,
+        bin_width=bin_width,
+        ages=ages,
+        age_groups=age_groups,
+        otoliths=otoliths,
+        unweighted_key=unweighted_key,
+        ageing_error=ageing_error,
+        seed=seed,
+        workers=workers,
+    )
+    sample = as_fish(fish)
+    tables = _with_hauls(sample, hauls, strata, haul, hauls_options, strata_options)
+    if tables is None:
+        tables = tables_of_fish_alone(sample.with_lengths(), haul, by)
+        settings = replace(settings, unweighted_key=unweighted_key or otoliths == "auto")
+    return replay_survey(prepare(tables, settings, KEY_METHOD), asked)
+
+
+def _with_hauls(
+    fish: Fish,
+    hauls: Source | None,
+    strata: Source | None,
+    haul: str | None,
+    hauls_options: FileOptions | None,
+    strata_options: FileOptions | None,
+) -> SurveyTables | None:
+    """None if there is no table of hauls."""
+    every_haul = _own_hauls(fish, hauls_options)
+    if hauls is not None:
+        if fish.own_hauls:
+            raise InputError(
+                "A DATRAS file has its own hauls, so give no other table of them.", "hauls"
+            )
+        every_haul = open_hauls(hauls, hauls_options)
+    if every_haul is None:
+        if strata is not None:
+            raise InputError(
+                "Strata need the table of hauls too, with the empty ones.", STRATA.name
+            )
+        return None
+    filters = fish.sheet.filters
+    kept_strata = None
+    if strata is not None:
+        kept_strata = filtered_alike(open_strata(strata, strata_options), filters, must_match=True)
+    kept_hauls = filtered_alike(every_haul, filters, must_match=True)
+    return gather_tables(fish, every_haul, kept_hauls, kept_strata, haul)
+
+
+def _own_hauls(fish: Fish, options: FileOptions | None) -> Sheet | None:
+    """Those of a DATRAS file, whose stratum and effort the user may choose."""
+    own = fish.sheet.survey_hauls if isinstance(fish.sheet, Sheet) else None
+    if not isinstance(own, Sheet):
+        return None
+    chosen = {} if options is None else options.columns
+    return replace(own, options=FileOptions(columns={**own.options.columns, **chosen}))
+
+
+def open_hauls(hauls: Source, options: FileOptions | None) -> Sheet:
+    return open_sheet(hauls, options, _could_be_hauls)
+
+
+def open_strata(strata: Source, options: FileOptions | None) -> Sheet:
+    return open_sheet(strata, options, _could_be_strata)
+
+
+def _could_be_hauls(sheet: Columns) -> bool:
+    """This and the next tell the tables apart, where one workbook holds them all."""
+    return bool(sheet.candidates("catch")) and not sheet.candidates("length")
+
+
+def _could_be_strata(sheet: Columns) -> bool:
+    return bool(sheet.candidates("stratum_area")) and not sheet.candidates("haul")

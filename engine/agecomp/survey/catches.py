@@ -1,0 +1,142 @@
+"""Each haul's catch and effort, checked against its sample.
+
+A function that takes `notes` adds to that list.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from agecomp.arrays import Floats, Ints, ratio
+from agecomp.columns import Columns
+from agecomp.fish import Fish
+from agecomp.notes import Note, info, warning
+from agecomp.survey.matching import UNMATCHED, Link, first_rows, found, match, required
+from agecomp.survey.options import HAULS_COLUMN
+from agecomp.wording import counted, named
+
+FEW_BLANKS = 0.02  # Of the hauls. More may mean that a blank stands for 0.
+ROUNDING = 0.5  # A catch that was worked out from weights may fall just short of its sample.
+
+
+class Catches(NamedTuple):
+    by_haul: Floats  # NaN where it is unknown.
+    raised: Floats  # By row of fish: what it adds to its haul's length frequency.
+
+
+def catch_column(hauls: Columns) -> str:
+    how = HAULS_COLUMN.mention("catch=COLUMN")
+    header = required(hauls, "catch", "the number of fish caught", how)
+    if hauls.weight_unit(header):
+        cause = "the catch must be a number of fish, and this is a weight. Divide it by the mean"
+        cause += " weight of the haul's fish, or name another column with " + how + "."
+        hauls.refuse(np.ones(len(hauls), bool), header, cause)
+    return header
+
+
+def category_link(fish: Columns, hauls: Columns) -> list[Link]:
+    """The column of size categories, if the hauls give the catch of each."""
+    own, listed = fish.find("category"), hauls.find("category")
+    return [Link(own, listed)] if own and listed else []
+
+
+def listed_catches(fish: Fish, hauls: Columns, links: list[Link], notes: list[Note]) -> Catches:
+    """From a table with a row for each haul, or for each category of each haul."""
+    header = catch_column(hauls)
+    categories = category_link(fish.sheet, hauls)
+    haul_of_row = match(fish.sheet, hauls, links).of_listed_row if categories else None
+    row_of_fish, own_row = match(fish.sheet, hauls, links + categories)
+    _refuse_repeats(hauls, own_row, links)
+    if categories:
+        cause = f"{hauls.name} has no catch for this category in this fish's haul."
+        fish.sheet.refuse(row_of_fish == UNMATCHED, categories[0].own, cause)
+
+    sampled = np.bincount(row_of_fish, fish.count, len(hauls))
+    catch = _with_blanks_settled(hauls, header, sampled, notes)
+    too_many = sampled > catch + ROUNDING
+    if too_many.any():
+        row = too_many.argmax()
+        cause = (
+            f"{counted(sampled[row], 'fish')} were sampled from a catch of {catch[row]:,.6g}. The"
+            f" catch must be a number of fish, not a weight or a rate."
+            f" Such hauls: {too_many.sum():,}."
+        )
+        hauls.refuse(too_many, header, cause)
+
+    raised = fish.count * _raising_factors(fish, notes)
+    if haul_of_row is None:
+        return Catches(catch, raised)
+    notes += _category_notes(catch, sampled, haul_of_row)
+    raised = raised * ratio(catch, np.bincount(row_of_fish, raised, len(hauls)))[row_of_fish]
+    return Catches(np.bincount(haul_of_row, catch), raised)
+
+
+def _refuse_repeats(hauls: Columns, own_row: Ints, links: list[Link]) -> None:
+    first = first_rows(own_row)[own_row]
+    is_repeat = first != np.arange(len(hauls))
+    if is_repeat.any():
+        cause = (
+            f"this haul is also on row {hauls.rows[first[is_repeat.argmax()]]}. Give each haul one"
+            ' row, or give both tables the column that tells them apart, such as "year".'
+        )
+        hauls.refuse(is_repeat, links[0].listed, cause)
+
+
+def _with_blanks_settled(hauls: Columns, header: str, sampled: Floats, notes: list[Note]) -> Floats:
+    catch = hauls.amounts(header)
+    is_blank = np.isnan(catch)
+    if is_blank.mean() > FEW_BLANKS or not (catch == 0).any():
+        cause = f"the catch is missing in {counted(is_blank.sum(), 'row')}. Write 0 for an empty"
+        hauls.refuse(is_blank, header, cause + " haul, and remove one whose catch is unknown.")
+    has_sample = is_blank & (sampled > 0)
+    if has_sample.any():
+        text = (
+            f"{hauls.name} has no catch on {named('row', hauls.rows[has_sample])}, so the fish"
+            " sampled were taken as the whole catch. That may be far too few."
+        )
+        notes.append(warning("catch-missing", text))
+    return np.where(has_sample, sampled, catch)
+
+
+def _raising_factors(fish: Fish, notes: list[Note]) -> Floats:
+    header = fish.sheet.find("raising_factor")
+    if header is None:
+        return np.ones(len(fish.count))
+    factors = fish.sheet.amounts(header)
+    fish.sheet.refuse(~(factors > 0), header, "a raising factor must be above 0.")
+    text = (
+        f'Within each haul, the fish were weighted by "{header}" before being raised to the catch.'
+    )
+    notes.append(info("categories-raised", text))
+    return factors
+
+
+def _category_notes(catch: Floats, sampled: Floats, haul_of_row: Ints) -> list[Note]:
+    notes = [info("categories-raised", "Each category was raised to its own catch.")]
+    in_sampled_haul = np.bincount(haul_of_row, sampled)[haul_of_row] > 0
+    bare = np.nansum(catch[in_sampled_haul & (sampled == 0)])
+    if bare:
+        text = (
+            f"Categories with no sample hold {bare / np.nansum(catch):.1%} of the fish caught. They"
+            " were given the lengths of the rest of their hauls, which is wrong if sorted by size."
+        )
+        notes.append(warning("category-not-sampled", text))
+    return notes
+
+
+def efforts(hauls: Columns, notes: list[Note]) -> tuple[Floats, str | None]:
+    """By row, and the column that they came from."""
+    how = HAULS_COLUMN.mention("effort=COLUMN")
+    header = found(hauls, "effort", how)
+    if header is None:
+        text = f"{hauls.name} has no column of effort, so all hauls were taken as equal. If it has"
+        notes.append(
+            warning("effort-equal", text + " one, name it with " + how + ".", HAULS_COLUMN)
+        )
+        return np.ones(len(hauls)), None
+    effort = hauls.amounts(header)
+    wrong = ~(effort > 0)
+    cause = f"a haul needs an effort above 0. Hauls without one: {wrong.sum():,}."
+    hauls.refuse(wrong, header, cause)
+    notes.append(info("effort-taken", f'Each catch was divided by its "{header}".', HAULS_COLUMN))
+    return effort, header

@@ -1,0 +1,158 @@
+"""Each fish's sex, length bin and age, sorted alike in every year."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from agecomp import limits
+from agecomp.ages import NOT_READ, AgeRange, AgesUsed, age_positions
+from agecomp.arrays import Floats, Ints, ratio
+from agecomp.bins import round_width, width_note
+from agecomp.columns import BLANK
+from agecomp.composition.binning import choose_width, has_own_classes, make_bins
+from agecomp.errors import InputError
+from agecomp.fish import Fish
+from agecomp.notes import Note, info, warning
+from agecomp.survey.options import SEX
+from agecomp.wording import listing
+
+NO_LENGTH = -1
+UNSEXED = "U"
+MOST_SEXES = 6
+MOST_FINE_BINS = 150
+_WORDS_FOR_UNSEXED = {BLANK, "u", "unknown", "unsexed", "undetermined"}
+# If the measured fish are unsexed this much more often than the aged, only the aged were sexed.
+_LEFT_UNSEXED = 0.25
+
+
+class Sexes(NamedTuple):
+    names: list[object]
+    of_fish: Ints
+    from_key: bool  # The lengths were not sexed, so the key gives the sex as well as the age.
+
+    @property
+    def keys(self) -> int:
+        """How many keys there are, each with its own length frequency."""
+        return 1 if self.from_key else len(self.names)
+
+
+class LengthBins(NamedTuple):
+    width: float | None  # None if they are the file's own classes.
+    edges: Floats  # The lower one of each.
+    means: Floats  # Of the lengths recorded in each.
+    of_fish: Ints  # NO_LENGTH for a fish that has none.
+    middle_of_fish: Floats  # Its length, or the middle of its class.
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Numbers run over the sexes, and within each sex over the ages or the length bins."""
+
+    sexes: Sexes
+    bins: LengthBins
+    ages: AgesUsed | None  # None for a composition of lengths.
+    age_of_fish: Ints  # From 0 at the first fitted age, or NOT_READ.
+
+    @property
+    def fitted(self) -> AgeRange:
+        assert self.ages is not None
+        return self.ages.fitted
+
+    @property
+    def labels(self) -> list:
+        """Of one sex's classes, as reported."""
+        if self.ages is not None:
+            return self.ages.shown.labels
+        edges = self.bins.edges
+        return edges.astype(int).tolist() if (edges % 1 == 0).all() else edges.tolist()
+
+    @property
+    def key_shape(self) -> tuple[int, int, int]:
+        """Keys × bins × outcomes. An outcome is an age, or a sex and an age."""
+        outcomes = len(self.sexes.names) * len(self.fitted) // self.sexes.keys
+        return self.sexes.keys, len(self.bins.edges), outcomes
+
+    @cached_property
+    def length_classes(self) -> Ints:
+        """By row of fish: its place in keys × bins."""
+        key = 0 if self.sexes.from_key else self.sexes.of_fish
+        place = key * len(self.bins.edges) + self.bins.of_fish
+        return np.where(self.bins.of_fish == NO_LENGTH, NO_LENGTH, place)
+
+    @cached_property
+    def age_classes(self) -> Ints:
+        """By row of fish: its place in sexes × ages."""
+        ages = 0 if self.ages is None else len(self.fitted)
+        place = self.sexes.of_fish * ages + self.age_of_fish
+        return np.where(self.age_of_fish == NOT_READ, NOT_READ, place)
+
+
+def sort_sexes(fish: Fish, column: str | None, of_ages: bool) -> tuple[Sexes, list[Note]]:
+    if not column:
+        return Sexes([""], np.zeros(len(fish.count), int), from_key=False), []
+    codes, labels = fish.codes(column)
+    written = [UNSEXED if str(name).casefold() in _WORDS_FOR_UNSEXED else name for name in labels]
+    names = list(dict.fromkeys(written))
+    if len(names) > MOST_SEXES:
+        cause = f'Column "{column}" has too many values to be the sex: {listing(names)}.'
+        raise InputError(cause, SEX.name)
+    of_fish = np.array([names.index(name) for name in written])[codes]
+    notes = []
+    if len(set(names) - {UNSEXED}) < 2:
+        text = (
+            f'Column "{column}" has only {listing(names)}, so a sex has no fish at all. The whole'
+        )
+        notes.append(warning("sex-without-fish", text + " catch was given to those.", SEX))
+    if UNSEXED not in names:
+        return Sexes(names, of_fish, from_key=False), notes
+
+    is_unsexed = of_fish == names.index(UNSEXED)
+    aged = fish.count * fish.aged
+    excess = ratio(fish.measured @ is_unsexed, fish.measured.sum())
+    excess -= ratio(aged @ is_unsexed, aged.sum())
+    from_key = of_ages and excess > _LEFT_UNSEXED
+    if from_key:
+        text = "Many measured fish have no sex, so the aged fish give the sex at each length too."
+    else:
+        text = f"Fish of unknown sex are reported as {UNSEXED}, and not shared between the sexes."
+    return Sexes(names, of_fish, bool(from_key)), [*notes, info("unsexed-fish", text, SEX)]
+
+
+def sort_lengths(
+    fish: Fish, width: float | None, groups: int, are_fine: bool
+) -> tuple[LengthBins, list[Note]]:
+    """Bins that `are_fine` are for a smooth key, and keep the lengths as recorded if they can."""
+    has_length = ~np.isnan(fish.length)
+    of_fish = np.full(len(has_length), NO_LENGTH)
+    if not has_length.any():
+        return LengthBins(None, np.zeros(1), np.full(1, np.nan), of_fish, fish.length), []
+    measured = fish if has_length.all() else fish.take(has_length)
+    notes = []
+    if width is None and are_fine:
+        if len(np.unique(measured.length)) > MOST_FINE_BINS:
+            width = round_width(float(np.ptp(measured.length)), MOST_FINE_BINS)
+    elif width is None and not has_own_classes(measured):
+        width = choose_width(measured, groups)
+        notes.append(width_note(width))
+    bins = make_bins(measured, width)
+    of_fish[has_length] = bins.index
+    fish_in_bin = bins.total(measured.count)
+    means = ratio(bins.total(measured.count * measured.length), fish_in_bin)
+    means = np.where(fish_in_bin > 0, means, bins.middles)
+    return LengthBins(width, bins.edges[:-1], means, of_fish, fish.middles), notes
+
+
+def sort_fish(
+    fish: Fish, sexes: Sexes, bins: LengthBins, ages: AgesUsed | None, hauls: int
+) -> Classes:
+    age_of_fish = np.full(len(fish.count), NOT_READ)
+    columns = len(sexes.names) * len(bins.edges)
+    cells = hauls * columns
+    if ages is not None:
+        age_of_fish = age_positions(fish.first_reading, ages.fitted)
+        cells = max(cells, columns * max(len(ages.fitted), len(bins.edges)))
+    if cells > limits.TABLE_CELLS:
+        raise InputError("There are too many hauls and bins. Use wider bins.", "bin_width")
+    return Classes(sexes, bins, ages, age_of_fish)

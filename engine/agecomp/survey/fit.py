@@ -1,0 +1,57 @@
+"""One year's expansion with its estimate, from which every table is made."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from agecomp.bins import MANY_UNAGED
+from agecomp.survey.by_haul import ByHaul
+from agecomp.survey.expansion import Expansion, SurveyMethod
+from agecomp.survey.key import Key
+from agecomp.survey.key_notes import guessed_fish
+from agecomp.survey.prepare import Prepared
+from agecomp.survey.reporting import Reporting, make_reporting
+from agecomp.survey.sample import Sample
+from agecomp.survey.settings import SurveySettings
+from agecomp.survey.variance import Estimate, estimate_classes
+
+
+@dataclass(frozen=True)
+class GroupFit:
+    expansion: Expansion
+    reporting: Reporting
+    estimate: Estimate
+
+    @property
+    def sample(self) -> Sample:
+        return self.expansion.sample
+
+
+@dataclass(frozen=True)
+class SurveyFit:
+    prepared: Prepared
+    groups: dict[Any, GroupFit]  # By name, or under None alone.
+
+
+def fit_group(sample: Sample, method: SurveyMethod, settings: SurveySettings) -> GroupFit:
+    expansion: Expansion
+    if settings.of_ages:
+        expansion = method.expand(sample, settings)
+    else:
+        expansion = ByHaul(sample, sample.lengths)
+    counted = expansion.numbers(sample.raising.whole)
+    reporting = make_reporting(sample.classes, settings.ageing_error, counted)
+    fit = GroupFit(expansion, reporting, estimate_classes(expansion, reporting))
+    return _widened_for_guesses(fit)
+
+
+def _widened_for_guesses(fit: GroupFit) -> GroupFit:
+    """As in `estimate`, when many fish are far in length from any that was aged."""
+    if not isinstance(fit.expansion, Key) or fit.expansion.guessed_share < MANY_UNAGED:
+        return fit
+    guessed = guessed_fish(fit.sample, fit.expansion.whole)
+    before = fit.estimate
+    shares = guessed.widen(before.shares, fit.reporting.pooling)
+    added = (shares.covariance - before.shares.covariance) * before.numbers.numbers.sum() ** 2
+    numbers = before.numbers._replace(covariance=before.numbers.covariance + added)
+    wide_se = (before.wide_se**2 + added.diagonal()) ** 0.5
+    return replace(fit, estimate=before._replace(numbers=numbers, shares=shares, wide_se=wide_se))

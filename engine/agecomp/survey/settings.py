@@ -1,0 +1,44 @@
+"""What was asked of a survey, checked."""
+
+from dataclasses import dataclass
+
+from agecomp.ageing_error import AgeingError
+from agecomp.ages import AgeGroups
+from agecomp.errors import InputError, check_number
+from agecomp.options import BIN_WIDTH
+from agecomp.replicates import check_bootstrap
+from agecomp.survey.options import CLASSES, OTOLITHS
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveySettings:
+    """The arguments of `expand_survey` with these names."""
+
+    method: str = "key"
+    classes: str = "age"
+    sex: str | None = None
+    by: str | None = None
+    bin_width: float | None = None
+    ages: str | None = None
+    age_groups: AgeGroups = None
+    otoliths: str = "auto"
+    unweighted_key: bool = False
+    position: bool = False
+    ageing_error: AgeingError | None = None
+    bootstrap: int | None = None
+    seed: int = 0
+    workers: int = 1
+
+    def __post_init__(self) -> None:
+        CLASSES.check_choice(self.classes)
+        OTOLITHS.check_choice(self.otoliths)
+        check_bootstrap(self.bootstrap or 0)
+        check_number(self.seed, "The seed", "seed", whole=True)
+        if self.bin_width is not None:
+            check_number(self.bin_width, "The bin width", BIN_WIDTH.name, above=True)
+        if not isinstance(self.ageing_error, AgeingError | None):
+            raise InputError("Give ageing error as RoundedNormal(cv), or another error.", "error")
+
+    @property
+    def of_ages(self) -> bool:
+        return self.classes == "age"
