@@ -173,8 +173,9 @@ def _replay_rows(name: str) -> str:
         mortality = np.array([each.rules["mortality"][0] for each in real])
         of_mortality = np.array([each.rules["mortality_cv"][place] for each in replays])
         lines.append(
-            f"  {rule:20} replayed over true CV: mean {span(cvs.mean(axis=0) / true_cv[common])}, root"
-            f" mean square {span(_rms(cvs) / true_cv[common])}; mean length {span(length_ratio)};"
+            f"  {rule:20} replayed over true CV: mean {span(cvs.mean(axis=0) / true_cv[common])},"
+            f" root mean square {span(_rms(cvs) / true_cv[common])};"
+            f" mean length {span(length_ratio)};"
             f" mortality {_rms(of_mortality) * mortality.mean() / mortality.std():.2f}"
         )
     return "\n".join(lines)

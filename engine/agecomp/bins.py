@@ -68,6 +68,15 @@ def nearest_aged(positions: Floats, has_ages: Flags) -> Floats:
     The result is bins × bins, after any leading axes of `has_ages`. A row holds the shares that
     its bin takes from every bin.
     """
+    if has_ages.ndim > 1:  # Most versions of a sample have ages in the same bins.
+        rows = has_ages.reshape(-1, len(positions))
+        is_new = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
+        place = np.cumsum(is_new).reshape(has_ages.shape[:-1]) - 1
+        return _nearest_aged(positions, rows[is_new])[place]
+    return _nearest_aged(positions, has_ages)
+
+
+def _nearest_aged(positions: Floats, has_ages: Flags) -> Floats:
     distance = np.where(has_ages[..., None, :], np.abs(positions[:, None] - positions), np.inf)
     is_nearest = distance <= distance.min(axis=-1, keepdims=True) + SLACK
     return shares(is_nearest)

@@ -15,8 +15,12 @@ class RaisedKey(NamedTuple):
     at_length: Floats  # Fish landed, by bin.
     at_length_and_age: Floats  # From the aged fish alone: bins × ages.
     borrowing: Floats  # Whose aged fish each bin uses: bins × bins.
-    key: Floats  # Shares at age: bins × ages.
     aged_to_measured: Floats  # By bin: what raises its aged fish to its measured ones. 0 if none.
+
+    @property
+    def key(self) -> Floats:
+        """Shares at age: bins × ages."""
+        return self.borrowing @ shares(self.at_length_and_age)
 
 
 def make_key(at_length: Floats, at_length_and_age: Floats) -> RaisedKey:
@@ -27,14 +31,16 @@ def make_key(at_length: Floats, at_length_and_age: Floats) -> RaisedKey:
     """
     aged = at_length_and_age.sum(axis=-1)
     borrowing = nearest_aged(np.arange(aged.shape[-1], dtype=float), aged > 0)
-    key = borrowing @ shares(at_length_and_age)
     aged_to_measured = ratio((at_length[..., None, :] @ borrowing)[..., 0, :], aged)
-    return RaisedKey(at_length, at_length_and_age, borrowing, key, aged_to_measured)
+    return RaisedKey(at_length, at_length_and_age, borrowing, aged_to_measured)
 
 
 def numbers_by_key(raised: RaisedKey) -> Floats:
-    """Numbers at age: those at length, shared out by the key (Northeast working paper, eq. 9)."""
-    return (raised.at_length[..., None, :] @ raised.key)[..., 0, :]
+    """Numbers at age: those at length, shared out by the key (Northeast working paper, eq. 9).
+
+    That is the same as raising each bin's aged fish to its measured ones, which is quicker.
+    """
+    return (raised.aged_to_measured[..., None, :] @ raised.at_length_and_age)[..., 0, :]
 
 
 def changes_without_each_trip(

@@ -1,6 +1,7 @@
 """Each catch shared out by its own sample: lengths, or ages raised directly."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class ByHaul:
     sample: Sample
     counts: HaulCounts
 
-    @property
+    @cached_property
     def is_sampled(self) -> Flags:
         return self.counts.is_sampled
 

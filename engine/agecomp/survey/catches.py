@@ -11,7 +11,7 @@ from agecomp.arrays import Floats, Ints, ratio
 from agecomp.columns import Columns
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, warning
-from agecomp.survey.matching import UNMATCHED, Link, first_rows, found, match, required
+from agecomp.survey.matching import UNMATCHED, Link, Matched, first_rows, found, match, required
 from agecomp.survey.options import HAULS_COLUMN
 from agecomp.wording import counted, named
 
@@ -40,12 +40,13 @@ def category_link(fish: Columns, hauls: Columns) -> list[Link]:
     return [Link(own, listed)] if own and listed else []
 
 
-def listed_catches(fish: Fish, hauls: Columns, links: list[Link], notes: list[Note]) -> Catches:
+def listed_catches(
+    fish: Fish, hauls: Columns, links: list[Link], by_haul: Matched, notes: list[Note]
+) -> Catches:
     """From a table with a row for each haul, or for each category of each haul."""
     header = catch_column(hauls)
     categories = category_link(fish.sheet, hauls)
-    haul_of_row = match(fish.sheet, hauls, links).of_listed_row if categories else None
-    row_of_fish, own_row = match(fish.sheet, hauls, links + categories)
+    row_of_fish, own_row = match(fish.sheet, hauls, links + categories) if categories else by_haul
     _refuse_repeats(hauls, own_row, links)
     if categories:
         cause = f"{hauls.name} has no catch for this category in this fish's haul."
@@ -64,8 +65,9 @@ def listed_catches(fish: Fish, hauls: Columns, links: list[Link], notes: list[No
         hauls.refuse(too_many, header, cause)
 
     raised = fish.count * _raising_factors(fish, notes)
-    if haul_of_row is None:
+    if not categories:
         return Catches(catch, raised)
+    haul_of_row = by_haul.of_listed_row
     notes += _category_notes(catch, sampled, haul_of_row)
     raised = raised * ratio(catch, np.bincount(row_of_fish, raised, len(hauls)))[row_of_fish]
     return Catches(np.bincount(haul_of_row, catch), raised)

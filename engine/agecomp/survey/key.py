@@ -55,7 +55,8 @@ class Key:
         return float(guessed_fish(self.sample, self.whole).assigned.sum())
 
     def numbers(self, times: Floats, chosen: Flags | None = None) -> Floats:
-        return by_sex_and_age(self._raised(times, chosen))
+        is_whole = times is self.sample.raising.whole and chosen is None
+        return by_sex_and_age(self.whole if is_whole else self._raised(times, chosen))
 
     def contributions(self, chosen: Flags | None = None) -> None:
         """Linearising misses the doubt in a bin where one haul has most of the weight."""
@@ -115,15 +116,16 @@ class Key:
 
     @cached_property
     def _aged_by_haul(self) -> Any:
-        """Hauls × cells, which is mostly empty."""
+        """Cells × hauls, which is mostly empty."""
         from scipy.sparse import csr_array
 
         aged = self.sample.for_key
-        shape = (len(self.sample.raising), int(np.prod(self.sample.classes.key_shape)))
-        return csr_array((self.weights * aged.number, (aged.haul, self._cells)), shape)
+        shape = (int(np.prod(self.sample.classes.key_shape)), len(self.sample.raising))
+        return csr_array((self.weights * aged.number, (self._cells, aged.haul)), shape)
 
     def _raised(self, times: Floats, chosen: Flags | None) -> RaisedKey:
-        return self._key_from(self.lengths.numbers(times, chosen), times @ self._aged_by_haul)
+        aged = (self._aged_by_haul @ times.T).T
+        return self._key_from(self.lengths.numbers(times, chosen), aged)
 
     def _key_from(self, at_length: Floats, aged: Floats) -> RaisedKey:
         """A sex with no aged fish takes the key of all the others."""

@@ -13,6 +13,7 @@ from agecomp.errors import InputError
 from agecomp.wording import Message
 
 UNMATCHED = -1
+_PLAIN_WHOLE = re.compile(r"0|[1-9][0-9]{0,17}")
 _PADDING = re.compile(r"^0+(?=\d)|(?<=\d)\.0+$")  # A spreadsheet makes 7 of 007 and of 7.0.
 
 
@@ -43,9 +44,9 @@ def match(own: Columns, listed: Columns, links: Sequence[Link]) -> Matched:
 
 def _shared_codes(own: Columns, listed: Columns, link: Link) -> Ints:
     """A number for each value of the listed rows and then of the own rows, with −1 for a blank."""
-    columns = [listed.frame[link.listed], own.frame[link.own]]
-    if all(column.dtype.kind in "iu" for column in columns):
-        return pd.factorize(pd.concat(columns))[0]
+    numbers = [_whole_numbers(listed.frame[link.listed]), _whole_numbers(own.frame[link.own])]
+    if all(map(len, numbers)):  # The usual names, which need none of the work on spellings.
+        return pd.factorize(np.concatenate(numbers))[0]
     labels = [listed.labels(link.listed), own.labels(link.own)]
     names = [[str(name).casefold() for name in each.categories] for each in labels]
     unpadded = [[_PADDING.sub("", name) for name in each] for each in names]
@@ -55,6 +56,19 @@ def _shared_codes(own: Columns, listed: Columns, link: Link) -> Ints:
     code_of[BLANK] = -1
     by_label = [np.array([code_of[name] for name in each]) for each in names]
     return np.concatenate([codes[each.codes] for codes, each in zip(by_label, labels, strict=True)])
+
+
+def _whole_numbers(column: pd.Series) -> Ints:
+    """The column, if every cell is a plain whole number. Otherwise it is empty."""
+    if column.dtype.kind == "i" and not column.hasnans:
+        return column.to_numpy(np.int64)
+    if isinstance(column.dtype, pd.CategoricalDtype) and not column.hasnans:
+        codes = column.cat.codes.to_numpy()
+        is_used = np.bincount(codes, minlength=len(column.cat.categories)) > 0
+        cells = column.cat.categories[is_used].tolist()
+        if all(isinstance(cell, str) and _PLAIN_WHOLE.fullmatch(cell) for cell in cells):
+            return np.array(cells, np.int64)[np.cumsum(is_used)[codes] - 1]
+    return np.array([], np.int64)
 
 
 def first_rows(groups: Ints) -> Ints:

@@ -31,7 +31,7 @@ class HaulRaising:
         """What each haul's catch stands for: w = (A/n) × catch/effort."""
         return self.area * self.catch / self.effort
 
-    @property
+    @cached_property
     def whole(self) -> Floats:
         """The `times` of the survey itself."""
         return np.ones((1, len(self)))
@@ -64,13 +64,17 @@ class HaulRaising:
         A catch with no sample is shared among the sampled hauls of its stratum, and if there are
         none, among those of the whole survey. The result is versions × hauls.
         """
-        fish = times * self.fish
-        caught = fish @ self._in_stratum
-        sampled = (fish * is_sampled) @ self._in_stratum
-        within_strata = fish * is_sampled * ratio(caught, sampled)[:, self.stratum]
-        is_chosen = np.ones(len(self), bool) if chosen is None else chosen
-        in_bare_strata = (fish * (sampled == 0)[:, self.stratum]) @ is_chosen
-        return within_strata * is_chosen + shares(within_strata) * in_bare_strata[:, None]
+        by_stratum = self.fish[:, None] * self._in_stratum
+        sampled_by_stratum = by_stratum * is_sampled[:, None]
+        caught = times @ by_stratum
+        sampled = times @ sampled_by_stratum
+        is_chosen = np.ones(caught.shape[1], bool)
+        if chosen is not None:
+            is_chosen = chosen @ self._in_stratum > 0
+        is_bare = sampled == 0
+        lent = ratio((caught * is_bare) @ is_chosen, (caught * ~is_bare).sum(axis=1))
+        factors = ratio(caught, sampled) * (is_chosen + lent[:, None])
+        return times * (factors @ sampled_by_stratum.T)
 
     def contributions(self, composition: Floats, chosen: Flags | None = None) -> Floats:
         """Each haul's linearised part z in the numbers of `carried`: hauls × classes.

@@ -13,7 +13,7 @@ from agecomp.survey.checks import unsampled_share
 from agecomp.survey.fit import GroupFit, SurveyFit
 from agecomp.survey.input_size import USUAL_REPLICATES, bootstrap_numbers, sample_size
 from agecomp.survey.prepare import Prepared
-from agecomp.survey.variance import Estimate, estimate_classes, total_se
+from agecomp.survey.variance import Estimate, estimate_classes
 
 Part = Mapping[str, Any]  # One group's rows, by column. A single value fills its column.
 ALL_SEXES = "all"
@@ -29,13 +29,14 @@ def heading_of(prepared: Prepared) -> str | None:
 def stacked(prepared: Prepared, parts: Sequence[tuple[Any, Part]]) -> pd.DataFrame:
     """Each group's rows in turn, after a column of groups if there are any."""
     heading = heading_of(prepared)
-    columns: dict[str, list[Any]] = {}
+    pieces: dict[str, list[np.ndarray]] = {}
     for group, part in parts:
         rows = max(np.size(values) for values in part.values())
         for name, values in ({heading: group, **part} if heading else part).items():
-            filled = list(values) if np.ndim(values) else [values] * rows
-            columns.setdefault(name, []).extend(filled)
-    return pd.DataFrame(columns)
+            is_label = name == heading or isinstance(values, str)
+            piece = np.full(rows, values, object if is_label else None)
+            pieces.setdefault(name, []).append(piece)
+    return pd.DataFrame({name: np.concatenate(own) for name, own in pieces.items()}).infer_objects()
 
 
 def class_columns(prepared: Prepared) -> dict[str, Any]:
@@ -103,7 +104,7 @@ def _totals(group: GroupFit) -> Part:
         "measured": sample.lengths.sampled.sum(),
         "aged": sample.otoliths.number.sum(),
         "number": raising.fish.sum(),
-        "se": total_se(raising),
+        "se": group.estimate.total_se,
         "not_sampled": unsampled_share(group),
         "mwcv": mean_weighted_cv(se),
         "effective_size": float(ratio(proportions @ (1 - proportions), se @ se, np.nan)),

@@ -74,7 +74,7 @@ class Sample:
 
     @property
     def has_raised_categories(self) -> bool:
-        return not np.allclose(self.lengths.composition, shares(self.lengths.sampled))
+        return bool(np.abs(self.lengths.composition - shares(self.lengths.sampled)).max() > 1e-6)
 
 
 def make_sample(tables: SurveyTables, classes: Classes, hauls: Ints, rows: Ints) -> Sample:

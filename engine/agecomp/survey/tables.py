@@ -30,10 +30,11 @@ def gather_tables(
     links = _links(fish, hauls, haul)
     if len(hauls) < len(every_haul):
         fish = _of_hauls_kept(fish, every_haul, hauls, links, notes)
-    haul_of_fish, haul_of_row = match(fish.sheet, hauls, links)
+    matched = match(fish.sheet, hauls, links)
+    haul_of_fish, haul_of_row = matched
     _refuse_unlisted(fish, hauls, links, haul_of_fish)
     if fish.raised is None:
-        catches = listed_catches(fish, hauls, links, notes)
+        catches = listed_catches(fish, hauls, links, matched, notes)
         notes += _notes_on_filters(fish.sheet, hauls)
     else:
         catches = _own_catches(fish, hauls, haul_of_fish)

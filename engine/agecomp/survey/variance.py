@@ -23,6 +23,7 @@ class Estimate(NamedTuple):
     numbers: RaisedNumbers
     shares: Uncertain
     wide_se: Floats  # Of the numbers, by the jackknife. It sets their limits.
+    total_se: float  # Of all the fish, whatever their classes.
     changes: Floats  # In the proportions, when each haul is left out: hauls × classes.
 
 
@@ -40,8 +41,10 @@ def estimate_classes(
     # With no fish left there is no composition, and so nothing to compare.
     has_fish = without_each.sum(axis=1, keepdims=True) > 0
     share_changes = (shares(without_each) - shares(counted)) * has_fish
+    number_changes = without_each - counted
+    in_total = number_changes.sum(axis=1, keepdims=True)
     changes = np.hstack(
-        [reporting.changes(without_each - counted), reporting.changes(share_changes)]
+        [reporting.changes(number_changes), reporting.changes(share_changes), in_total]
     )
     covariance, freedom = _covariance(raising, "jackknife", changes)
     wide_se = standard_errors(covariance)
@@ -53,13 +56,14 @@ def estimate_classes(
         linear = np.hstack([reporting.changes(contributions), reporting.changes(to_shares)])
         covariance, _ = _covariance(raising, "linearised", linear)
 
-    of_numbers, of_shares = slice(len(numbers)), slice(len(numbers), None)
+    of_numbers, of_shares = slice(len(numbers)), slice(len(numbers), 2 * len(numbers))
     proportions = shares(numbers)
     limits = _limits(proportions, wide_se[of_shares], freedom[of_shares], expansion)
     return Estimate(
         numbers=RaisedNumbers(numbers, covariance[of_numbers, of_numbers], freedom[of_numbers]),
         shares=Uncertain(proportions, covariance[of_shares, of_shares], limits),
         wide_se=wide_se[of_numbers],
+        total_se=float(wide_se[-1]),
         changes=changes[:, of_shares],
     )
 
@@ -68,13 +72,6 @@ def share_contributions(contributions: Floats, numbers: Floats) -> Floats:
     """Each haul's linearised part in the proportions: (z − p × Σz)/total."""
     in_all = contributions.sum(axis=1, keepdims=True)
     return ratio(contributions - shares(numbers) * in_all, numbers.sum())
-
-
-def total_se(raising: HaulRaising, chosen: Flags | None = None) -> float:
-    """Of all the fish, whatever their classes."""
-    fish = raising.fish if chosen is None else raising.fish * chosen
-    covariance, _ = _covariance(raising, "linearised", fish[:, None])
-    return float(standard_errors(covariance)[0])
 
 
 def jackknife_se(raising: HaulRaising, changes: Floats) -> Floats:
