@@ -254,6 +254,31 @@ MEASURED_BOUND = replace(AGED_BOUND, name="measured", label="Fish measured", hel
 READERS_BOUND = replace(AGED_BOUND, name="readers", label="Readers", help="Likewise.")
 HAULS_BOUND = replace(AGED_BOUND, name="hauls", label="Hauls", help="Likewise.")
 BOUND_OPTIONS = (AGED_BOUND, MEASURED_BOUND, READERS_BOUND, HAULS_BOUND)
+_FOR_THE_DECK = "A rule for the deck"
+FIELD_RULE = Option(
+    "field_rule",
+    "Field rule",
+    "State the plan as so many otoliths a length bin a haul. Give the number of --hauls, unless"
+    " they are planned.",
+    kind="switch",
+    default=False,
+    group=_FOR_THE_DECK,
+)
+RULE_PER_BIN = Option(
+    "per_bin",
+    "Otoliths a bin a haul",
+    "A field rule of your own. Without it, the one that suits the plan's target or budget.",
+    kind="whole",
+    group=_FOR_THE_DECK,
+)
+TALLY_SHEET = Option(
+    "tally_sheet",
+    "Tally sheet",
+    "Write the field rule to this HTML file, as a page to print.",
+    kind="file",
+    group=_FOR_THE_DECK,
+)
+FIELD_RULE_OPTIONS = (FIELD_RULE, RULE_PER_BIN, TALLY_SHEET)
 PLAN_WEIGHTS = Option(
     "weights",
     "Choose the weights",

@@ -11,6 +11,7 @@ from agecomp.composition.estimators import ESTIMATORS
 from agecomp.composition.options import GROWTH
 from agecomp.design import passages
 from agecomp.design.design import Design, format_weights, without_idle_breaks
+from agecomp.design.field_rule import FieldRule, Planned, field_rule
 from agecomp.design.information import FORMULAS
 from agecomp.design.plan_notes import plan_notes, search_passage
 from agecomp.design.search.proving import Proven
@@ -56,12 +57,42 @@ class Plan(Result):
     reached: bool
     estimate_arguments: Mapping[str, Any] = field(default_factory=dict)
     _schemes: tuple[Scheme, ...]
+    _planned: Planned
 
     @cached_property
     def frontier(self) -> pd.DataFrame:
         """The `worst_cv` that each of a range of budgets can buy, with its `cost`."""
         best_cost = self._schemes[0].costs.of(self.designs[0])
         return cost_frontier(self._schemes, best_cost)
+
+    def field_rule(self, hauls: int | None = None, per_bin: int | None = None) -> FieldRule:
+        """State the best plan as so many otoliths a length bin a haul, for a deck to follow.
+
+        The fish measured and the readers stay as planned. The rule is the least that reaches the
+        target, or the most that the budget allows. It may skip hauls, if one a bin is too many.
+
+        Parameters
+        ----------
+        hauls : int, optional
+            The hauls that share the measured fish. It is needed unless the plan has its own.
+        per_bin : int, optional
+            A rule of your own, to see what it would cost and give.
+
+        Returns
+        -------
+        FieldRule
+            Its `instruction` is the rule in words, and its `tally_sheet` a page to print.
+
+        Examples
+        --------
+        >>> import agecomp
+        >>> costs = agecomp.Costs(otolith=10, read=8, length=0.5)
+        >>> stock = agecomp.examples.stock("sbt-gab")
+        >>> found = agecomp.plan(stock, costs, target_cv=0.1, measured=2000, replicates=0)
+        >>> found.field_rule(hauls=40).instruction[:48]
+        'Measure 50 fish at random from each of 40 hauls.'
+        """
+        return field_rule(self._planned, hauls, per_bin)
 
 
 def plan_from(proven: Proven, budget: float | None, show_reread: bool) -> Plan:
@@ -94,6 +125,7 @@ def plan_from(proven: Proven, budget: float | None, show_reread: bool) -> Plan:
         reached=ranking.reached,
         estimate_arguments=_estimate_arguments(scheme),
         _schemes=tuple(candidate.scheme for candidate in kept[:SCHEMES_ON_THE_FRONTIER]),
+        _planned=Planned(scheme, designs[0], best.strain, budget),
     )
 
 

@@ -1,6 +1,6 @@
 """Doubts about one year's survey that every method shares."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from agecomp.survey.hauls import SurveyTables
 from agecomp.survey.key import Key, expand_by_key
 from agecomp.survey.methods import SURVEY_METHOD
 from agecomp.survey.options import SEX, STRATA
+from agecomp.survey.raising import HaulRaising
 from agecomp.survey.sample import Sample
 from agecomp.survey.settings import SurveySettings
 from agecomp.survey.smooth_key import SmoothKey
@@ -28,6 +29,7 @@ BIG_FISH = 0.10  # Likewise.
 MUCH_OF_A_CLASS = 0.5  # Of one that has a tenth of the fish or more.
 MUCH_UNSAMPLED = 0.10
 MOSTLY_UNSAMPLED = 0.5
+SKEWED_CATCHES = 1.25  # The SD of their logs. Beyond it, under 90% of the numbers' limits hold.
 SURE_DIFFERENCE = 3.5  # In SEs, between the smooth key and the plain one.
 UNSTABLE_CORRECTION = 3  # Times the SEs of the ages as read.
 
@@ -91,6 +93,29 @@ def unsampled_notes(shares: Mapping[Any, float], by: str | None, kind: str) -> l
     if affected[worst[0]] < MOSTLY_UNSAMPLED:
         return [warning("catch-not-sampled", text)]
     return [serious("catch-not-sampled", text)]
+
+
+def skew_notes(samples: Iterable[Sample]) -> list[Note]:
+    """One for all the groups. Logs show the skew even in a sample that missed the huge catches."""
+    spread = float(np.median([_sd_of_log_catch(sample.raising) for sample in samples]))
+    if spread < SKEWED_CATCHES:
+        return []
+    text = (
+        f"The catches are very uneven (their logs have an SD of {spread:.1f}). A survey then often"
+        " misses the biggest, so the upper limits of the numbers may be too low. Those of the"
+        " proportions hold."
+    )
+    return [warning("catches-skewed", text)]
+
+
+def _sd_of_log_catch(raising: HaulRaising) -> float:
+    """Per unit of effort, within strata, among the hauls that caught any."""
+    has_fish = raising.catch > 0
+    logs = np.log(raising.catch[has_fish] / raising.effort[has_fish])
+    stratum = raising.stratum[has_fish]
+    hauls = np.bincount(stratum)
+    departures = logs - ratio(np.bincount(stratum, logs), hauls)[stratum]
+    return float(np.sqrt(ratio(departures @ departures, len(logs) - np.count_nonzero(hauls))))
 
 
 def estimate_notes(fit: GroupFit, tables: SurveyTables, settings: SurveySettings) -> list[Note]:

@@ -77,7 +77,8 @@ def _group_notes(fit: SurveyFit) -> list[Note]:
     shares = {name: checks.unsampled_share(group) for name, group in fit.groups.items()}
     kind = "aged" if _raises_ages_directly(fit) else "measured"
     unsampled = checks.unsampled_notes(shares, settings.by, kind)
-    return [*notes_by_group(settings.by or "", by_group), *unsampled]
+    skewed = checks.skew_notes(fit.prepared.samples.values())
+    return [*notes_by_group(settings.by or "", by_group), *unsampled, *skewed]
 
 
 def _raises_ages_directly(fit: SurveyFit) -> bool:

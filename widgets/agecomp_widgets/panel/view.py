@@ -33,6 +33,9 @@ HEADINGS = {
     "formula_cv": "CV by formula",
     "n_equivalent": "Equivalent n",
     "bootstrap_se": "Bootstrap SE",
+    "per_bin": "Otoliths a bin",
+    "every": "From one haul in",
+    "mortality_cv": "CV of mortality",
     "df": "df",
     "p": "p",
 }
@@ -40,11 +43,12 @@ HEADINGS = {
 
 @dataclass(frozen=True)
 class Table:
-    """A table under a title. The columns named in `percent` hold fractions."""
+    """A table under a title and any caption. The columns named in `percent` hold fractions."""
 
     title: str
     frame: pd.DataFrame
     percent: Sequence[str] = ()
+    caption: str = ""
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,8 @@ def table_html(table: Table, most_rows: int = PAGE_ROWS) -> str:
     rows = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
     title = escape(table.title)
     text = (
-        f'<h3>{title}</h3><div class="ac-scroll" tabindex="0" role="group" aria-label="{title}">'
+        f"<h3>{title}</h3>{paragraph(table.caption)}"
+        f'<div class="ac-scroll" tabindex="0" role="group" aria-label="{title}">'
         f"<table><thead><tr>{''.join(heads)}</tr></thead><tbody>{rows}</tbody></table></div>"
     )
     if len(table.frame) > most_rows:

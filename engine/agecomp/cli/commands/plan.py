@@ -1,6 +1,7 @@
 """`agecomp plan`: the cheapest design that reaches a target CV, or the best for a budget."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import typer
@@ -10,6 +11,7 @@ from agecomp.cli.design_flags import (
     AGE_OPTIONS,
     RANDOM_OPTIONS,
     STOCK_ARGUMENT,
+    OpenedStock,
     open_stock,
     typed_ages,
     typed_values,
@@ -20,9 +22,12 @@ from agecomp.cli.output import OUTPUT_OPTIONS, Output, print_notes
 from agecomp.design import options
 from agecomp.design.api import plan
 from agecomp.design.costs import Costs
+from agecomp.design.field_rule import FieldRule
 from agecomp.design.goals import parse_bound, parse_targets
 from agecomp.design.information import FORMULAS
+from agecomp.design.plan_result import Plan
 from agecomp.errors import InputError
+from agecomp.export.save import refuse_existing, save
 from agecomp.file_options import CELL_OPTIONS
 from agecomp.options import AGE_GROUPS, KNOWN_ERROR_OPTIONS, SECOND_CV, SECOND_ERROR_OPTIONS
 from agecomp.wording import listing
@@ -52,6 +57,9 @@ NEEDED_COSTS = (options.COST_OTOLITH, options.COST_READ, options.COST_LENGTH)
 
 def run(given: Given) -> None:
     output = Output(given)
+    sheet = Path(given[options.TALLY_SHEET]) if given[options.TALLY_SHEET] else None
+    if sheet is not None:
+        refuse_existing(sheet, output.overwrite)
     opened = open_stock(given)
     arguments: dict[str, Any] = {"stock": opened.stock}
     if opened.scenario is not None:
@@ -72,7 +80,28 @@ def run(given: Given) -> None:
     if not result.reached:
         print_notes(note for note in result.notes if note.code == "target-out-of-reach")
         raise typer.Exit(OUT_OF_REACH)
-    output.show(replace(result, notes=(*result.notes, *opened.notes)))
+    result = replace(result, notes=(*result.notes, *opened.notes))
+    if not any(given.has(option) for option in options.FIELD_RULE_OPTIONS):
+        output.show(result)
+        return
+    rule = _field_rule(result, given, opened)
+    if sheet is not None:
+        save(rule.tally_sheet(), sheet, overwrite=output.overwrite)
+    output.show(rule)
+
+
+def _field_rule(found: Plan, given: Given, opened: OpenedStock) -> FieldRule:
+    """With the plan's notes too, since the rule rests on it."""
+    hauls = None
+    if found.designs[0].hauls is None:
+        if given.has(options.HAULS_BOUND):
+            hauls = parse_bound(given[options.HAULS_BOUND], options.HAULS_BOUND.name)
+        elif opened.scenario is not None:
+            hauls = opened.scenario.design.hauls
+    if isinstance(hauls, tuple):
+        raise InputError(f"For a field rule, give {options.HAULS.flag} as one number.", "hauls")
+    rule = found.field_rule(hauls, given[options.RULE_PER_BIN])
+    return replace(rule, notes=(*rule.notes, *found.notes))
 
 
 def _costs(given: Given, saved: Costs | None) -> Costs:
@@ -127,6 +156,7 @@ COMMAND = Command(
         *options.BOUND_OPTIONS,
         options.PLAN_WEIGHTS,
         options.PLAN_REREAD,
+        *options.FIELD_RULE_OPTIONS,
         *KNOWN_ERROR_OPTIONS,
         *SECOND_ERROR_OPTIONS,
         *CELL_OPTIONS,

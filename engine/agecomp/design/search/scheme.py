@@ -86,7 +86,7 @@ class Scheme:
 
     def strains(self, aged_if_all: Floats, measured: float, hauls: float) -> Floats:
         """At the ages that matter. `aged_if_all` is N × the share aged in each sampling class."""
-        cvs = self._cvs(aged_if_all, measured, hauls)
+        cvs = self.cvs_of(aged_if_all, measured, hauls)
         return self.aim.strains(cvs * self.margins)
 
     def worst_strain(self, sizes: SampleSizes) -> float:
@@ -98,7 +98,7 @@ class Scheme:
 
     def cvs(self, sizes: SampleSizes) -> Floats:
         """By the formula, at each age."""
-        return self._cvs(self._aged_if_all(sizes), sizes.measured, sizes.hauls)
+        return self.cvs_of(self._aged_if_all(sizes), sizes.measured, sizes.hauls)
 
     def otoliths_over_fewest(self, aged_if_all: Floats) -> Floats:
         """At each age that matters. None needs more than equal weights would give it."""
@@ -141,6 +141,6 @@ class Scheme:
             return clustered_size(measured, hauls, self.template.likeness)
         return max(measured * self.effective_share, 1)
 
-    def _cvs(self, aged_if_all: Floats, measured: float, hauls: float) -> Floats:
+    def cvs_of(self, aged_if_all: Floats, measured: float, hauls: float) -> Floats:
         effective = self._effective(measured, hauls)
         return self.ages.cvs(self.sums.covariance(self.method, aged_if_all, effective))

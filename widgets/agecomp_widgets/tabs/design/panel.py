@@ -33,7 +33,7 @@ from agecomp_widgets.tabs.design.controls import ageing_error, arrangement, goal
 from agecomp_widgets.tabs.design.controls.stock import YEAR_CLASS_SD_FIELD
 from agecomp_widgets.tabs.design.pages.check import check_view
 from agecomp_widgets.tabs.design.pages.compare import compare_view
-from agecomp_widgets.tabs.design.pages.plan import plan_view
+from agecomp_widgets.tabs.design.pages.plan import field_rule_of, plan_view
 from agecomp_widgets.tabs.design.pages.precision import precision_view
 from agecomp_widgets.tabs.design.state import History, opening_scenario, scenario_of, settings_of
 from agecomp_widgets.tabs.design.traits import (
@@ -396,6 +396,10 @@ class DesignPanel(Panel):
             return "scenario.json", self.scenario.to_json().encode()
         if kind == "stock.template":
             return "stock.csv", csv_bytes(self.scenario.stock.build().table)
+        if kind == "tally":
+            assert isinstance(self.result, Plan)
+            rule = field_rule_of(self.scenario, self.result)
+            return "tally-sheet.html", rule.tally_sheet().encode()
         if kind == "grid":
             return "design-grid.csv", csv_bytes(size_grid(appraise(self.scenario)))
         return super()._file(kind)

@@ -5,6 +5,7 @@ from agecomp.options import AGE_GROUPS
 from agecomp_widgets.controls.fields import Field, button, check, fold, round_numbers, select
 from agecomp_widgets.panel.settings import Settings, control
 from agecomp_widgets.tabs.design.controls.option_slider import option_slider
+from agecomp_widgets.tabs.design.controls.sampling import HAULS_FIELD
 from agecomp_widgets.tabs.design.estimators import METHOD_LOOKS
 
 TARGET = control(options.TARGET_CV, key="goal.target_cv")
@@ -52,7 +53,17 @@ def goal_fold(settings: Settings) -> list[Field]:
 
 def plan_fields(settings: Settings) -> list[Field]:
     aimed_at = FIELD_OF_AIM[settings["goal.aim"]]
-    return [AIM, aimed_at, JUDGED_BY, ADOPT, *COSTS_FOLD, *_bounds_fold(settings)]
+    folds = [*COSTS_FOLD, *_bounds_fold(settings), *_deck_fold(settings)]
+    return [AIM, aimed_at, JUDGED_BY, ADOPT, *folds]
+
+
+def _deck_fold(settings: Settings) -> list[Field]:
+    """Hauls that are alike are planned. Otherwise the user says how many there will be."""
+    fields = [] if settings["design.clustering"] == "hauls" else [HAULS_FIELD]
+    sheet = button(
+        "save.tally", "Download tally sheet", "Otoliths a bin a haul, on a page to print."
+    )
+    return fold(options.FIELD_RULE.group, *fields, sheet)
 
 
 def _bounds_fold(settings: Settings) -> list[Field]:

@@ -3,8 +3,12 @@
 from agecomp.design.appraisal import Appraisal
 from agecomp.design.design import Design
 from agecomp.design.distributions import sampling_sheet
+from agecomp.design.field_rule import FieldRule
 from agecomp.design.plan_result import Plan
+from agecomp.design.scenario import Scenario
 from agecomp.design.search.proving import MOST_SHORTFALL
+from agecomp.errors import InputError
+from agecomp.notes import info
 from agecomp.wording import counted
 from agecomp_widgets.charts.plot import BLUE, RED, Axis, Look, Plot, Series, age_axis, rule
 from agecomp_widgets.panel.view import Table, View
@@ -28,13 +32,26 @@ def plan_view(now: Appraisal, plan: Plan) -> View:
         Table("Otoliths to take, by length", sampling_sheet(now.stock, design), ["share_aged"]),
         Table("The best plan, then the alternatives", plans, ["worst_cv", "mwcv", "reread"]),
     ]
+    notes = plan.notes
+    try:
+        rule = field_rule_of(now.scenario, plan)
+    except InputError as error:  # The plan itself still stands.
+        notes += (info("no-field-rule", "No rule for the deck. " + error.message),)
+    else:
+        title = "As a rule for the deck, then the next below and above"
+        tables.append(Table(title, rule.table, ["worst_cv", "mwcv"], rule.instruction))
+        notes += tuple(note for note in rule.notes if note != rule.instruction)
     return View(
         _plan_sentence(now, plan),
         [_frontier_plot(now, plan), _planned_plot(now, design)],
         tables,
-        notes=plan.notes,
+        notes=notes,
         source=_prices(now, design),
     )
+
+
+def field_rule_of(scenario: Scenario, plan: Plan) -> FieldRule:
+    return plan.field_rule(plan.designs[0].hauls or scenario.design.hauls)
 
 
 def _plan_sentence(now: Appraisal, plan: Plan) -> str:
