@@ -6,3 +6,4 @@ from .tabs.composition.panel import CompositionPanel as CompositionPanel
 from .tabs.design.panel import DesignPanel as DesignPanel
 from .tabs.landings.panel import LandingsPanel as LandingsPanel
 from .tabs.sample_size.panel import SampleSizePanel as SampleSizePanel
+from .tabs.survey.panel import SurveyPanel as SurveyPanel

@@ -1,4 +1,4 @@
-"""The five tabs, and what passes between them."""
+"""The tabs, and what passes between them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -44,6 +44,9 @@ TABS = {
         lambda board: agecomp_widgets.SampleSizePanel(_to_design=board._send_to_design),
     ),
     "landings": Tab("Landings", lambda board: agecomp_widgets.LandingsPanel(_alone=False)),
+    "survey": Tab(
+        "Survey", lambda board: agecomp_widgets.SurveyPanel(_to_design=board._send_stock)
+    ),
 }
 FIRST_TAB = "design"
 TAB_FIELD = Field("tabs", "tab", "Questions", options={key: tab.title for key, tab in TABS.items()})

@@ -12,6 +12,7 @@ import numpy as np
 
 from agecomp.arrays import Floats, ratio, shares
 from agecomp.citations import Passage
+from agecomp.errors import InputError
 from agecomp.intervals import mean_weighted_cv
 from agecomp.notes import Note, info, notes_by_group, warning
 from agecomp.survey.catch_curve import first_age_of_curve, mortality
@@ -23,18 +24,20 @@ from agecomp.survey.draws import (
     otoliths_of,
     thinned_composition,
 )
-from agecomp.survey.fit import GroupFit, fit_group
+from agecomp.survey.fit import GroupFit, SurveyFit, fit_group
 from agecomp.survey.growth import growth_in_survey, length_moments_at_age
 from agecomp.survey.input_size import sample_size
 from agecomp.survey.key import KEY_METHOD, Key, by_sex_and_age
 from agecomp.survey.methods_text import describe_keys, describe_raising
 from agecomp.survey.options import KEEP_HAULS, MORTALITY_FROM
-from agecomp.survey.prepare import Prepared
+from agecomp.survey.prepare import Prepared, prepare
 from agecomp.survey.replay_result import Replay
 from agecomp.survey.result_tables import Part, stacked
 from agecomp.survey.rules import NO_LIMIT, Rule, effort_under, thinned
 
 _SUMMARIES = ("mwcv", "sample_size", "mortality_cv")
+# The codes of the notes that a replay adds to those of the expansion.
+REPLAY_NOTES = ("catch-curve", "replay-without-ages", "too-few-hauls-to-cut", "rule-cuts-nothing")
 MANY_FAILURES = 0.02  # Of the replicates.
 
 
@@ -59,6 +62,15 @@ class _RuleParts(NamedTuple):
     summary: Part
     mean_lengths: Part
     notes: list[Note]
+
+
+def prepare_to_replay(fit: SurveyFit, group: object) -> Prepared:
+    """One group of an expansion, ready for the key with the sexes together."""
+    settings = replace(fit.prepared.settings, method=KEY_METHOD.name, sex=None, position=False)
+    prepared = prepare(fit.prepared.tables, settings, KEY_METHOD)
+    if group not in prepared.samples:
+        raise InputError(f"{group} has too few aged fish with lengths for a key.", "file")
+    return replace(prepared, samples={group: prepared.samples[group]})
 
 
 def replay_survey(prepared: Prepared, asked: ReplaySettings) -> Replay:

@@ -47,7 +47,7 @@ def _arrays(series: Series) -> dict[str, np.ndarray]:
         arrays["width"] = np.broadcast_to(series.width, len(x))
         arrays["height"] = np.broadcast_to(series.height, len(x))
         arrays["low"] = 0 * x
-    optional = {"low": series.low, "high": series.high, "shade": series.shade}
+    optional = {"low": series.low, "high": series.high, "shade": series.shade, "size": series.size}
     for name, values in optional.items():
         if values is not None:
             arrays[name] = np.asarray(values, float)

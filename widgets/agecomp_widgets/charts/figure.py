@@ -157,6 +157,8 @@ def _glyphs(chart: Any, series: Series, source: Any, zoom: float) -> list[Any]:
     shared = {"source": source, "color": series.look.color}
     if series.kind == "bars":
         return [chart.vbar("x", "width", "y", "low", line_color=None, **shared)]
+    if series.kind == "bubbles":
+        return [chart.scatter("x", "y", size="size", fill_alpha=0.55, **shared)]
     glyphs = []
     if series.kind in ("line", "curve"):
         width = 2.2 * series.weight * zoom

@@ -100,7 +100,7 @@ class Series:
     Attributes
     ----------
     kind
-        "line", "curve" (a line with markers), "points", "bars", "cells" or "signed".
+        "line", "curve" (a line with markers), "points", "bubbles", "bars", "cells" or "signed".
     look
         A series whose look has no name stays out of the legend.
     x, y
@@ -117,6 +117,8 @@ class Series:
         Scales lines and markers.
     tips
         The hover text of each mark, in place of its x and y.
+    size
+        For "bubbles", each one's diameter in pixels.
     """
 
     kind: str
@@ -131,6 +133,7 @@ class Series:
     dash: str = "solid"
     weight: float = 1.0
     tips: Sequence[str] | None = None
+    size: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
@@ -167,7 +170,7 @@ class Plot:
     x: Axis
     y: Axis
     series: Sequence[Series]
-    shape: str = ""  # "tall" or "wide"
+    shape: str = ""  # "tall", "wide" or "large"
 
 
 def age_axis(
