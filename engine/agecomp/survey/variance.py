@@ -16,6 +16,8 @@ from agecomp.survey.expansion import Expansion
 from agecomp.survey.raising import HaulRaising
 from agecomp.survey.reporting import Reporting
 
+FEW_FISH = 5  # Effective ones, in a class.
+
 
 class Estimate(NamedTuple):
     """Of the reported classes."""
@@ -121,7 +123,10 @@ def _equal_hauls(raising: HaulRaising, chosen: Flags | None) -> float:
 def _limits(
     proportions: Floats, se: Floats, freedom: Floats, expansion: Expansion
 ) -> tuple[Floats, Floats]:
-    """Wilson's, with Student's t. A class with no fish takes the others' usual sample size."""
+    """Wilson's, with Student's t. A rare class is worth no more than the usual sample size."""
     hauls = int(np.count_nonzero(expansion.is_sampled))
     worth = float(ratio(proportions @ (1 - proportions), se @ se, hauls)) or hauls
+    # A class whose only fish came from small catches has a tiny SE, which says little of the big.
+    least_se = np.sqrt(proportions * (1 - proportions) / worth)
+    se = np.where(proportions * worth < FEW_FISH, np.maximum(se, least_se), se)
     return proportion_limits(proportions, se, worth, stdtrit(freedom.clip(1, 1e6), 0.975))

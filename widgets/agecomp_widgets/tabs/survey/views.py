@@ -84,9 +84,10 @@ def _what_was_found(table: pd.DataFrame, group: object) -> str:
 
 def _what_a_cut_costs(rules: pd.DataFrame) -> str:
     whole, cut = rules.iloc[0], rules.iloc[1]
+    aged = f" ({cut['aged']:,} aged of {whole['aged']:,})" if cut["aged"] < whole["aged"] else ""
     return (
-        f"With {cut['rule']} ({cut['aged']:,} aged, for {whole['aged']:,}), the mean weighted CV"
-        f" would go from {whole['mwcv']:.1%} to {cut['mwcv']:.1%}."
+        f"With {cut['rule']}{aged}, the mean weighted CV would go from {whole['mwcv']:.1%} to"
+        f" {cut['mwcv']:.1%}."
     )
 
 
