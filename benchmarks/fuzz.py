@@ -51,6 +51,11 @@ SAMPLES = (
     b"period,trip,landed_weight,sample_weight,length,age\nQ1,1,90,3,50,3\nQ1,1,90,3,55,4\n"
     b"Q1,2,70,4,52,3\nQ1,2,70,4,60,\n"
 )
+TRAWLED = b"haul,sex,length,age\n1,F,20,1\n1,M,31,2\n2,F,22,1\n2,M,30,\n4,F,33,2\n"
+HAULS = (
+    b"haul,stratum,catch,effort,lon,lat\n1,A,9,1,3,55\n2,A,2,2,4,56\n3,B,0,1,3,57\n4,B,5,1,2,54\n"
+)
+STRATA = b"stratum,area\nA,300\nB,100\n"
 SMALL = agecomp.Stock([1, 2], [1, 1], [21, 30], [2, 3])
 # A valid file, and what reads it.
 CASES: list[tuple[bytes, Callable[[io.BytesIO], object]]] = [
@@ -76,6 +81,11 @@ CASES: list[tuple[bytes, Callable[[io.BytesIO], object]]] = [
     (b"age,proportion,mean,sd\n1,0.6,20,2\n2+,0.4,30,3\n", agecomp.read_stock),
     (SAMPLES, lambda file: agecomp.landings_at_age(file, io.BytesIO(TOTALS))),
     (TOTALS, lambda file: agecomp.landings_at_age(io.BytesIO(SAMPLES), file)),
+    (TRAWLED, lambda file: agecomp.expand_survey(file, io.BytesIO(HAULS), sex="sex")),
+    (TRAWLED, lambda file: agecomp.replay(file, per_bin=1, keep_hauls=0.5, replicates=4)),
+    (HAULS, lambda file: agecomp.expand_survey(io.BytesIO(TRAWLED), file, io.BytesIO(STRATA))),
+    (STRATA, lambda file: agecomp.expand_survey(io.BytesIO(TRAWLED), io.BytesIO(HAULS), file)),
+    (DATRAS.encode(), agecomp.expand_survey),
     (to_excel(agecomp.Result(table=agecomp.examples.fish().head(8))), agecomp.read_fish),
     ((ROOT / "tests" / "fixtures" / "scenario-version-1.json").read_bytes(), agecomp.Scenario.load),
     (

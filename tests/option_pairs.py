@@ -23,11 +23,14 @@ from agecomp.design.information import FORMULAS
 from agecomp.file_options import FILE_OPTIONS
 from agecomp.landings.options import TOTALS_FILE_OPTIONS
 from agecomp.sample_size.methods import SIZE_METHODS
+from agecomp.survey.methods import SURVEY_METHODS
+from agecomp.survey.options import SIDE_FILE_OPTIONS
 
 # These act on the files, before and after any method. `workers` never changes an answer.
 NOT_OF_A_METHOD = {
     *(option.name for option in (*FILE_OPTIONS, *TOTALS_FILE_OPTIONS, *OUTPUT_OPTIONS)),
-    *("to", "workers"),
+    *(option.name for option in SIDE_FILE_OPTIONS),
+    *("to", "workers", "tally_sheet"),
 }
 _NEEDS = {
     "known-growth": "--growth growth.csv",
@@ -63,6 +66,14 @@ CALLS = {
         [f"hauls.csv --haul haul --by year --methods {name}" for name in SIZE_METHODS],
     ),
     "landings": ("", ["samples.csv totals.csv"]),
+    "survey": (
+        "method",
+        [
+            f"trawl.csv tows.csv --method {name}"
+            for name in (*SURVEY_METHODS, "key --classes length")
+        ],
+    ),
+    "replay": ("", ["trawl.csv tows.csv --replicates 9", "trawl.csv --replicates 9"]),
     "design": ("methods", [f"{_DESIGN} --methods {each}" for each in _FORMULAS]),
     "check": ("methods", [f"{_DESIGN} --replicates 3 --methods {each}" for each in _FORMULAS]),
     "plan": ("method", [f"{_PLAN} --method {each}" for each in _FORMULAS]),
@@ -86,6 +97,8 @@ _VALUES = """
     sexes=2 month=3 min_age=1 estimator=basic label=mine
     ess:bin_width=300 ess:by=area ess:haul=boat estimate:intervals=profile
     landings:ages=2:5+ landings:age_groups=4,6 landings:key=other-trips.csv
+    strata=strata.csv sex=sex keep=0.6 per_bin=1 per_haul=2 lengths_per_haul=9 keep_hauls=0.5
+    mortality_from=5 survey:classes=length
 """
 VALUES = dict(item.split("=", 1) for item in _VALUES.split())
 # These notes say why an option is idle, though they name another that would wake it.
@@ -179,7 +192,11 @@ def write_files(folder: Path):
     predictions = hauls.groupby(["year", "length"], as_index=False).agg(predicted=("count", "size"))
     samples, totals = (table.query("period < 'Q3'") for table in agecomp.examples.port_samples())
     samples, totals = (table.rename(columns={"port": "fleet"}) for table in (samples, totals))
+    trawl, tows, strata = agecomp.examples.survey(years=2)
     tables = {
+        "trawl": trawl,
+        "tows": tows,
+        "strata": strata,
         "fish": aged.drop(columns="true_age").assign(scan=aged["true_age"]),
         "other": fish(5, 200, 400).drop(columns="true_age"),
         "twice": fish(6, 150, 300, readers=2, error=error).assign(scan=3).drop(columns="true_age"),

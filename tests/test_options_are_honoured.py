@@ -13,6 +13,8 @@ PAIRS_OF_SLOW_COMMANDS = {
     "design": 60,
     "check": 4,
     "plan": 2,
+    "survey": 20,
+    "replay": 10,
 }
 
 

@@ -99,6 +99,8 @@ ANALYSES = {
     "effective_size": sizes,
     "process_error": lambda: agecomp.process_error(sizes()),
     "landings_at_age": lambda: agecomp.landings_at_age(*agecomp.examples.port_samples()),
+    "expand_survey": lambda: agecomp.expand_survey(*agecomp.examples.survey(years=1)),
+    "replay": lambda: agecomp.replay(*agecomp.examples.survey(years=1), replicates=10),
 }
 
 

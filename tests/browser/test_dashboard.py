@@ -24,6 +24,7 @@ OPENING_WORDS = {
     "Ageing error": "read",
     "Effective sample size": "independent fish",
     "Landings": "landed",
+    "Survey": "of the otoliths",
 }
 
 
@@ -84,6 +85,36 @@ def test_a_users_fish_give_their_composition(screen):
     screen.choose("fish.role.0", "ignore")
     expect(screen.page.locator(".ac-fault")).to_contain_text("no column for the length")
     assert screen.page.locator(".ac-root img").count() == 0
+
+
+def test_keeping_fewer_otoliths_redraws_the_replay_and_the_survey_becomes_the_stock(screen):
+    open_tab(screen, "Survey")
+    with screen.new_answer():
+        screen.field("keep").locator("[type=range]").press("Home")
+    found = agecomp.replay(*agecomp.examples.survey(), by="year", keep=0.05).table
+    wanted = found.query("year == 2025")["cv"].tolist()[:5]
+    wait_until(lambda: screen.plotted("replay", 1)[:5] == pytest.approx(wanted))
+    screen.press("send")
+    expect(screen.field("stock.source")).to_contain_text("the example survey")
+
+
+def test_a_tally_sheet_prints_on_one_page(screen, browser):
+    open_tab(screen, "Cheapest plan")
+    expect(screen.sentence).to_contain_text("Simulated")
+    screen.unfold("A rule for the deck")
+    sheets = [screen.save("tally").decode()]
+    stock = agecomp.examples.stock("sbt-japan")
+    for width, per_bin in [(4, 20), (2.5, 12), (1.5, 2)]:
+        costs = agecomp.Costs(10, 8, 0.5)
+        plan = agecomp.plan(stock, costs, budget=9000, bin_width=width, weights={}, replicates=0)
+        sheets.append(plan.field_rule(20, per_bin).tally_sheet())
+    page = browser.new_page()
+    for sheet in sheets:
+        page.set_content(sheet)
+        cells = page.locator("td, th")
+        assert cells.evaluate_all("(all) => all.every((e) => e.scrollWidth <= e.clientWidth + 1)")
+        for paper in ("A4", "Letter"):
+            assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
 
 
 def test_an_oversized_file_is_refused_in_the_browser(screen):

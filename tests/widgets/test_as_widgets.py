@@ -18,7 +18,14 @@ from agecomp_widgets.panel import job
 from agecomp_widgets.panel.job import Job
 from panels import edit
 
-PANELS = ["DesignPanel", "CompositionPanel", "AgeingPanel", "SampleSizePanel", "LandingsPanel"]
+PANELS = [
+    "DesignPanel",
+    "CompositionPanel",
+    "AgeingPanel",
+    "SampleSizePanel",
+    "LandingsPanel",
+    "SurveyPanel",
+]
 
 
 def explorer(**traits):

@@ -12,7 +12,14 @@ from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.tabs.design.state import opening_scenario
 from panels import edit, repeated, status
 
-PANELS = ["DesignPanel", "CompositionPanel", "AgeingPanel", "SampleSizePanel", "LandingsPanel"]
+PANELS = [
+    "DesignPanel",
+    "CompositionPanel",
+    "AgeingPanel",
+    "SampleSizePanel",
+    "LandingsPanel",
+    "SurveyPanel",
+]
 
 
 @pytest.mark.parametrize("name", PANELS)
@@ -99,7 +106,7 @@ def test_landings_give_their_units_and_put_a_bias_from_trip_size_first():
 
 
 @pytest.mark.parametrize(
-    "name", ["DesignPanel", "CompositionPanel", "AgeingPanel", "LandingsPanel"]
+    "name", ["DesignPanel", "CompositionPanel", "AgeingPanel", "LandingsPanel", "SurveyPanel"]
 )
 def test_charts_name_groups_of_ages_and_space_them_evenly(name):
     panel = getattr(widgets, name)()

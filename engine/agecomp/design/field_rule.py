@@ -143,7 +143,7 @@ def otoliths_from_a_haul(per_bin: int, fish: float, bin_shares: Floats, likeness
 
     taken = np.arange(per_bin)[:, None]
     whole, fraction = divmod(fish, 1)  # Some hauls have one fish more than the rest.
-    bin_shares = bin_shares.clip(1e-300, 1 - 1e-12)
+    bin_shares = bin_shares.clip(1e-100, 1 - 1e-12)
     otoliths = np.zeros(len(bin_shares))
     for measured, share_of_hauls in ((whole, 1 - fraction), (whole + 1, fraction)):
         if likeness > 1e-9:

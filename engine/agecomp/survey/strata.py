@@ -27,9 +27,9 @@ def gather_strata(
         notes.append(_note_on_index(hauls))
         return one_stratum(len(hauls))
     listed = hauls if strata is None else strata
-    name = required(listed, "stratum", "the stratum", STRATA_COLUMN.mention("stratum=COLUMN"))
     how = STRATA_COLUMN.mention("stratum_area=COLUMN")
     area = required(listed, "stratum_area", "the stratum's area", how)
+    name = _column_of_strata(listed, hauls, area)
     own_name = _column_of_hauls(hauls, listed, name)
     matched = match(hauls, listed, [Link(own_name, name)])
     _refuse_hauls_in_no_stratum(hauls, listed, own_name, matched.of_own_row == UNMATCHED)
@@ -61,6 +61,14 @@ def _note_on_index(hauls: Columns) -> Note:
     text += f' Column "{header}" was not used, so strata with many hauls count for too much. Give'
     text += " the strata's areas with " + STRATA.mention() + "."
     return warning("strata-without-areas", text, STRATA)
+
+
+def _column_of_strata(listed: Columns, hauls: Columns, area: str) -> str:
+    """Whatever it is called, if it is the only one that the hauls have too."""
+    shared = [header for header in listed.headers if header != area and hauls.has(header)]
+    if len(shared) == 1 and not listed.candidates("stratum"):
+        return shared[0]
+    return required(listed, "stratum", "the stratum", STRATA_COLUMN.mention("stratum=COLUMN"))
 
 
 def _column_of_hauls(hauls: Columns, listed: Columns, name: str) -> str:

@@ -29,6 +29,8 @@ def folder(tmp_path_factory):
     path = tmp_path_factory.mktemp("examples")
     for name in ("fish", "readings", "hauls", "samples", "totals", "sbt-japan"):
         (path / f"{name}.csv").write_text(run(f"example {name}").stdout)
+    for name in ("survey-fish", "survey-hauls", "survey-strata"):
+        (path / f"{name}.csv").write_text(run(f"example {name} --set years=2").stdout)
     return path
 
 
@@ -66,6 +68,18 @@ def _inside(folder, monkeypatch):
         ),
         ("ess hauls.csv --haul haul --by year --bin-width 100", "year,method,hauls,fish,ess"),
         ("landings samples.csv totals.csv --bin-width 5", "period,estimator,age,number,se,cv"),
+        (
+            "survey survey-fish.csv survey-hauls.csv --by year --sex sex",
+            "year,sex,age,number,proportion,se,lower,upper",
+        ),
+        (
+            "replay survey-fish.csv --where year=2025 --haul haul --keep 1,0.5 --ages 1:8",
+            "rule,aged,age,proportion,cv",
+        ),
+        (
+            f"plan sbt-gab --budget 3000 --weights equal {PRICES} --hauls 20 --field-rule",
+            "per_bin,every,aged,cost,worst_cv,mwcv",
+        ),
     ],
 )
 def test_each_command_prints_its_columns_as_csv_and_json(line, columns):
