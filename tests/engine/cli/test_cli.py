@@ -30,7 +30,7 @@ def folder(tmp_path_factory):
     for name in ("fish", "readings", "hauls", "samples", "totals", "sbt-japan"):
         (path / f"{name}.csv").write_text(run(f"example {name}").stdout)
     for name in ("survey-fish", "survey-hauls", "survey-strata"):
-        (path / f"{name}.csv").write_text(run(f"example {name} --set years=2").stdout)
+        (path / f"{name}.csv").write_text(run(f"example {name} --parameter years=2").stdout)
     return path
 
 
