@@ -72,6 +72,7 @@ def _coverage_row(name: str, method: str, surveys: int, **more: Any) -> str:
     truth = shares(ground.numbers)
     error = READING_ERROR if case.misread else None
     found = []
+    warned = 0
     for seed in range(surveys):
         tables = one_survey(ground, case, seed)
         result = agecomp.expand_survey(
@@ -81,15 +82,17 @@ def _coverage_row(name: str, method: str, surveys: int, **more: Any) -> str:
         covers = table["lower"].le(truth) & table["upper"].ge(truth)
         holds_number = numbers["lower"].le(ground.numbers) & numbers["upper"].ge(ground.numbers)
         found.append([table["proportion"], table["se"], covers, holds_number])
-    proportion, se, covers, holds_number = np.array(found, float)[..., truth >= COMMON].swapaxes(
-        0, 1
-    )
+        warned += any(note.code == "catches-skewed" for note in result.notes)
+    by_measure = np.array(found, float).swapaxes(0, 1)
+    proportion, se, covers, holds_number = by_measure[..., truth >= COMMON]
+    of_rare_ages = by_measure[2][:, truth < COMMON].mean(axis=0)
     bias = proportion.mean(axis=0) / truth[truth >= COMMON] - 1
     se_ratio = np.sqrt((se**2).mean(axis=0)) / proportion.std(axis=0)
     return (
         f"{name:28} {method:10} covers {span(100 * covers.mean(axis=0), '.1f')}, bias"
         f" {span(100 * bias, '+.1f')}%, SE over true {span(se_ratio)}, numbers covered"
-        f" {span(100 * holds_number.mean(axis=0), '.0f')}"
+        f" {span(100 * holds_number.mean(axis=0), '.0f')}, rare ages covered"
+        f" {span(100 * of_rare_ages, '.0f')}, skew noted in {warned / surveys:.0%}"
     )
 
 

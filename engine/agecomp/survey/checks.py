@@ -95,15 +95,14 @@ def unsampled_notes(shares: Mapping[Any, float], by: str | None, kind: str) -> l
     return [serious("catch-not-sampled", text)]
 
 
-def skew_notes(samples: Iterable[Sample]) -> list[Note]:
+def skew_notes(samples: Iterable[Sample], consequence: str) -> list[Note]:
     """One for all the groups. Logs show the skew even in a sample that missed the huge catches."""
     spread = float(np.median([_sd_of_log_catch(sample.raising) for sample in samples]))
     if spread < SKEWED_CATCHES:
         return []
     text = (
         f"The catches are very uneven (their logs have an SD of {spread:.1f}). A survey then often"
-        " misses the biggest, so the upper limits of the numbers may be too low. Those of the"
-        " proportions hold."
+        f" misses the biggest, so {consequence}."
     )
     return [warning("catches-skewed", text)]
 

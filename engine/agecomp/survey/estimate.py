@@ -77,7 +77,8 @@ def _group_notes(fit: SurveyFit) -> list[Note]:
     shares = {name: checks.unsampled_share(group) for name, group in fit.groups.items()}
     kind = "aged" if _raises_ages_directly(fit) else "measured"
     unsampled = checks.unsampled_notes(shares, settings.by, kind)
-    skewed = checks.skew_notes(fit.prepared.samples.values())
+    too_low = "the upper limits of the numbers may be too low. Those of the proportions hold"
+    skewed = checks.skew_notes(fit.prepared.samples.values(), too_low)
     return [*notes_by_group(settings.by or "", by_group), *unsampled, *skewed]
 
 

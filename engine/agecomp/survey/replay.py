@@ -16,7 +16,13 @@ from agecomp.errors import InputError
 from agecomp.intervals import mean_weighted_cv
 from agecomp.notes import Note, info, notes_by_group, warning
 from agecomp.survey.catch_curve import first_age_of_curve, mortality
-from agecomp.survey.checks import design_notes, estimate_notes, unsampled_notes, unsampled_share
+from agecomp.survey.checks import (
+    design_notes,
+    estimate_notes,
+    skew_notes,
+    unsampled_notes,
+    unsampled_share,
+)
 from agecomp.survey.draws import (
     draw_hauls,
     draws_wanted,
@@ -37,7 +43,13 @@ from agecomp.survey.rules import NO_LIMIT, Rule, effort_under, thinned
 
 _SUMMARIES = ("mwcv", "sample_size", "mortality_cv")
 # The codes of the notes that a replay adds to those of the expansion.
-REPLAY_NOTES = ("catch-curve", "replay-without-ages", "too-few-hauls-to-cut", "rule-cuts-nothing")
+REPLAY_NOTES = (
+    "catch-curve",
+    "catches-skewed",
+    "replay-without-ages",
+    "too-few-hauls-to-cut",
+    "rule-cuts-nothing",
+)
 MANY_FAILURES = 0.02  # Of the replicates.
 
 
@@ -101,6 +113,7 @@ def replay_survey(prepared: Prepared, asked: ReplaySettings) -> Replay:
             *prepared.notes,
             *notes_by_group(settings.by or "", by_group),
             *unsampled_notes(unsampled, settings.by, "measured"),
+            *_skew_notes(prepared),
         ),
         parameters=parameters,
         methods_text=(describe_raising(prepared), KEY_METHOD.passage, *keys, _passage(asked)),
@@ -192,6 +205,12 @@ def _root_mean_square(differences: Floats) -> Floats:
     has_value = ~np.isnan(differences)
     squares = np.where(has_value, differences, 0.0) ** 2
     return np.sqrt(ratio(squares.sum(axis=0), has_value.sum(axis=0), np.nan))
+
+
+def _skew_notes(prepared: Prepared) -> list[Note]:
+    if not prepared.tables.has_catches:
+        return []
+    return skew_notes(prepared.samples.values(), "its replayed CVs tend to be a fifth too low")
 
 
 def _curve_note(first_age: int, whole_mortality: float) -> Note:

@@ -87,6 +87,10 @@ def test_a_rule_that_cannot_be_followed_is_refused(rule):
         replay(*TABLES, **rule)
 
 
+def test_very_uneven_catches_get_a_warning():
+    assert "catches-skewed" in codes(replay(*simulated(ground(skew=2)), keep=1, replicates=10))
+
+
 def test_a_rule_that_cuts_nothing_says_so():
     assert "rule-cuts-nothing" in codes(replay(*TABLES, per_haul=500, replicates=10))
 
