@@ -173,6 +173,9 @@ class Fish:
         if not self.readers:
             cause += ' Call its column "age", or name it with ' + AGE.mention()
             cause += ", or several readers' with " + READER_COLUMNS.mention() + "."
+        for found in self.findings:
+            if found.left_out:  # They may have been the aged ones.
+                cause += " " + found.note
         raise InputError(cause, "file")
 
     def take(self, rows: Ints | Flags) -> "Fish":

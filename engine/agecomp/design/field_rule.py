@@ -117,7 +117,7 @@ def field_rule(planned: Planned, hauls: int | None, per_bin: int | None) -> Fiel
 
     width = scheme.sums.width
     lengths_per_haul = design.measured / hauls
-    instruction = _instruction(chosen, hauls, lengths_per_haul, width)
+    instruction = _instruction(chosen, hauls, design.measured, width)
     breaks = scheme.sums.class_edges[1:-1]
     bins = {
         "length": np.append(breaks[0] - width, breaks).round(9),
@@ -230,12 +230,14 @@ def _row(rule: _Rule, outcome: _Outcome, scheme: Scheme) -> dict[str, float]:
     }
 
 
-def _instruction(rule: _Rule, hauls: int, lengths_per_haul: float, width: float) -> str:
+def _instruction(rule: _Rule, hauls: int, measured: int, width: float) -> str:
+    fewer, more = measured // hauls, -(-measured // hauls)
+    each = f"{fewer:,}" if fewer == more else f"{fewer:,} or {more:,}"
     which = "every haul" if rule.every == 1 else f"every {_ORDINALS[rule.every]} haul"
     first = "first fish" if rule.per_bin == 1 else f"first {rule.per_bin} fish"
     return (
-        f"Measure {lengths_per_haul:,.0f} fish at random from each of {counted(hauls, 'haul')}. In"
-        f" {which}, take {counted(rule.per_bin, 'otolith')} a bin: from the {first} measured in"
+        f"Measure {each} fish at random from each of {counted(hauls, 'haul')}, {measured:,} in all."
+        f" In {which}, take {counted(rule.per_bin, 'otolith')} a bin: from the {first} measured in"
         f" each length bin, {width:g} wide."
     )
 

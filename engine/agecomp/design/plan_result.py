@@ -89,8 +89,8 @@ class Plan(Result):
         >>> costs = agecomp.Costs(otolith=10, read=8, length=0.5)
         >>> stock = agecomp.examples.stock("sbt-gab")
         >>> found = agecomp.plan(stock, costs, target_cv=0.1, measured=2000, replicates=0)
-        >>> found.field_rule(hauls=40).instruction[:48]
-        'Measure 50 fish at random from each of 40 hauls.'
+        >>> found.field_rule(hauls=40).instruction[:47]
+        'Measure 50 fish at random from each of 40 hauls'
         """
         return field_rule(self._planned, hauls, per_bin)
 

@@ -300,10 +300,10 @@ class Sheet(WrittenTable):
             return mark
         if not any("," in text or "." in text for text in texts):
             return "."
-        return decimals.likely_mark(texts, self._file_mark, self.separator)
+        return decimals.likely_mark(texts, self.file_mark, self.separator)
 
     @cached_property
-    def _file_mark(self) -> cells.Mark:
+    def file_mark(self) -> cells.Mark:
         """The decimal mark that the first rows prove, in any column."""
         first_cells = self.frame.head(500).to_numpy(object).ravel()
         return decimals.proven_mark({cell for cell in first_cells if isinstance(cell, str)})

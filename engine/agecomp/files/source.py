@@ -83,6 +83,9 @@ def _sheets_in(source: Source, options: FileOptions) -> list[Sheet]:
     """A workbook's sheets, a DATRAS file's blocks, or the one table of anything else."""
     if isinstance(source, pd.DataFrame):
         return [_from_data_frame(source, options)]
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
+        kind = type(source).__name__
+        raise InputError(f"Give a path, an open file or a DataFrame, not a {kind}.", "file")
     name, data = read_bytes(source)
     if is_archive(data):
         return _sheets_in_archive(name, data, options)

@@ -2,8 +2,8 @@
 
 `api` reads the tables, and `estimate` takes them through these steps:
 
-1. `tables` (with `matching`, `catches` and `strata`): each haul's catch, effort, stratum and fish.
-2. `classes` and `sample`: the fish of one year, by sex, length and age.
+1. `tables` (with `matching`, `catches`, `subsamples` and `strata`): each haul's catch and fish.
+2. `prepare` (with `pooled`, `classes` and `sample`): the fish of one year, by sex, length and age.
 3. `raising`: how many fish each haul stands for.
 4. `methods` (`by_haul`, `key` and `smooth_key`): numbers in each class.
 5. `variance`, `checks`, `result_tables` and `result`: what the user gets.

@@ -23,6 +23,7 @@ from agecomp.survey.replay_result import Replay
 from agecomp.survey.result import Survey
 from agecomp.survey.rules import Amounts, make_rules
 from agecomp.survey.settings import SurveySettings
+from agecomp.survey.subsamples import without_aged_lengths
 from agecomp.survey.tables import gather_tables, tables_of_fish_alone
 
 
@@ -41,6 +42,7 @@ def expand_survey(
     age_groups: AgeGroups = None,
     otoliths: str = "auto",
     unweighted_key: bool = False,
+    aged_also_in_lengths: bool = False,
     position: bool = False,
     ageing_error: AgeingError | None = None,
     bootstrap: int | None = None,
@@ -84,6 +86,9 @@ def expand_survey(
         data.
     unweighted_key : bool, default False
         Count each otolith once in the key, whatever its haul caught.
+    aged_also_in_lengths : bool, default False
+        The aged fish's rows repeat fish that the other rows count, as when a table of specimens was
+        stacked under one of length frequencies.
     position : bool, default False
         Let the smooth key vary with the hauls' longitude and latitude.
     ageing_error : AgeingError, optional
@@ -134,7 +139,9 @@ def expand_survey(
         seed=seed,
         workers=workers,
     )
-    sample = as_fish(fish, unused="" if settings.of_ages else "age")
+    sample = as_fish(fish, unused="" if settings.of_ages or aged_also_in_lengths else "age")
+    if aged_also_in_lengths:
+        sample = without_aged_lengths(sample)
     tables = _with_hauls(sample, hauls, strata, haul, hauls_options, strata_options)
     if tables is None:
         cause = "A survey needs its table of hauls, with the catch and effort of each."
@@ -165,6 +172,7 @@ def replay(
     age_groups: AgeGroups = None,
     otoliths: str = "auto",
     unweighted_key: bool = False,
+    aged_also_in_lengths: bool = False,
     ageing_error: AgeingError | None = None,
     mortality_from: int | None = None,
     replicates: int = 500,
@@ -193,7 +201,9 @@ def replay(
         At most so many fish measured in each haul. The otoliths stay, up to that number.
     keep_hauls : float or sequence of float, optional
         Shares of each stratum's hauls.
-    by, haul, bin_width, ages, age_groups, otoliths, unweighted_key, ageing_error
+    by, haul, bin_width, ages, age_groups, otoliths, unweighted_key, aged_also_in_lengths
+        As in `expand_survey`.
+    ageing_error
         As in `expand_survey`.
     mortality_from : int, optional
         The first age of the catch curve. By default it is the one after the commonest.
@@ -243,6 +253,8 @@ def replay(
         workers=workers,
     )
     sample = as_fish(fish)
+    if aged_also_in_lengths:
+        sample = without_aged_lengths(sample)
     tables = _with_hauls(sample, hauls, strata, haul, hauls_options, strata_options)
     if tables is None:
         tables = tables_of_fish_alone(sample.with_lengths(), haul, by)
@@ -275,9 +287,17 @@ def _with_hauls(
     filters = fish.sheet.filters
     kept_strata = None
     if strata is not None:
-        kept_strata = filtered_alike(open_strata(strata, strata_options), filters, must_match=True)
+        listed = _with_decimals_of(every_haul, open_strata(strata, strata_options))
+        kept_strata = filtered_alike(listed, filters, must_match=True)
     kept_hauls = filtered_alike(every_haul, filters, must_match=True)
     return gather_tables(fish, every_haul, kept_hauls, kept_strata, haul)
+
+
+def _with_decimals_of(hauls: Sheet, strata: Sheet) -> Sheet:
+    """So short a table may not show that 6.000 is six thousand, where the hauls have 0,05."""
+    if strata.options.decimal or strata.file_mark != "?" or hauls.file_mark != ",":
+        return strata
+    return replace(strata, options=replace(strata.options, decimal=","))
 
 
 def _own_hauls(fish: Fish, options: FileOptions | None) -> Sheet | None:

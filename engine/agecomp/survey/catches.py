@@ -3,6 +3,7 @@
 A function that takes `notes` adds to that list.
 """
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,14 @@ from agecomp.fish import Fish
 from agecomp.notes import Note, info, warning
 from agecomp.survey.matching import UNMATCHED, Link, Matched, first_rows, found, match, required
 from agecomp.survey.options import HAULS_COLUMN
+from agecomp.survey.subsamples import repeat_notes, unraised_notes
 from agecomp.wording import counted, named
 
+_A_NUMBER_CAUGHT = re.compile(
+    r"(?i)(exp|total)?[\W_]?catch[\W_]?(n|no|num|count)|(n|no|num|number)[\W_]?(fish|caught)"
+)
+_A_WEIGHT = re.compile(r"(?i)weight|wgt|biomass|wt($|[\W_])")
+_A_RATE = re.compile(r"(?i)cpue|density|(^|[\W_])per[\W_]|/")
 FEW_BLANKS = 0.02  # Of the hauls. More may mean that a blank stands for 0.
 ROUNDING = 0.5  # A catch that was worked out from weights may fall just short of its sample.
 
@@ -26,11 +33,17 @@ class Catches(NamedTuple):
 
 def catch_column(hauls: Columns) -> str:
     how = HAULS_COLUMN.mention("catch=COLUMN")
+    numbers = [header for header in hauls.headers if _A_NUMBER_CAUGHT.fullmatch(header)]
+    if len(numbers) == 1 and not hauls.is_named("catch") and not hauls.candidates("catch"):
+        return numbers[0]
     header = required(hauls, "catch", "the number of fish caught", how)
-    if hauls.weight_unit(header):
+    if hauls.weight_unit(header) or _A_WEIGHT.search(header):
         cause = "the catch must be a number of fish, and this is a weight. Divide it by the mean"
         cause += " weight of the haul's fish, or name another column with " + how + "."
         hauls.refuse(np.ones(len(hauls), bool), header, cause)
+    if _A_RATE.search(header) and hauls.candidates("effort"):
+        cause = "this is a rate, and would be divided by the effort again. Name the number caught"
+        hauls.refuse(np.ones(len(hauls), bool), header, cause + " with " + how + ".")
     return header
 
 
@@ -52,7 +65,12 @@ def listed_catches(
         cause = f"{hauls.name} has no catch for this category in this fish's haul."
         fish.sheet.refuse(row_of_fish == UNMATCHED, categories[0].own, cause)
 
-    sampled = np.bincount(row_of_fish, fish.count, len(hauls))
+    sampled = np.maximum(
+        np.bincount(row_of_fish, fish.measured, len(hauls)),
+        np.bincount(row_of_fish, fish.count * fish.aged, len(hauls)),
+    )
+    repeats = repeat_notes(fish, by_haul.of_own_row)
+    notes += repeats
     catch = _with_blanks_settled(hauls, header, sampled, notes)
     too_many = sampled > catch + ROUNDING
     if too_many.any():
@@ -62,10 +80,12 @@ def listed_catches(
             f" catch must be a number of fish, not a weight or a rate."
             f" Such hauls: {too_many.sum():,}."
         )
-        hauls.refuse(too_many, header, cause)
+        hauls.refuse(too_many, header, cause + " " + repeats[0] if repeats else cause)
 
-    raised = fish.count * _raising_factors(fish, notes)
+    raised = fish.measured * _raising_factors(fish, notes)
     if not categories:
+        if fish.sheet.find("raising_factor") is None:
+            notes += unraised_notes(fish.sheet, row_of_fish)
         return Catches(catch, raised)
     haul_of_row = by_haul.of_listed_row
     notes += _category_notes(catch, sampled, haul_of_row)

@@ -58,10 +58,12 @@ def design_notes(sample: Sample, tables: SurveyTables) -> list[Note]:
 
 def _unfished_notes(sample: Sample, tables: SurveyTables) -> list[Note]:
     areas = tables.strata.areas
-    unfished = np.setdiff1d(np.arange(len(areas)), sample.strata)
+    edition = tables.strata.edition
+    is_listed = edition == edition[sample.strata[0]]
+    unfished = np.setdiff1d(np.flatnonzero(is_listed), sample.strata)
     if not len(unfished):
         return []
-    share = areas[unfished].sum() / areas.sum()
+    share = areas[unfished].sum() / areas[is_listed].sum()
     names = listing((tables.strata.names[place] for place in unfished), 5)
     text = f"No hauls, so NOT in the numbers: stratum {names}, with {share:.1%} of the area."
     if share < WORTH_NOTICE:

@@ -8,7 +8,7 @@ import numpy as np
 
 from agecomp import limits
 from agecomp.ages import NOT_READ, AgeRange, AgesUsed, age_positions
-from agecomp.arrays import Floats, Ints, ratio
+from agecomp.arrays import Floats, Ints, ratio, shares
 from agecomp.bins import round_width, width_note
 from agecomp.columns import BLANK
 from agecomp.composition.binning import choose_width, has_own_classes, make_bins
@@ -94,12 +94,17 @@ def sort_sexes(fish: Fish, column: str | None, of_ages: bool) -> tuple[Sexes, li
         return Sexes([""], np.zeros(len(fish.count), int), from_key=False), []
     codes, labels = fish.codes(column)
     written = [UNSEXED if str(name).casefold() in _WORDS_FOR_UNSEXED else name for name in labels]
+    notes = []
+    code = _code_for_unsexed(fish, codes, len(labels)) if of_ages else None
+    if code is not None and UNSEXED not in written:
+        text = f'Sex "{written[code]}" is common, but hardly ever aged, so it was taken as unknown.'
+        notes.append(warning("unsexed-fish", text, SEX))
+        written[code] = UNSEXED
     names = list(dict.fromkeys(written))
     if len(names) > MOST_SEXES:
         cause = f'Column "{column}" has too many values to be the sex: {listing(names)}.'
         raise InputError(cause, SEX.name)
     of_fish = np.array([names.index(name) for name in written])[codes]
-    notes = []
     if len(set(names) - {UNSEXED}) < 2:
         text = (
             f'Column "{column}" has only {listing(names)}, so a sex has no fish at all. The whole'
@@ -118,6 +123,15 @@ def sort_sexes(fish: Fish, column: str | None, of_ages: bool) -> tuple[Sexes, li
     else:
         text = f"Fish of unknown sex are reported as {UNSEXED}, and not shared between the sexes."
     return Sexes(names, of_fish, bool(from_key)), [*notes, info("unsexed-fish", text, SEX)]
+
+
+def _code_for_unsexed(fish: Fish, codes: Ints, labels: int) -> int | None:
+    """As 0 or 3 may be. It is a third value, which the measured fish have and the aged do not."""
+    measured = shares(np.bincount(codes, fish.measured, labels))
+    aged = shares(np.bincount(codes, fish.count * fish.aged, labels))
+    code = int((measured - aged).argmax())
+    is_rarely_aged = measured[code] - aged[code] > _LEFT_UNSEXED and aged[code] < measured[code] / 4
+    return code if labels > 2 and is_rarely_aged else None
 
 
 def sort_lengths(

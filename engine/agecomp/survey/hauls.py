@@ -16,6 +16,7 @@ class Strata:
     areas: Floats  # In the unit of the effort, if that is an area too.
     of_haul: Ints
     gives_totals: bool  # Or else the numbers are only an index.
+    edition: Ints  # Of each stratum, where they are listed again for each year.
 
 
 @dataclass(frozen=True, kw_only=True)

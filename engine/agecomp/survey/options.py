@@ -54,6 +54,16 @@ UNWEIGHTED_KEY = Option(
     group=KEY_FOLD,
     hint="Steadier, but biased if big hauls have other ages at a length.",
 )
+AGED_ALSO_IN_LENGTHS = Option(
+    "aged_also_in_lengths",
+    "The aged fish are also among the lengths",
+    "The aged fish's rows repeat fish that the other rows count, as when two tables were stacked.",
+    kind="switch",
+    default=False,
+    group=KEY_FOLD,
+    hint="As when two tables were stacked.",
+    of_file=True,
+)
 POSITION = Option(
     "position",
     "Let the key vary with position",
@@ -70,7 +80,15 @@ SIZE_BOOTSTRAP = replace(
     hint="For the input sample sizes. Empty for 500.",
 )
 # What `expand_survey` and `replay` both take, and the command and the tab pass on as they are.
-SHARED_OPTIONS = (SURVEY_BY, BIN_WIDTH, AGES, AGE_GROUPS, OTOLITHS, UNWEIGHTED_KEY)
+SHARED_OPTIONS = (
+    SURVEY_BY,
+    BIN_WIDTH,
+    AGES,
+    AGE_GROUPS,
+    OTOLITHS,
+    UNWEIGHTED_KEY,
+    AGED_ALSO_IN_LENGTHS,
+)
 EXPANSION_OPTIONS = (CLASSES, SEX, *SHARED_OPTIONS, POSITION, SIZE_BOOTSTRAP)
 
 KEEP = Option("keep", "Otoliths kept", "Shares of the otoliths, as 1,0.5.", "list", group=RULES)

@@ -10,24 +10,22 @@ from agecomp.ageing.problem import has_repeats
 from agecomp.ageing_error import extend
 from agecomp.ages import AgeRange, fitted_and_shown, in_groups
 from agecomp.arrays import Ints, distinct_labels, members_of
-from agecomp.columns import Columns, GroupKind
+from agecomp.columns import Columns
 from agecomp.errors import InputError
 from agecomp.findings import left_out
 from agecomp.fish import Fish
 from agecomp.limits import MOST_GROUPS
 from agecomp.notes import NOT_CONVERGED, Note, info, serious
 from agecomp.options import BY
-from agecomp.pooling import UNLIKE, pooling_notes
 from agecomp.survey.classes import Classes, sort_fish, sort_lengths, sort_sexes
 from agecomp.survey.expansion import SurveyMethod
 from agecomp.survey.hauls import NO_HAUL, SurveyTables
 from agecomp.survey.matching import Link, first_rows, match
 from agecomp.survey.options import SEX
+from agecomp.survey.pooled import cruise_notes, mixture_notes, refuse_strata_of_several_years
 from agecomp.survey.sample import Sample, make_sample
 from agecomp.survey.settings import SurveySettings
 from agecomp.wording import counted, listing
-
-_NOT_TO_POOL: tuple[GroupKind, ...] = (*UNLIKE, "years", "quarters", "gears")
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,13 @@ def prepare(tables: SurveyTables, settings: SurveySettings, method: SurveyMethod
     sexes, sex_notes = sort_sexes(fish, settings.sex, settings.of_ages)
     are_fine = method.has_fine_bins and settings.of_ages
     bins, bin_notes = sort_lengths(fish, settings.bin_width, len(names), are_fine)
-    notes = [*fish.notes, *tables.notes, *_pooling_notes(tables, settings), *sex_notes]
+    notes = [
+        *_notes_on_reading(tables),
+        *tables.notes,
+        *mixture_notes(tables, settings),
+        *sex_notes,
+    ]
+    notes += cruise_notes(tables.sheet, group_of_haul, settings.by)
     if needs_lengths:
         reason = "with no length, whose fish still count in their hauls' catches"
         notes += [found.note for found in left_out(fish.sheet, np.isnan(fish.length), reason)]
@@ -65,6 +69,7 @@ def prepare(tables: SurveyTables, settings: SurveySettings, method: SurveyMethod
     rows = members_of(_group_of_fish(tables, group_of_haul, settings.by))
     samples = {}
     for group, hauls in members_of(group_of_haul).items():
+        refuse_strata_of_several_years(tables, hauls)
         sample = make_sample(tables, classes, hauls, rows.get(group, np.array([], int)))
         obstacle = _obstacle(sample, settings.of_ages, needs_lengths)
         if not obstacle:
@@ -78,6 +83,16 @@ def prepare(tables: SurveyTables, settings: SurveySettings, method: SurveyMethod
     if not samples:
         raise InputError(f"No group can be estimated. {notes[-1]}", BY.name)
     return Prepared(tables, settings, classes, samples, tuple(dict.fromkeys(notes)))
+
+
+def _notes_on_reading(tables: SurveyTables) -> list[Note]:
+    """A raising factor is no unused count here, as it would be in a plain sample."""
+    factor = tables.fish.sheet.find("raising_factor") if tables.has_catches else None
+    return [
+        note
+        for note in tables.fish.notes
+        if not (note.code == "count-column-unused" and f'If "{factor}" counts' in note)
+    ]
 
 
 def _groups(hauls: Columns, fish: Fish, by: str | None) -> tuple[list[Any], Ints]:
@@ -114,18 +129,6 @@ def _group_of_fish(tables: SurveyTables, group_of_haul: Ints, by: str | None) ->
         sheet.refuse(own == NO_HAUL, None, cause + " Group by another column.")
         groups[has_no_haul] = group_of_haul[first_rows(listed)][own]
     return groups
-
-
-def _pooling_notes(tables: SurveyTables, settings: SurveySettings) -> list[Note]:
-    of_hauls = pooling_notes(tables.sheet, [settings.by], only=_NOT_TO_POOL)
-    sheet = tables.fish.sheet
-    by = tables.sheet.named(settings.by or "")
-    if not all(map(sheet.has, by)) or not tables.has_catches:
-        return of_hauls or pooling_notes(sheet, only=UNLIKE)
-    # What only the fish's table names may still be mixed.
-    kinds = {tables.sheet.group_kind(header) for header in tables.sheet.headers}
-    others = [kind for kind in _NOT_TO_POOL if kind not in kinds]
-    return of_hauls + pooling_notes(sheet, by, only=others)
 
 
 def _with_fitted_error(

@@ -215,7 +215,7 @@ def _skew_notes(prepared: Prepared) -> list[Note]:
 
 def _curve_note(first_age: int, whole_mortality: float) -> Note:
     if np.isnan(whole_mortality):
-        text = f"No fish is older than {first_age}, so there is no catch curve from that age."
+        text = f"No age above {first_age} is told apart, so there is no catch curve from that age."
     else:
         text = f"The catch curve starts at age {first_age}, and takes the year classes as equal."
     return info("catch-curve", text, MORTALITY_FROM)

@@ -30,6 +30,8 @@ class SurveySettings:
     workers: int = 1
 
     def __post_init__(self) -> None:
+        if not isinstance(self.by, str | None):
+            raise InputError('Give the columns of groups as text, such as "year,area".', "by")
         CLASSES.check_choice(self.classes)
         OTOLITHS.check_choice(self.otoliths)
         check_bootstrap(self.bootstrap or 0)

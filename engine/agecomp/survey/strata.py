@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agecomp.arrays import Floats
+from agecomp.arrays import Floats, distinct_labels
 from agecomp.columns import Columns
 from agecomp.notes import Note, info, warning
 from agecomp.survey.hauls import Strata
@@ -16,7 +16,7 @@ _NAME_THE_STRATUM = HAULS_COLUMN.mention("stratum=COLUMN")
 
 
 def one_stratum(hauls: int) -> Strata:
-    return Strata(["all"], np.ones(1), np.zeros(hauls, int), gives_totals=False)
+    return Strata(["all"], np.ones(1), np.zeros(hauls, int), False, np.zeros(1, int))
 
 
 def gather_strata(
@@ -31,7 +31,9 @@ def gather_strata(
     area = required(listed, "stratum_area", "the stratum's area", how)
     name = _column_of_strata(listed, hauls, area)
     own_name = _column_of_hauls(hauls, listed, name)
-    matched = match(hauls, listed, [Link(own_name, name)])
+    editions = _columns_of_editions(hauls, listed, name, area)
+    links = [Link(hauls.column(header), header) for header in editions]
+    matched = match(hauls, listed, [Link(own_name, name), *links])
     _refuse_hauls_in_no_stratum(hauls, listed, own_name, matched.of_own_row == UNMATCHED)
     listed.refuse(listed.codes(name) < 0, name, "this stratum has no name.")
 
@@ -44,7 +46,17 @@ def gather_strata(
         areas[first], listed.area_unit(area), hauls, effort, notes
     )
     names = np.asarray(listed.labels(name))[first].tolist()
-    return Strata(names, scaled, matched.of_own_row, gives_totals)
+    _, edition = distinct_labels(np.zeros(len(listed), int), *map(listed.codes, editions))
+    return Strata(names, scaled, matched.of_own_row, gives_totals, edition[first])
+
+
+def _columns_of_editions(hauls: Columns, listed: Columns, name: str, area: str) -> list[str]:
+    """Those such as the year, if a stratum's area changes with them."""
+    kinds, _ = distinct_labels(listed.codes(name), listed.codes(area))
+    if len(kinds) == len(np.unique(kinds[:, 0])):
+        return []
+    shared = filter(hauls.has, listed.headers)
+    return [header for header in shared if listed.group_kind(header) in ("years", "quarters")]
 
 
 def _has_own_areas(hauls: Columns) -> bool:

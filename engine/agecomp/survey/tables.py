@@ -94,7 +94,13 @@ def tables_of_fish_alone(fish: Fish, haul: str | None, by: str | None) -> Survey
     )
 
 
-def _haul_column(fish: Columns) -> str:
+def _haul_column(fish: Columns, hauls: Columns | None = None) -> str:
+    """Whatever it is called, if it is the only one of both tables that tells the hauls apart."""
+    if hauls is not None and not fish.candidates("haul"):
+        shared = filter(fish.has, hauls.headers)
+        naming = [header for header in shared if hauls.codes(header).max() + 1 == len(hauls)]
+        if len(naming) == 1:
+            return naming[0]
     return required(fish, "haul", "the haul", HAUL.mention())
 
 
@@ -103,7 +109,7 @@ def _links(fish: Fish, hauls: Columns, haul: str | None) -> list[Link]:
     sheet = fish.sheet
     if fish.own_hauls:
         return [Link(fish.own_hauls, fish.own_hauls)]
-    *outer, own = sheet.named(haul or _haul_column(sheet))
+    *outer, own = sheet.named(haul or _haul_column(sheet, hauls))
     if hauls.has(own) and not hauls.is_named("haul"):
         listed = hauls.column(own)
     else:

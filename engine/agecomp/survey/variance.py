@@ -128,5 +128,7 @@ def _limits(
     worth = float(ratio(proportions @ (1 - proportions), se @ se, hauls)) or hauls
     # A class whose only fish came from small catches has a tiny SE, which says little of the big.
     least_se = np.sqrt(proportions * (1 - proportions) / worth)
-    se = np.where(proportions * worth < FEW_FISH, np.maximum(se, least_se), se)
+    # Wilson's upper limit is about z²·se²/p, which an SE far above p would send towards 1.
+    most_se = np.sqrt(proportions * se)
+    se = np.where(proportions * worth < FEW_FISH, np.minimum(se, most_se).clip(least_se), se)
     return proportion_limits(proportions, se, worth, stdtrit(freedom.clip(1, 1e6), 0.975))

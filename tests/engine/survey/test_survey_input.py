@@ -6,7 +6,7 @@ import pytest
 import agecomp
 from agecomp import InputError, expand_survey
 from support import ROOT, file, said
-from surveys import AREAS, FISH, HAULS, codes
+from surveys import AREAS, FISH, HAULS, codes, ground, simulated
 
 DATRAS = (ROOT / "tests" / "cases" / "datras.csv").read_text()
 
@@ -16,6 +16,10 @@ def changed(table, row, **cells):
     for column, value in cells.items():
         table.loc[row, column] = value
     return table
+
+
+def named(catch):
+    return agecomp.FileOptions(columns={"catch": catch})
 
 
 def expand(fish=FISH, hauls=HAULS, strata=AREAS, **more):
@@ -38,6 +42,10 @@ def expand(fish=FISH, hauls=HAULS, strata=AREAS, **more):
         ({"hauls": changed(HAULS, 2, catch=None)}, r"row 4.*Write 0 for an empty haul"),
         ({"hauls": changed(HAULS, 2, haul=1)}, r"hauls.csv, row 4.*also on row 2"),
         ({"hauls": HAULS.rename(columns={"catch": "catch_kg"})}, r"number of fish"),
+        ({"hauls": HAULS.assign(cpue=99), "hauls_options": named("cpue")}, r"this is a rate"),
+        ({"hauls": HAULS.assign(catch_wt=99), "hauls_options": named("catch_wt")}, r"is a weight"),
+        ({"fish": FISH.assign(count=FISH["age"].isna().map({True: 1}))}, r"9 rows with no count"),
+        ({"by": ["year"]}, r"as text"),
         ({"hauls": HAULS.drop(columns="catch")}, r"no column for the number of fish caught"),
         ({"strata": changed(AREAS, 1, area=0)}, r"strata.csv, row 3.*area above 0"),
         ({"fish": FISH.assign(age=None)}, r"aged|age"),
@@ -62,6 +70,9 @@ def test_what_is_refused(given, words):
         ({"hauls": HAULS.assign(stratum=list("AAAAB"))}, "strata-with-one-haul", 2975),
         ({"hauls": HAULS.assign(stratum="A")}, "strata-without-hauls", 2220),
         ({"fish": FISH.assign(sex="F"), "sex": "sex"}, "sex-without-fish", 3100),
+        ({"hauls": HAULS.assign(cruise=[1, 2, 2, 1, 2])}, "groups-pooled", 3100),
+        ({"fish": FISH.assign(category=FISH["length"] > 25)}, "categories-not-raised", 3100),
+        ({"fish": FISH.assign(RF=40 / FISH["length"])}, "categories-not-raised", 3100),
         ({}, "one-haul-dominates", 3100),
         ({"method": "direct"}, "one-fish-dominates", 3100),
     ],
@@ -85,6 +96,53 @@ def test_a_sex_that_one_year_lacks_is_0_there_and_noted():
 def test_names_match_whatever_a_spreadsheet_did_to_them():
     hauls = HAULS.assign(haul=[f"00{haul}" for haul in HAULS["haul"]], stratum=list("aaabb"))
     pd.testing.assert_frame_equal(expand(hauls=hauls).table, expand().table)
+
+
+def test_columns_are_found_by_being_in_both_tables():
+    fish, hauls = (table.rename(columns={"haul": "hauljoin"}) for table in (FISH, HAULS))
+    found = expand(fish, hauls.rename(columns={"catch": "number_fish"}))
+    pd.testing.assert_frame_equal(found.table, expand().table)
+
+
+def test_the_hauls_decimal_commas_tell_that_the_areas_points_are_thousands():
+    hauls = file(HAULS.astype({"effort": float}).to_csv(sep=";", decimal=",", index=False))
+    found = expand_survey(FISH, hauls, file("stratum;area\nA;3.000\nB;1.000\n"))
+    assert found.table["number"].sum() == pytest.approx(31_000)
+
+
+def test_areas_may_change_by_year_if_the_years_are_kept_apart():
+    fish, hauls = (
+        pd.concat([each.assign(year=2020), each.assign(year=2021)]) for each in (FISH, HAULS)
+    )
+    strata = pd.concat([AREAS.assign(year=2020), AREAS.assign(year=2021, area=[600, 100])])
+    found = expand(fish, hauls, strata, by="year")
+    assert found.totals["number"].tolist() == pytest.approx([3100, 5600])
+    assert "strata-without-hauls" not in codes(found)
+    with pytest.raises(InputError, match="areas change"):
+        expand(fish, hauls, strata)
+
+
+def test_specimens_stacked_under_length_frequencies_are_noticed_and_can_be_counted_once():
+    fish, hauls, strata = simulated(ground())
+    fish = fish.drop(columns="sex")
+    lengths = fish.groupby(["haul", "length_cm"], as_index=False).agg(count=("age", "size"))
+    stacked = pd.concat([lengths, fish.dropna().assign(count=1)])
+    with pytest.raises(InputError, match="unaged twin"):
+        expand(stacked, hauls, strata)
+    assert said(expand(stacked, hauls.assign(catch=hauls["catch"] * 2), strata), "unaged twin")
+    once = expand(stacked, hauls, strata, aged_also_in_lengths=True, bin_width=5)
+    plain = expand(fish, hauls, strata, bin_width=5)
+    pd.testing.assert_frame_equal(once.table, plain.table)
+    assert not said(plain, "unaged twin")
+
+
+def test_a_code_for_unsexed_is_told_by_its_having_no_ages():
+    fish, hauls, strata = simulated(ground())
+    sexes = fish["sex"].where(fish["age"].notna(), "U")
+    coded = expand(fish.assign(sex=sexes.map({"F": 1, "M": 2, "U": 3})), hauls, strata, sex="sex")
+    lettered = expand(fish.assign(sex=sexes), hauls, strata, sex="sex")
+    assert coded.table["number"].tolist() == pytest.approx(lettered.table["number"].tolist())
+    assert said(coded, 'Sex "3"')
 
 
 def test_a_filter_on_the_fish_alone_says_that_the_catches_were_not_filtered():

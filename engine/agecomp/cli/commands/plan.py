@@ -59,6 +59,8 @@ def run(given: Given) -> None:
     output = Output(given)
     sheet = Path(given[options.TALLY_SHEET]) if given[options.TALLY_SHEET] else None
     if sheet is not None:
+        if sheet.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{sheet.name}: end the name with .html, and print it from a browser.")
         refuse_existing(sheet, output.overwrite)
     opened = open_stock(given)
     arguments: dict[str, Any] = {"stock": opened.stock}

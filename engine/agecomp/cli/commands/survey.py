@@ -11,6 +11,7 @@ from agecomp.options import KNOWN_ERROR_OPTIONS, SEED, WORKERS
 from agecomp.survey.api import expand_survey
 from agecomp.survey.methods import SURVEY_METHOD
 from agecomp.survey.options import (
+    AGED_ALSO_IN_LENGTHS,
     CLASSES,
     EXPANSION_OPTIONS,
     SIDE_FILE_OPTIONS,
@@ -25,8 +26,9 @@ def run(given: Given) -> None:
     output = Output(given)
     assessment = Assessment(given)
     error = given_error(given)
+    needs_ages = given[CLASSES] == "age" or given[AGED_ALSO_IN_LENGTHS]
     result = expand_survey(
-        **survey_tables(given, unused="age" if given[CLASSES] == "length" else ""),
+        **survey_tables(given, unused="" if needs_ages else "age"),
         **given.keywords(_ARGUMENTS),
         ageing_error=None if assessment.as_read else error,
     )

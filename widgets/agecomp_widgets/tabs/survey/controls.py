@@ -58,7 +58,7 @@ def of_ages(settings: Settings) -> bool:
 
 def options_in_use(settings: Settings) -> list[Option]:
     """Those of `expand_survey` that have a control under these settings."""
-    always = [options.CLASSES, options.SURVEY_BY, options.SEX]
+    always = [options.CLASSES, options.SURVEY_BY, options.SEX, options.AGED_ALSO_IN_LENGTHS]
     if not of_ages(settings):
         return [*always, BIN_WIDTH, options.SIZE_BOOTSTRAP]
     takes = SURVEY_METHODS[settings[SURVEY_METHOD.name]].takes
@@ -97,7 +97,7 @@ def analysis_fields(
     of_the_key = (AGES, AGE_GROUPS, options.OTOLITHS, options.UNWEIGHTED_KEY, options.POSITION)
     fields = [
         *fold("Method, sexes and years", *offered(options.CLASSES, SURVEY_METHOD, options.SEX), by),
-        *fold(options.KEY_FOLD, *offered(BIN_WIDTH, *of_the_key)),
+        *fold(options.KEY_FOLD, *offered(BIN_WIDTH, *of_the_key, options.AGED_ALSO_IN_LENGTHS)),
     ]
     if not of_ages(settings):
         return [*fields, *fold("Bootstrap", *offered(options.SIZE_BOOTSTRAP))]

@@ -14,7 +14,7 @@ from agecomp.shell import as_flags
 from agecomp.survey import options
 from agecomp.survey.api import open_hauls, open_strata
 from agecomp_widgets.controls.fields import Field
-from agecomp_widgets.panel.settings import Settings
+from agecomp_widgets.panel.settings import Settings, key_of
 from agecomp_widgets.panel.slot import Needs, Slot
 from agecomp_widgets.tabs.survey.controls import (
     HAUL_ROLES,
@@ -38,7 +38,7 @@ class SurveySlots:
             roles=SURVEY_FISH_ROLES,
             example=lambda: example()[0],
             holds="fish",
-            needs=lambda settings: Needs(unused="" if of_ages(settings) else "age"),
+            needs=_needs,
             given=fish,
         )
         self.hauls = Slot(
@@ -126,6 +126,11 @@ class SurveySlots:
             how = self.strata.options(settings)
             flags |= {options.STRATA_COLUMN: how.columns, options.STRATA_SHEET: how.sheet}
         return [*words, *as_flags(flags), *self.fish.words(settings)]
+
+
+def _needs(settings: Settings) -> Needs:
+    needs_ages = of_ages(settings) or settings[key_of(options.AGED_ALSO_IN_LENGTHS)]
+    return Needs(unused="" if needs_ages else "age")
 
 
 def _with_the_fishs_options(slot: Slot, fish: Slot, settings: Settings) -> Settings:
