@@ -106,11 +106,17 @@ EXPLAINED_BY = {
     "readers": {"readers-without-error"},
     "hauls": {"hauls-without-likeness", "hauls-not-planned"},
     "cost_haul": {"hauls-not-planned"},
+    "error_matrix": {"error-not-for-lengths"},
+    "error_model": {"error-not-for-lengths"},
     "replicates": {"bootstrap-unused"},
     "estimate_error": {"error-needs-rereading"},
 }
 # Asking for what a method does anyway is honoured, though nothing changes.
-ALREADY_SO = {"reads.csv --model free --known-age truth --method likelihood"}
+ALREADY_SO = {
+    "reads.csv --model free --known-age truth --method likelihood",
+    "trawl.csv tows.csv --method key --classes length --classes length",
+    "trawl.csv --replicates 9 --unweighted-key",
+}
 
 
 class Pair(NamedTuple):

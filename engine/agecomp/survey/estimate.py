@@ -114,7 +114,11 @@ def _unused_options(fit: SurveyFit, method: SurveyMethod) -> list[Note]:
         notes = [unused(option, reason) for option in given if option in _OF_AGES_ALONE]
         if settings.ageing_error is not None:
             notes.append(
-                info("option-unused", "The ageing error has no effect: " + reason + ".", READ_CV)
+                info(
+                    "error-not-for-lengths",
+                    "The ageing error has no effect: " + reason + ".",
+                    READ_CV,
+                )
             )
     if settings.seed != SEED.default and not settings.bootstrap:
         text = SEED.mention() + " changes only the input sample sizes."

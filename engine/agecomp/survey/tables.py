@@ -41,6 +41,8 @@ def gather_tables(
 
     first = first_rows(haul_of_row)
     is_known = ~np.isnan(catches.by_haul)
+    if not is_known.any():
+        raise InputError(f"{hauls.name} has no haul whose catch is known.", "file")
     if not is_known.all():
         text = (
             f"Left out {counted((~is_known).sum(), 'haul')} whose catch is unknown ({hauls.name},"

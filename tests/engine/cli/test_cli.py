@@ -73,7 +73,7 @@ def _inside(folder, monkeypatch):
             "year,sex,age,number,proportion,se,lower,upper",
         ),
         (
-            "replay survey-fish.csv --where year=2025 --haul haul --keep 1,0.5 --ages 1:8",
+            "replay survey-fish.csv --where year=2025 --haul haul --keep 1,0.5 --ages 1:8+",
             "rule,aged,age,proportion,cv",
         ),
         (
