@@ -23,9 +23,17 @@ from agecomp.results import Result
 from agecomp.wording import counted
 
 MOST_PER_BIN = 1000
-SPARSE_RULES = (10, 5, 4, 3, 2)  # Even one otolith a bin is too many, so hauls are skipped.
+# The shares of the hauls that may give otoliths, for when even one a bin from each is too many.
+HAULS_AGED = {
+    1 / 10: "every tenth haul",
+    1 / 5: "every fifth haul",
+    1 / 4: "every fourth haul",
+    1 / 3: "every third haul",
+    1 / 2: "every second haul",
+    2 / 3: "two hauls of every three",
+    3 / 4: "three hauls of every four",
+}
 FEWEST_HAULS_AGED = 10  # A key from fewer could not show how the hauls differ.
-_ORDINALS = {2: "second", 3: "third", 4: "fourth", 5: "fifth", 10: "tenth"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -36,7 +44,7 @@ class FieldRule(Result):
     ----------
     table : DataFrame
         The rule first, and then the next below and above it. Each takes `per_bin` otoliths a bin
-        from one haul in `every`, and gives the otoliths `aged`, `cost`, `worst_cv` and `mwcv`.
+        from a `share_of_hauls`, and gives the otoliths `aged`, `cost`, `worst_cv` and `mwcv`.
     bins : DataFrame
         Each bin's lower `length`, with its `fish_expected` and `otoliths` in all the hauls. The
         first and last bins are open-ended.
@@ -52,8 +60,8 @@ class FieldRule(Result):
     >>> stock = agecomp.examples.stock("sbt-gab")
     >>> found = agecomp.plan(stock, costs, target_cv=0.1, measured=2000, replicates=0)
     >>> rule = found.field_rule(hauls=20)
-    >>> rule.table[["per_bin", "every"]].iloc[0].tolist()
-    [2, 1]
+    >>> rule.table[["per_bin", "share_of_hauls"]].iloc[0].tolist()
+    [2.0, 1.0]
     """
 
     bins: pd.DataFrame
@@ -81,7 +89,7 @@ class FieldRule(Result):
 
 class _Rule(NamedTuple):
     per_bin: int
-    every: int = 1
+    share_of_hauls: float = 1.0
 
 
 class _Outcome(NamedTuple):
@@ -180,7 +188,7 @@ def _by_bin(scheme: Scheme) -> Scheme:
 
 
 def _rules_in_rising_order(hauls: int, lengths_per_haul: float) -> list[_Rule]:
-    sparse = [_Rule(1, every) for every in SPARSE_RULES if hauls >= every * FEWEST_HAULS_AGED]
+    sparse = [_Rule(1, share) for share in HAULS_AGED if round(share * hauls) >= FEWEST_HAULS_AGED]
     most = min(int(np.ceil(lengths_per_haul)), MOST_PER_BIN)
     return [*sparse, *map(_Rule, range(1, most + 1))]
 
@@ -192,7 +200,7 @@ def _outcome(scheme: Scheme, design: Design, hauls: int, rule: _Rule) -> _Outcom
     from_one = otoliths_from_a_haul(rule.per_bin, measured / hauls, bin_shares, likeness)
     # Rounding can lose the chances of the rarest bins, which are never filled.
     share_aged = np.where(bin_shares < 1e-9, 1.0, ratio(hauls * from_one, measured * bin_shares))
-    aged_if_all = measured * share_aged.clip(max=1) / rule.every
+    aged_if_all = measured * share_aged.clip(max=1) * rule.share_of_hauls
     otoliths = aged_if_all * bin_shares
     cvs = scheme.cvs_of(aged_if_all, measured, hauls)
     strain = float(scheme.aim.strains(cvs * scheme.margins).max())
@@ -233,7 +241,7 @@ def _row(rule: _Rule, outcome: _Outcome, scheme: Scheme) -> dict[str, float]:
 def _instruction(rule: _Rule, hauls: int, measured: int, width: float) -> str:
     fewer, more = measured // hauls, -(-measured // hauls)
     each = f"{fewer:,}" if fewer == more else f"{fewer:,} or {more:,}"
-    which = "every haul" if rule.every == 1 else f"every {_ORDINALS[rule.every]} haul"
+    which = HAULS_AGED.get(rule.share_of_hauls, "every haul")
     first = "first fish" if rule.per_bin == 1 else f"first {rule.per_bin} fish"
     return (
         f"Measure {each} fish at random from each of {counted(hauls, 'haul')}, {measured:,} in all."

@@ -15,8 +15,11 @@ from agecomp.survey.draws import BATCH_CELLS
 from agecomp.survey.expansion import Expansion
 from agecomp.survey.raising import HaulRaising
 from agecomp.survey.reporting import Reporting
+from agecomp.survey.sample import Sample
 
-FEW_FISH = 5  # Effective ones, in a class.
+# A class is rare if it has under so many sampled fish, and is worth under so many random ones.
+FEW_SAMPLED = 30
+FEW_EFFECTIVE = 5
 
 
 class Estimate(NamedTuple):
@@ -60,7 +63,9 @@ def estimate_classes(
 
     of_numbers, of_shares = slice(len(numbers)), slice(len(numbers), 2 * len(numbers))
     proportions = shares(numbers)
-    limits = _limits(proportions, wide_se[of_shares], freedom[of_shares], expansion)
+    hauls = int(np.count_nonzero(expansion.is_sampled))
+    sampled = _sampled_fish(expansion.sample, reporting, chosen)
+    limits = _limits(proportions, wide_se[of_shares], freedom[of_shares], hauls, sampled)
     return Estimate(
         numbers=RaisedNumbers(numbers, covariance[of_numbers, of_numbers], freedom[of_numbers]),
         shares=Uncertain(proportions, covariance[of_shares, of_shares], limits),
@@ -120,15 +125,23 @@ def _equal_hauls(raising: HaulRaising, chosen: Flags | None) -> float:
     return float(ratio(fish.sum() ** 2, fish @ fish, 1.0))
 
 
+def _sampled_fish(sample: Sample, reporting: Reporting, chosen: Flags | None) -> Floats:
+    """In each reported class: the otoliths, or for lengths the fish measured."""
+    hauls = slice(None) if chosen is None else chosen
+    if reporting.ages is None:
+        return sample.lengths.sampled[hauls].sum(axis=0)
+    return reporting.pooling @ sample.ages.sampled[hauls].sum(axis=0)
+
+
 def _limits(
-    proportions: Floats, se: Floats, freedom: Floats, expansion: Expansion
+    proportions: Floats, se: Floats, freedom: Floats, hauls: int, sampled: Floats
 ) -> tuple[Floats, Floats]:
     """Wilson's, with Student's t. A rare class is worth no more than the usual sample size."""
-    hauls = int(np.count_nonzero(expansion.is_sampled))
     worth = float(ratio(proportions @ (1 - proportions), se @ se, hauls)) or hauls
     # A class whose only fish came from small catches has a tiny SE, which says little of the big.
     least_se = np.sqrt(proportions * (1 - proportions) / worth)
     # Wilson's upper limit is about z²·se²/p, which an SE far above p would send towards 1.
     most_se = np.sqrt(proportions * se)
-    se = np.where(proportions * worth < FEW_FISH, np.minimum(se, most_se).clip(least_se), se)
+    is_rare = (sampled < FEW_SAMPLED) & (proportions * worth < FEW_EFFECTIVE)
+    se = np.minimum(se, most_se).clip(is_rare * least_se)
     return proportion_limits(proportions, se, worth, stdtrit(freedom.clip(1, 1e6), 0.975))

@@ -78,7 +78,7 @@ def _inside(folder, monkeypatch):
         ),
         (
             f"plan sbt-gab --budget 3000 --weights equal {PRICES} --hauls 20 --field-rule",
-            "per_bin,every,aged,cost,worst_cv,mwcv",
+            "per_bin,share_of_hauls,aged,cost,worst_cv,mwcv",
         ),
     ],
 )

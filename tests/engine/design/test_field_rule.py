@@ -37,7 +37,7 @@ def test_a_haul_gives_no_more_than_the_rule_or_than_it_has(per_bin, fish, likene
 def test_a_deck_that_follows_the_rule_gets_the_otoliths_and_cvs_promised(hauls, likeness):
     found = plan(target_cv=0.1, measured=2000, likeness=likeness, hauls=hauls)
     rule = found.field_rule(hauls)
-    per_bin, every, aged, _, worst_cv, _ = rule.table.iloc[0]
+    per_bin, share_of_hauls, aged, _, worst_cv, _ = rule.table.iloc[0]
     all_aged = replace(found.designs[0], aged=2000)
     taken = []
     estimates = []
@@ -45,7 +45,7 @@ def test_a_deck_that_follows_the_rule_gets_the_otoliths_and_cvs_promised(hauls, 
         fish = agecomp.simulate_fish(STOCK, all_aged, seed=seed)
         haul = np.arange(2000) * hauls // 2000
         is_taken = fish.groupby([haul, fish["length"] // 5]).cumcount() < per_bin
-        ages = fish["age"].where(is_taken & (haul % every == 0))
+        ages = fish["age"].where(is_taken & (haul < share_of_hauls * hauls))
         taken.append(ages.count())
         table = agecomp.estimate(fish[["length"]].assign(age=ages), bin_width=5, ages="1:5+").table
         estimates.append(table["proportion"][1:4])

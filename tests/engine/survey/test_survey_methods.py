@@ -147,6 +147,15 @@ def test_intervals_cover_the_truth_when_catches_are_skewed(method, per_bin):
     assert covers[:, truth < 0.05].mean() >= 0.91
 
 
+def test_an_age_seen_only_in_a_tiny_catch_keeps_a_wide_upper_limit():
+    fish, hauls, strata = TABLES
+    tiny = hauls["haul"][hauls["catch"] == 1].iloc[0]
+    fish = fish.assign(age=fish["age"].mask(fish["haul"] == tiny, 11))
+    found = expand_survey(fish, hauls, strata, method="direct")
+    oldest = found.table.iloc[-1]
+    assert oldest["proportion"] < 0.001 and oldest["upper"] > 3 / found.totals["aged"][0]
+
+
 def test_very_uneven_catches_get_a_warning_on_the_numbers():
     assert "catches-skewed" in codes(expand_survey(*simulated(ground(skew=2))), "warning")
     assert "catches-skewed" not in codes(expand_survey(*simulated(ground(skew=0.7))))

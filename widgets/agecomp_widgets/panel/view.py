@@ -34,7 +34,6 @@ HEADINGS = {
     "n_equivalent": "Equivalent n",
     "bootstrap_se": "Bootstrap SE",
     "per_bin": "Otoliths a bin",
-    "every": "From one haul in",
     "mortality_cv": "CV of mortality",
     "df": "df",
     "p": "p",

@@ -19,7 +19,7 @@ from agecomp_widgets.charts.plot import (
 )
 
 BIGGEST_BUBBLE = 30  # Pixels across.
-ROOM_UPWARD = 260  # Pixels that the rows of bubbles share, as they may overlap a little.
+ROOM_UPWARD = 380  # Pixels that the rows of bubbles share, as they may overlap a little.
 ROOM_ACROSS = 520
 MOST_STRATUM_COLORS = 6
 LONGEST_LABEL = 24
@@ -39,7 +39,7 @@ def cohort_plot(result: Survey) -> Plot:
     else:
         upward, class_axis = np.array(classes, float), Axis("Length", from_zero=False)
     biggest = min(BIGGEST_BUBBLE, ROOM_UPWARD / len(classes), ROOM_ACROSS / len(groups))
-    sizes = _diameters(proportions, max(biggest, 12))
+    sizes = _diameters(proportions, max(biggest, 16))
     has_cohorts = kind == "age" and _are_years(groups) and "-" not in "".join(map(str, classes))
 
     series = [_cohort_lines(across, upward)] if has_cohorts else []

@@ -12,7 +12,7 @@ from agecomp_widgets.charts.plot import DARK, Axis, Look, Plot, Series, age_axis
 from agecomp_widgets.panel.view import Table, View, row_with_most
 from agecomp_widgets.tabs.survey.bubbles import cohort_plot, haul_plot
 
-WORTH_SHOWING = 0.02  # Of the fish. The CVs of rarer ages may run off the chart.
+WORTH_SHOWING = 0.05  # Of the fish. The CVs of rarer ages may run off the chart.
 AS_SAMPLED = Look("As sampled", DARK, "diamond")
 _RULES_IN_WORDS = {
     "keep": "{:.0%} of the otoliths",
@@ -119,7 +119,7 @@ def _replay_plot(replays: Sequence[Replay], when: str) -> Plot:
     ]
     # The axis is set by the survey as it was, so that it holds still during a drag.
     common = whole.table[whole.table["proportion"] >= WORTH_SHOWING]
-    top = np.clip(2.2 * np.nan_to_num(common["cv"].max(), nan=1), 0.1, 1.5)
+    top = np.clip(3 * np.nan_to_num(common["cv"].max(), nan=1), 0.1, 1.5)
     return Plot(
         "replay",
         f"What if we had sampled less{when}?",

@@ -39,7 +39,8 @@ def plan_view(now: Appraisal, plan: Plan) -> View:
         notes += (info("no-field-rule", "No rule for the deck. " + error.message),)
     else:
         title = "As a rule for the deck, then the next below and above"
-        tables.append(Table(title, rule.table, ["worst_cv", "mwcv"], rule.instruction))
+        fractions = ["share_of_hauls", "worst_cv", "mwcv"]
+        tables.append(Table(title, rule.table, fractions, rule.instruction))
         notes += tuple(note for note in rule.notes if note != rule.instruction)
     return View(
         _plan_sentence(now, plan),
