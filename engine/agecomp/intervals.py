@@ -17,7 +17,7 @@ def quantile(degrees_of_freedom: float = np.inf) -> float:
 
 
 def proportion_limits(
-    proportions: Floats, se: Floats, fish: float, z: float | Floats = Z
+    proportions: Floats, se: Floats, fish: float | Floats, z: float | Floats = Z
 ) -> Limits:
     """Wilson's interval at each age's equivalent sample size, p(1 − p)/se².
 

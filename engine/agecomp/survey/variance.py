@@ -142,6 +142,8 @@ def _limits(
     least_se = np.sqrt(proportions * (1 - proportions) / worth)
     # Wilson's upper limit is about z²·se²/p, which an SE far above p would send towards 1.
     most_se = np.sqrt(proportions * se)
+    # A correction for ageing error can leave a class at 0 with a large SE.
+    if_empty = np.minimum(worth, ratio(1.0, se, np.inf))
     is_rare = (sampled < FEW_SAMPLED) & (proportions * worth < FEW_EFFECTIVE)
     se = np.minimum(se, most_se).clip(is_rare * least_se)
-    return proportion_limits(proportions, se, worth, stdtrit(freedom.clip(1, 1e6), 0.975))
+    return proportion_limits(proportions, se, if_empty, stdtrit(freedom.clip(1, 1e6), 0.975))

@@ -156,6 +156,12 @@ def test_an_age_seen_only_in_a_tiny_catch_keeps_a_wide_upper_limit():
     assert oldest["proportion"] < 0.001 and oldest["upper"] > 3 / found.totals["aged"][0]
 
 
+def test_an_age_that_is_corrected_to_0_keeps_the_doubt_of_its_se():
+    table = expand_survey(*TABLES, ageing_error=agecomp.RoundedNormal(0.15)).table
+    emptied = table[table["proportion"] < 1e-6]
+    assert len(emptied) and (emptied["upper"] > emptied["se"].clip(upper=0.5)).all()
+
+
 def test_very_uneven_catches_get_a_warning_on_the_numbers():
     assert "catches-skewed" in codes(expand_survey(*simulated(ground(skew=2))), "warning")
     assert "catches-skewed" not in codes(expand_survey(*simulated(ground(skew=0.7))))
