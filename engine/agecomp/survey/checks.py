@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from agecomp.ages import WORTH_NOTICE
-from agecomp.arrays import Floats, ratio, standard_errors
+from agecomp.arrays import Flags, Floats, ratio, standard_errors
 from agecomp.notes import Note, info, serious, warning
 from agecomp.options import AGE_GROUPS, AGES
 from agecomp.survey.by_haul import ByHaul
@@ -32,9 +32,10 @@ MOSTLY_UNSAMPLED = 0.5
 SKEWED_CATCHES = 1.25  # The SD of their logs. Beyond it, under 90% of the numbers' limits hold.
 SURE_DIFFERENCE = 3.5  # In SEs, between the smooth key and the plain one.
 UNSTABLE_CORRECTION = 3  # Times the SEs of the ages as read.
+HOPELESS_CORRECTION = 30
 
 
-def design_notes(sample: Sample, tables: SurveyTables) -> list[Note]:
+def design_notes(sample: Sample, tables: SurveyTables, by: str | None) -> list[Note]:
     """On the hauls and strata, whatever is estimated from them."""
     raising = sample.raising
     hauls = len(sample.positions)
@@ -53,13 +54,25 @@ def design_notes(sample: Sample, tables: SurveyTables) -> list[Note]:
             " to a neighbour. That tends to widen the intervals."
         )
         notes.append(warning("strata-with-one-haul", text))
-    return notes + _unfished_notes(sample, tables)
+    return notes + _unfished_notes(sample, tables, by)
 
 
-def _unfished_notes(sample: Sample, tables: SurveyTables) -> list[Note]:
+def _strata_of_group(sample: Sample, tables: SurveyTables, by: str | None) -> Flags:
+    """Those that it should have fished: all, unless the groups are regions of whole strata."""
+    strata = tables.strata
+    is_own = strata.edition == strata.edition[sample.strata[0]]
+    for header in tables.sheet.named(by or ""):
+        codes = tables.sheet.codes(header)
+        region = np.full(len(is_own), codes[sample.positions[0]])
+        region[strata.of_haul] = codes
+        if (region[strata.of_haul] == codes).all():
+            is_own &= region == codes[sample.positions[0]]
+    return is_own
+
+
+def _unfished_notes(sample: Sample, tables: SurveyTables, by: str | None) -> list[Note]:
     areas = tables.strata.areas
-    edition = tables.strata.edition
-    is_listed = edition == edition[sample.strata[0]]
+    is_listed = _strata_of_group(sample, tables, by)
     unfished = np.setdiff1d(np.flatnonzero(is_listed), sample.strata)
     if not len(unfished):
         return []
@@ -252,4 +265,6 @@ def _correction_notes(fit: GroupFit) -> list[Note]:
         return [info("survey-corrected", text)]
     text += " Readings can barely tell some ages apart, so those are unstable and their intervals"
     text += " very wide. Pool them with " + AGES.mention() + " or " + AGE_GROUPS.mention() + "."
-    return [warning("survey-corrected", text, AGES)]
+    if blow_up < HOPELESS_CORRECTION:
+        return [warning("survey-corrected", text, AGES)]
+    return [serious("survey-corrected", text, AGES)]

@@ -69,7 +69,7 @@ def _group_notes(fit: SurveyFit) -> list[Note]:
     settings = fit.prepared.settings
     by_group = {
         name: [
-            *checks.design_notes(group.sample, tables),
+            *checks.design_notes(group.sample, tables, settings.by),
             *checks.estimate_notes(group, tables, settings),
         ]
         for name, group in fit.groups.items()

@@ -94,7 +94,7 @@ def replay_survey(prepared: Prepared, asked: ReplaySettings) -> Replay:
         parts = [_replay_rule(fit, rule, prepared, asked) for rule in asked.rules]
         found += [(name, part) for part in parts]
         by_group[name] = [
-            *design_notes(fit.sample, prepared.tables),
+            *design_notes(fit.sample, prepared.tables, settings.by),
             *estimate_notes(fit, prepared.tables, settings),
             *(note for part in parts for note in part.notes),
         ]

@@ -93,6 +93,17 @@ def test_a_sex_that_one_year_lacks_is_0_there_and_noted():
     assert said(found, "No fish of sex M")
 
 
+def test_a_stratum_is_missed_only_by_a_group_that_should_have_fished_it():
+    fish, hauls, strata = agecomp.examples.survey(years=2)
+    by_region = expand(
+        fish, hauls.assign(region=hauls["stratum"].str[:3]), strata, by="year,region"
+    )
+    assert "strata-without-hauls" not in codes(by_region)
+    fished = hauls.query("year == 2025 or stratum != 'Offshore north'")
+    fish = fish.merge(fished[["year", "haul"]])
+    assert "strata-without-hauls" in codes(expand(fish, fished, strata, by="year"), "serious")
+
+
 def test_names_match_whatever_a_spreadsheet_did_to_them():
     hauls = HAULS.assign(haul=[f"00{haul}" for haul in HAULS["haul"]], stratum=list("aaabb"))
     pd.testing.assert_frame_equal(expand(hauls=hauls).table, expand().table)
