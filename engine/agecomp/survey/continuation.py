@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 from scipy.special import expit
 
 from agecomp.arrays import Floats
@@ -85,6 +84,8 @@ def _can_have_surface(is_older: Floats, count: Floats, position: Floats) -> bool
 
 def _best_smoothness(columns: Floats, is_older: Floats, count: Floats) -> LogitFit:
     """The score can have several dips, so the search starts from the best of a grid."""
+    from scipy.optimize import minimize_scalar
+
     usual_size = (columns[:, 2:] ** 2).mean(axis=0).max() * count.sum() / 100
     fits: list[LogitFit] = []
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import null_space
-from scipy.spatial.distance import cdist
 from scipy.special import xlogy
 
 from agecomp.arrays import Floats
@@ -32,7 +31,7 @@ def make_surface(position: Floats) -> Surface:
     middle = position.mean(axis=0)
     knots = np.unique(position, axis=0) - middle
     knots = knots[:: -(-len(knots) // MOST_KNOTS)]
-    values, vectors = np.linalg.eigh(_bending(cdist(knots, knots)))
+    values, vectors = np.linalg.eigh(_bending(_distances(knots, knots)))
     largest = np.argsort(-np.abs(values))[:RANK]
     # What a plane can do is left to the plane's own columns.
     free = null_space(_plane(knots).T @ vectors[:, largest])
@@ -52,7 +51,7 @@ def make_surface(position: Floats) -> Surface:
 
 
 def _raw_columns(position: Floats, knots: Floats) -> Floats:
-    return np.hstack([_bending(cdist(position, knots)), _plane(position)])
+    return np.hstack([_bending(_distances(position, knots)), _plane(position)])
 
 
 def _bending(distance: Floats) -> Floats:
@@ -62,3 +61,7 @@ def _bending(distance: Floats) -> Floats:
 
 def _plane(position: Floats) -> Floats:
     return np.column_stack([np.ones(len(position)), position])
+
+
+def _distances(places: Floats, knots: Floats) -> Floats:
+    return np.hypot(places[:, :1] - knots[:, 0], places[:, 1:] - knots[:, 1])
