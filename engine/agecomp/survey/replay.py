@@ -210,7 +210,7 @@ def _root_mean_square(differences: Floats) -> Floats:
 def _skew_notes(prepared: Prepared) -> list[Note]:
     if not prepared.tables.has_catches:
         return []
-    return skew_notes(prepared.samples.values(), "its replayed CVs tend to be a fifth too low")
+    return skew_notes(prepared.samples.values(), "its replayed CVs can be a quarter too low")
 
 
 def _curve_note(first_age: int, whole_mortality: float) -> Note:
