@@ -1,5 +1,6 @@
 """Settings for every test."""
 
+import gc
 import os
 
 # Before NumPy loads. The matrices are small, so more threads only wait for each other.
@@ -17,3 +18,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    """The garbage collector would otherwise search every loaded module, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -32,7 +32,7 @@ def open_tab(screen, name):
     screen.tab(name, OPENING_WORDS[name])
 
 
-def test_a_drag_redraws_the_engines_numbers(screen):
+def test_a_drag_redraws_the_engines_numbers_and_the_chart_saves(screen):
     slider = screen.field("design.aged").locator("[type=range]")
     track = slider.bounding_box()
     with screen.new_answer():
@@ -46,9 +46,10 @@ def test_a_drag_redraws_the_engines_numbers(screen):
     table = DesignPanel(aged=aged).scenario.precision().table
     wanted = table["cv"][table["method"] == "stabilised"].tolist()
     wait_until(lambda: screen.plotted("cv", STABILISED_SERIES) == pytest.approx(wanted))
+    charts_save_with_their_data(screen)
 
 
-def test_bad_settings_are_explained_and_the_result_stays(screen):
+def bad_settings_are_explained_and_the_result_stays(screen):
     before = screen.sentence.inner_text()
     for key, bad, words, good in (
         ("design.aged", 5000, "2,000", 500),
@@ -64,6 +65,7 @@ def test_bad_settings_are_explained_and_the_result_stays(screen):
 
 def test_a_users_fish_give_their_composition(screen):
     open_tab(screen, "Age composition")
+    an_oversized_file_is_refused_in_the_browser(screen)
     error = screen.field("fish.file").locator(".ac-error")
     for text, words in (("", "empty"), ("weight,age\n1,2\n", "length")):
         screen.upload("fish.file", "bad.csv", text)
@@ -98,13 +100,10 @@ def test_keeping_fewer_otoliths_redraws_the_replay_and_the_survey_becomes_the_st
     expect(screen.field("stock.source")).to_contain_text("the example survey")
 
 
-def test_a_tally_sheet_prints_on_one_page(screen, browser):
-    open_tab(screen, "Cheapest plan")
-    expect(screen.sentence).to_contain_text("Simulated")
-    screen.unfold("A rule for the deck")
-    sheets = [screen.save("tally").decode()]
+def test_a_tally_sheet_prints_on_one_page(browser):
+    sheets = []
     stock = agecomp.examples.stock("sbt-japan")
-    for width, per_bin in [(4, 20), (2.5, 12), (1.5, 2)]:
+    for width, per_bin in [(5, 1), (4, 20), (2.5, 12), (1.5, 2)]:
         costs = agecomp.Costs(10, 8, 0.5)
         plan = agecomp.plan(stock, costs, budget=9000, bin_width=width, weights={}, replicates=0)
         sheets.append(plan.field_rule(20, per_bin).tally_sheet())
@@ -117,8 +116,7 @@ def test_a_tally_sheet_prints_on_one_page(screen, browser):
             assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
 
 
-def test_an_oversized_file_is_refused_in_the_browser(screen):
-    open_tab(screen, "Age composition")
+def an_oversized_file_is_refused_in_the_browser(screen):
     screen.field("fish.file").locator("input").evaluate(
         """(input, size) => {
             const files = new DataTransfer();
@@ -143,6 +141,12 @@ def adopt_and_pin(screen, name):
 
 def pin_a_target_and_half_its_budget(screen):
     open_tab(screen, "Cheapest plan")
+    screen.unfold("Fix or bound the plan")
+    screen.field("goal.simulate_plan").locator("input").uncheck()  # It would take most of a minute.
+    screen.unfold("A rule for the deck")
+    expect(screen.page.locator(".ac-status progress")).to_have_count(0)
+    expect(screen.page.locator(".ac-notes")).to_contain_text("has not been simulated")
+    assert b"Otolith tally sheet" in screen.save("tally")
     with screen.new_answer():
         screen.type("goal.target_cv", 20)
     adopt_and_pin(screen, MARKUP)
@@ -187,7 +191,7 @@ def test_a_whole_meeting(screen, visit, tmp_path):
     assert report.locator("img").count() == 0
 
 
-def test_charts_save_with_their_data(screen):
+def charts_save_with_their_data(screen):
     chart = screen.page.locator("[data-chart=cv]")
     svg = screen.download(chart.get_by_role("button", name="as SVG")).decode()
     heights = {float(height) for height in re.findall(r" L [\d.]+ ([\d.]+)", svg)}
@@ -198,7 +202,8 @@ def test_charts_save_with_their_data(screen):
     assert len(png) > 10_000
 
 
-def test_a_simulation_fills_in_and_can_be_cancelled(screen):
+def test_bad_settings_are_explained_and_a_simulation_can_be_cancelled(screen):
+    bad_settings_are_explained_and_the_result_stays(screen)
     open_tab(screen, "Check by simulation")
     screen.type("check.replicates", 100_000)  # Too many to finish before Cancel is pressed.
     screen.press("do.simulate")

@@ -77,6 +77,8 @@ def test_a_plans_sheet_adds_up_to_its_otoliths():
     panel = widgets.DesignPanel()
     panel._settings["goal.simulate_plan"] = False
     edit(panel, "view.page", "plan")
+    edit(panel, "design.hauls", 25)
+    assert b"each of 25 hauls" in panel._file("tally")[1]
     sheet = panel._view.tables[0].frame
     assert sheet["otoliths"].sum() == pytest.approx(
         panel.result.designs[0].aged, abs=len(sheet) / 2

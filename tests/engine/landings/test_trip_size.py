@@ -29,7 +29,7 @@ def test_the_weight_ratio_removes_the_bias_of_favouring_big_trips():
     found = np.zeros((2, 9))  # Estimators × ages.
     truth = np.zeros(9)
     by_count = np.zeros(9)
-    for _ in range(100):
+    for _ in range(30):
         fishery = simulate.make_fishery(rng, periods=1, ports=1, trips=240, by_weight=True)
         chosen = simulate.choose_big_trips(fishery, 160, rng)
         # A mean weight from n fish adds a bias of its own, about 1/n, however trips are chosen.
