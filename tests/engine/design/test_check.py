@@ -29,7 +29,7 @@ def test_with_ageing_error_the_formula_holds_for_large_samples():
         RoundedNormal(0.12),
         estimate_error=True,
         methods=["unknown-growth"],
-        replicates=120,
+        replicates=200,
     ).table
     assert found["cv"].to_numpy() == pytest.approx(found["formula_cv"].to_numpy(), rel=0.15)
 
