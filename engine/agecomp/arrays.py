@@ -51,6 +51,13 @@ def members_of(groups: Ints) -> dict[int, Ints]:
     return dict(zip(values, members, strict=True))
 
 
+def first_rows(groups: Ints) -> Ints:
+    """The first position of each group. The groups are numbered from 0, with no gaps."""
+    first = np.zeros(int(groups.max(initial=-1)) + 1, int)
+    first[groups[::-1]] = np.arange(len(groups))[::-1]
+    return first
+
+
 def run_starts(*columns: NDArray[Any]) -> Ints:
     """The first row, and every row that differs from the one above it."""
     changed = np.zeros(len(columns[0]), bool)

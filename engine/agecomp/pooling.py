@@ -38,7 +38,7 @@ def pooling_notes(
     # Of two columns that hold one kind of group, the shorter name is likely the plainer.
     kinds = {header: table.group_kind(header) for header in sorted(table.headers, key=len)}
     for header, kind in kinds.items():
-        if kind and kind in only and _varies_within(table.codes(header), groups):
+        if kind and kind in only and varies_within(table.codes(header), groups):
             pooled.setdefault(kind, header)
 
     pooled = {kind: pooled[kind] for kind in get_args(GroupKind) if kind in pooled}
@@ -68,7 +68,7 @@ def pooling_notes(
     return notes
 
 
-def _varies_within(codes: Ints, groups: Ints) -> bool:
+def varies_within(codes: Ints, groups: Ints) -> bool:
     filled = codes >= 0
     if not filled.any():
         return False
@@ -88,7 +88,7 @@ def _years_in_dates(table: Columns, groups: Ints) -> list[Note]:
     labels = table.labels(header)
     matches = [_YEAR_IN_A_DATE.search(str(name)) for name in labels.categories]
     years = np.array([int(match[1] or match[2]) if match else -1 for match in matches])
-    if not _varies_within(years[labels.codes], groups):
+    if not varies_within(years[labels.codes], groups):
         return []
     text = (
         f'Different years ("{header}": {listing(np.unique(years[years > 0]), 4)}) were pooled. To'

@@ -164,15 +164,14 @@ def otoliths_from_a_haul(per_bin: int, fish: float, bin_shares: Floats, likeness
 
 
 def _checked_hauls(design: Design, hauls: int | None) -> int:
-    if hauls is None and design.hauls is None:
-        cause = "A field rule needs the number of hauls. Give " + HAULS.mention() + "."
-        raise InputError(cause, "hauls")
     if design.hauls is not None:
         if hauls not in (None, design.hauls):
             own = f"This plan has {counted(design.hauls, 'haul')}. For {hauls}, plan again with "
             raise InputError(own + HAULS.mention() + " fixed.", "hauls")
         return design.hauls
-    assert hauls is not None
+    if hauls is None:
+        cause = "A field rule needs the number of hauls. Give " + HAULS.mention() + "."
+        raise InputError(cause, "hauls")
     what = f"For a plan that measures {design.measured:,} fish, the number of hauls"
     check_count(hauls, what, "hauls", design.measured)
     return int(hauls)

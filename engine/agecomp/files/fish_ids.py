@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agecomp.arrays import Flags, Floats, Ints, distinct_rows, ratio
+from agecomp.arrays import Flags, Floats, Ints, distinct_rows, first_rows, ratio
 from agecomp.files import vocabulary
 from agecomp.files.names import ROLE_NAMES, plain_name
 from agecomp.files.sheet import Sheet
@@ -27,9 +27,7 @@ class FishKey(NamedTuple):
 
     @property
     def first_rows(self) -> Ints:
-        first = np.zeros(self.size, int)
-        first[self.of_row[::-1]] = np.arange(len(self.of_row))[::-1]
-        return first
+        return first_rows(self.of_row)
 
     def within(self, sheet: Sheet, header: str) -> "FishKey":
         """The same number with another value in this column is then another fish."""

@@ -9,7 +9,7 @@ from agecomp.errors import InputError
 from agecomp.file_options import ALSO
 from agecomp.files.filters import filtered_alike
 from agecomp.files.fish_file import as_fish
-from agecomp.files.options import FileOptions
+from agecomp.files.options import FileOptions, with_roles
 from agecomp.files.sheet import Sheet
 from agecomp.files.source import Source, open_sheet
 from agecomp.fish import Fish
@@ -306,7 +306,7 @@ def _own_hauls(fish: Fish, options: FileOptions | None) -> Sheet | None:
     if not isinstance(own, Sheet):
         return None
     chosen = {} if options is None else options.columns
-    return replace(own, options=FileOptions(columns={**own.options.columns, **chosen}))
+    return replace(own, options=with_roles(own.options, **chosen))
 
 
 def open_hauls(hauls: Source, options: FileOptions | None) -> Sheet:

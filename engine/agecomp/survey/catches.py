@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agecomp.arrays import Floats, Ints, ratio
+from agecomp.arrays import Floats, Ints, first_rows, ratio
 from agecomp.columns import Columns
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, warning
-from agecomp.survey.matching import UNMATCHED, Link, Matched, first_rows, found, match, required
+from agecomp.survey.matching import UNMATCHED, Link, Matched, found, match, required
 from agecomp.survey.options import HAULS_COLUMN
 from agecomp.survey.subsamples import repeat_notes, unraised_notes
 from agecomp.wording import counted, named

@@ -34,7 +34,7 @@ def estimate_survey(tables: SurveyTables, settings: SurveySettings) -> Survey:
     totals = result_tables.totals_table(fit)
     sizes = result_tables.input_size_table(fit) if settings.bootstrap else None
     parameters = {}
-    if prepared.classes.bins.width is not None and not _is_without_lengths(fit):
+    if prepared.classes.bins.width is not None and not all(_raised_directly(fit)):
         parameters["bin_width"] = prepared.classes.bins.width
     figures = {"total": totals["number"], "mwcv": totals["mwcv"]}
     if sizes is not None:
@@ -75,22 +75,17 @@ def _group_notes(fit: SurveyFit) -> list[Note]:
         for name, group in fit.groups.items()
     }
     shares = {name: checks.unsampled_share(group) for name, group in fit.groups.items()}
-    kind = "aged" if _raises_ages_directly(fit) else "measured"
+    kind = "aged" if any(_raised_directly(fit)) else "measured"
     unsampled = checks.unsampled_notes(shares, settings.by, kind)
     too_low = "the upper limits of the numbers may be too low. Those of the proportions hold"
     skewed = checks.skew_notes(fit.prepared.samples.values(), too_low)
     return [*notes_by_group(settings.by or "", by_group), *unsampled, *skewed]
 
 
-def _raises_ages_directly(fit: SurveyFit) -> bool:
-    """In any group."""
-    is_direct = [isinstance(group.expansion, ByHaul) for group in fit.groups.values()]
-    return fit.prepared.settings.of_ages and any(is_direct)
-
-
-def _is_without_lengths(fit: SurveyFit) -> bool:
-    is_direct = [isinstance(group.expansion, ByHaul) for group in fit.groups.values()]
-    return fit.prepared.settings.of_ages and all(is_direct)
+def _raised_directly(fit: SurveyFit) -> list[bool]:
+    """By group: whether its ages were raised with no use of the lengths."""
+    of_ages = fit.prepared.settings.of_ages
+    return [of_ages and isinstance(group.expansion, ByHaul) for group in fit.groups.values()]
 
 
 def _unused_options(fit: SurveyFit, method: SurveyMethod) -> list[Note]:
@@ -102,7 +97,7 @@ def _unused_options(fit: SurveyFit, method: SurveyMethod) -> list[Note]:
     ]
     if settings.of_ages:
         takes = {*method.takes, SURVEY_METHOD, AGES, AGE_GROUPS}
-        if not _is_without_lengths(fit):
+        if not all(_raised_directly(fit)):
             takes.add(BIN_WIDTH)
         if settings.unweighted_key and UNWEIGHTED_KEY in takes:
             takes.discard(OTOLITHS)

@@ -71,11 +71,6 @@ def _whole_numbers(column: pd.Series) -> Ints:
     return np.array([], np.int64)
 
 
-def first_rows(groups: Ints) -> Ints:
-    """Of each group, numbered from 0."""
-    return np.unique(groups, return_index=True)[1]
-
-
 def cell_of(table: Columns, header: str, row: int | np.integer) -> str:
     """As a message names it."""
     return str(table.labels(header)[row])

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from agecomp.file_options import SHEET
+from agecomp.landings.options import OTOLITHS as OTOLITHS_OF_A_TRIP
 from agecomp.options import AGE_GROUPS, AGES, BIN_WIDTH, BOOTSTRAP, BY, HAUL, Option
 
 KEY_FOLD = "The key and the ages"
@@ -35,15 +36,11 @@ SEX = Option(
 )
 SURVEY_BY = replace(BY, hint="A column of the hauls, such as the year.")
 SURVEY_HAUL = replace(HAUL, help="The column of hauls, if it is not found unaided.", group="")
-OTOLITHS = Option(
-    "otoliths",
-    "A haul's otoliths were taken",
-    "How each haul's otoliths were taken from its measured fish.",
-    kind="choice",
-    default="auto",
-    choices={"auto": "As the data suggest", "random": "At random", "by-length": "By length"},
+OTOLITHS = replace(
+    OTOLITHS_OF_A_TRIP,
+    label="A haul's otoliths were taken",
+    help="How each haul's otoliths were taken from its measured fish.",
     group=KEY_FOLD,
-    hint="",
 )
 UNWEIGHTED_KEY = Option(
     "unweighted_key",

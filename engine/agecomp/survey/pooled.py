@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from agecomp.arrays import Ints, distinct_labels
+from agecomp.arrays import Ints
 from agecomp.columns import Columns, GroupKind
 from agecomp.errors import InputError
 from agecomp.notes import Note, warning
 from agecomp.options import BY
-from agecomp.pooling import UNLIKE, pooling_notes
+from agecomp.pooling import UNLIKE, pooling_notes, varies_within
 from agecomp.survey.hauls import SurveyTables
 from agecomp.survey.settings import SurveySettings
 from agecomp.wording import listing
@@ -33,8 +33,7 @@ def mixture_notes(tables: SurveyTables, settings: SurveySettings) -> list[Note]:
 def cruise_notes(hauls: Columns, group_of_haul: Ints, by: str | None) -> list[Note]:
     """Several cruises may make up one survey, or each be a survey of its own."""
     for header in filter(_A_CRUISE.search, hauls.headers):
-        pairs, _ = distinct_labels(group_of_haul, hauls.codes(header))
-        if np.bincount(pairs[:, 0]).max() > 1:
+        if varies_within(hauls.codes(header), group_of_haul):
             text = (
                 f'Different cruises ("{header}": {listing(hauls.values_of(header), 4)}) were taken'
                 " as one survey. If they are not, keep them apart with "

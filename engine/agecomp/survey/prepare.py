@@ -9,7 +9,7 @@ from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.problem import has_repeats
 from agecomp.ageing_error import extend
 from agecomp.ages import AgeRange, fitted_and_shown, in_groups
-from agecomp.arrays import Ints, distinct_labels, members_of
+from agecomp.arrays import Ints, distinct_labels, first_rows, members_of
 from agecomp.columns import Columns
 from agecomp.errors import InputError
 from agecomp.findings import left_out
@@ -20,7 +20,7 @@ from agecomp.options import BY
 from agecomp.survey.classes import Classes, sort_fish, sort_lengths, sort_sexes
 from agecomp.survey.expansion import SurveyMethod
 from agecomp.survey.hauls import NO_HAUL, SurveyTables
-from agecomp.survey.matching import Link, first_rows, match
+from agecomp.survey.matching import Link, match
 from agecomp.survey.options import SEX
 from agecomp.survey.pooled import cruise_notes, mixture_notes, refuse_strata_of_several_years
 from agecomp.survey.sample import Sample, make_sample

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from agecomp.arrays import Floats, distinct_labels
+from agecomp.arrays import Floats, distinct_labels, first_rows
 from agecomp.columns import Columns
 from agecomp.notes import Note, info, warning
 from agecomp.survey.hauls import Strata
-from agecomp.survey.matching import UNMATCHED, Link, cell_of, first_rows, found, match, required
+from agecomp.survey.matching import UNMATCHED, Link, cell_of, found, match, required
 from agecomp.survey.options import HAULS_COLUMN, STRATA, STRATA_COLUMN
 from agecomp.units import SQUARE_KILOMETRES
 from agecomp.wording import listing

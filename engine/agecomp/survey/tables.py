@@ -5,7 +5,7 @@ A function that takes `notes` adds to that list.
 
 import numpy as np
 
-from agecomp.arrays import Floats, Ints, distinct_labels
+from agecomp.arrays import Floats, Ints, distinct_labels, first_rows
 from agecomp.columns import Columns
 from agecomp.errors import InputError
 from agecomp.file_options import WHERE
@@ -14,7 +14,7 @@ from agecomp.notes import Note, info, serious, warning
 from agecomp.options import HAUL
 from agecomp.survey.catches import Catches, catch_column, efforts, listed_catches
 from agecomp.survey.hauls import NO_HAUL, SurveyTables
-from agecomp.survey.matching import UNMATCHED, Link, cell_of, first_rows, match, required
+from agecomp.survey.matching import UNMATCHED, Link, cell_of, match, required
 from agecomp.survey.options import HAULS_COLUMN
 from agecomp.survey.strata import gather_strata, one_stratum
 from agecomp.wording import counted, named
