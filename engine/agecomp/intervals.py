@@ -34,7 +34,7 @@ def proportion_limits(
     return lower, upper
 
 
-def log_odds_limits(proportions: Floats, se: Floats, fish: float, z: float = Z) -> Limits:
+def log_odds_limits(proportions: Floats, se: Floats, fish: float, z: float | Floats = Z) -> Limits:
     """Normal on the log odds, which for a small proportion is its log, with an allowance for skew.
 
     The estimate is near the mean of what is plausible, and the median lies about a third of the

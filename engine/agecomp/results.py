@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
+from typing import ClassVar
 
 import pandas as pd
 
@@ -54,6 +55,8 @@ class Result:
     log_likelihood: float | None = None
     converged: bool | None = None
     methods_text: tuple[Passage, ...] = ()
+    # Tables that are worked out when first used, and yet belong in its workbook.
+    _deferred_tables: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         # Users may give notes of their own as plain text.

@@ -12,7 +12,9 @@ from agecomp.ageing.options import (
     READER_MODEL_OPTIONS,
     SD,
 )
+from agecomp.ageing_error import AgeingError
 from agecomp.cli.given import Given, named_numbers, numbers
+from agecomp.errors import InputError
 
 
 def given_models(given: Given) -> list[ReaderModel]:
@@ -33,6 +35,14 @@ def given_models(given: Given) -> list[ReaderModel]:
         )
         for name in given[MODEL] or [ROUNDED_NORMAL.name]
     ]
+
+
+def known_or_fitted(given: Given, known: AgeingError | None) -> AgeingError | ReaderModel | None:
+    """The one error that a composition is corrected for, if any is named."""
+    errors = [error for error in (known, *given_models(given)) if error is not None]
+    if len(errors) > 1:
+        raise InputError("Give one ageing error: a known one, or one model to fit.")
+    return errors[0] if errors else None
 
 
 def _forms(typed: list[str], usual: str) -> str | list[str]:

@@ -7,7 +7,8 @@ import numpy as np
 from agecomp import limits
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.options import ERROR_BY
-from agecomp.ageing.problem import check_repeats, has_repeats
+from agecomp.ageing.problem import check_repeats
+from agecomp.ageing.reading_model import fitted_error_note, independence_notes
 from agecomp.ages import NOT_READ, AgeRange, AgesUsed, fitted_and_shown, in_groups
 from agecomp.bins import width_note
 from agecomp.composition.binning import choose_width, has_own_classes
@@ -19,7 +20,7 @@ from agecomp.errors import InputError
 from agecomp.file_options import AGE, LENGTH, READER_COLUMNS
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, warning
-from agecomp.options import BIN_WIDTH, HAUL, READER_CORRELATION
+from agecomp.options import BIN_WIDTH, HAUL
 from agecomp.wording import listing
 
 
@@ -41,7 +42,7 @@ def prepare(fish: Fish, estimator: Estimator, request: Request) -> tuple[Fish, R
     if request.second_age:
         fish = fish.without_readers([request.second_age])
     fish, request = _settle_error(fish, estimator, request)
-    fish = fish.noting(*_correlation_notes(fish, request))
+    fish = fish.noting(*independence_notes(fish, request.reader_correlation))
     if request.second_age:
         fish = _with_second_ages(fish, request.second_age)
     fish = _settle_length_sample(fish, estimator, request)
@@ -91,30 +92,11 @@ def _settle_error(fish: Fish, estimator: Estimator, request: Request) -> tuple[F
         request = replace(request, ageing_error=ReaderModel())
     if isinstance(request.ageing_error, ReaderModel):
         check_repeats(fish, request.error_by)
-        text = (
-            f"Ageing error ({request.ageing_error.label}) was fitted to the repeated readings, and"
-            " the intervals include its uncertainty."
-        )
-        fish = fish.noting(info("error-fitted", text))
+        fish = fish.noting(fitted_error_note(request.ageing_error))
     elif request.error_by:
         cause = "An error for each group must be fitted to repeated readings."
         raise InputError(cause, ERROR_BY.name)
     return fish, request
-
-
-def _correlation_notes(fish: Fish, request: Request) -> list[Note]:
-    if not has_repeats(fish):
-        if not request.reader_correlation:
-            return []
-        text = "No fish was read twice, so it makes no difference that readers err alike."
-        return [info("correlation-unused", text, READER_CORRELATION)]
-    if request.reader_correlation is not None:
-        return []
-    text = (
-        "Readers were taken to err independently. If they err alike, the ages are less certain than"
-        " this: try " + READER_CORRELATION.mention() + " at 0.5."
-    )
-    return [info("readers-independent", text, READER_CORRELATION)]
 
 
 def _with_second_ages(fish: Fish, column: str) -> Fish:

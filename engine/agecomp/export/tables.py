@@ -27,7 +27,7 @@ def tables_of(result: Result) -> dict[str, pd.DataFrame]:
             tables[item.name] = value
         elif item.name == "covariances":
             tables["covariance"] = pd.concat(value, names=["method"])
-    return tables
+    return tables | {name: getattr(result, name) for name in result._deferred_tables}
 
 
 def table_named(result: Result, name: str) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def table_named(result: Result, name: str) -> pd.DataFrame:
         for attribute, value in vars(type(result)).items()
         if isinstance(value, property | cached_property) and not attribute.startswith("_")
     ]
-    choices = [*held, *worked_out, "parameters"]
+    choices = [*dict.fromkeys([*held, *worked_out]), "parameters"]
     if hasattr(result, "correlation"):
         choices.append("correlation")
     check_choice(name, choices, "The table")

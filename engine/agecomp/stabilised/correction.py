@@ -8,15 +8,14 @@ import numpy as np
 
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, ratio, shares
-from agecomp.stabilised.posterior import average_over_sds, evidence_from
-from agecomp.stabilised.prior import USUAL_YEAR_CLASS_SD, YEAR_CLASS_SDS
-from agecomp.stabilised.sample import (
-    Sample,
-    haul_covariance,
-    raised_scores,
-    residual_scores,
-    working_covariance,
+from agecomp.stabilised.posterior import (
+    Posterior,
+    average_over_sds,
+    evidence_from,
+    under_other_noise,
 )
+from agecomp.stabilised.prior import USUAL_YEAR_CLASS_SD, YEAR_CLASS_SDS
+from agecomp.stabilised.sample import RaisedScores, Sample, raise_scores
 from agecomp.stabilised.scores import Scores, scores_at
 from agecomp.stabilised.working_key import blended_key, modelled_key
 
@@ -36,11 +35,35 @@ class Correction(NamedTuple):
     aged: float
     converged: bool
     chances: Callable[[], "TrueAgeChances"]  # Slow, and not always wanted.
+    last_pass: "LastPass"
 
 
 class TrueAgeChances(NamedTuple):
     key: Floats  # Bins × true ages. Raised by the lengths, it gives the proportions.
     of_rows: Floats  # For each row of aged fish, given its bin and its readings.
+
+
+class Response(NamedTuple):
+    """A fit's error in two parts, for a caller that has its own variance of sampling."""
+
+    influence: Floats  # How the proportions move with the raised scores: ages × scores.
+    unsampled: Floats  # From smoothing and from a fitted error, which no resampling shows.
+
+
+class LastPass(NamedTuple):
+    fit: Posterior
+    scores: Scores
+    raised: RaisedScores
+    from_error: Floats  # Scores × scores.
+    pooling: Floats  # Of the ages fitted within a plus group.
+
+    def response(self, real: Floats) -> Response:
+        """If the raised scores had this covariance. The noisier they are, the more is smoothed."""
+        assumed = _assumed_covariance(self.raised.working, real)
+        evidence = evidence_from(self.raised.scores, assumed, self.scores.mean_by_age)
+        fit = under_other_noise(self.fit, evidence)
+        unsampled = fit.covariance + fit.influence @ (self.from_error - assumed) @ fit.influence.T
+        return Response(self.pooling @ fit.influence, self.pooling @ unsampled @ self.pooling.T)
 
 
 def correct(
@@ -65,19 +88,15 @@ def correct(
         scores = scores_at(proportions, chances, sample.way_shares, sample.is_second_alone)
         if len(chances) > 1:
             scores = scores.with_ways(sample.way_shares_by_age(key))
-        residuals = residual_scores(sample, scores, key)
-        working = working_covariance(sample, scores, key)
-        real = working
-        if sample.hauls is not None:
-            real = haul_covariance(sample, scores, key, residuals)
-            working = working * _design_effect(real, working)
-        raised = raised_scores(sample, scores, key, residuals)
-        evidence = evidence_from(raised, working, scores.mean_by_age)
+        raised = raise_scores(sample, scores, key)
+        assumed = _assumed_covariance(raised.working, raised.real)
+        evidence = evidence_from(raised.scores, assumed, scores.mean_by_age)
         fit = average_over_sds(evidence, sds, logs)
         proportions = fit.proportions
         logs = fit.logs
 
-    unallowed_for = real - working + _from_fitted_error(sample, scores, key, error_doubts)
+    from_error = _from_fitted_error(sample, scores, key, error_doubts)
+    unallowed_for = raised.real - assumed + from_error
     covariance = fit.covariance + fit.influence @ unallowed_for @ fit.influence.T
     found = fit if year_class_sd is None else average_over_sds(evidence, YEAR_CLASS_SDS, logs)
     pooling = AgeRange(0, len(logs) - 1 - older_ages).pooling(np.arange(len(logs)))
@@ -89,6 +108,7 @@ def correct(
         aged=float(sample.count.sum()),
         converged=fit.converged,
         chances=partial(_true_age_chances, sample, kernel, key, proportions, pooling),
+        last_pass=LastPass(fit, scores, raised, from_error, pooling),
     )
 
 
@@ -124,10 +144,14 @@ def _working_keys(
     return modelled, blended_key(modelled, aged)
 
 
-def _design_effect(between_hauls: Floats, independent: Floats) -> float:
-    """The usual one. Hauls differ most in a few smooth ways, which must not set the smoothing."""
-    ratios = ratio(between_hauls.diagonal(), independent.diagonal())
-    return max(float(np.median(ratios)), 1.0) if len(ratios) else 1.0
+def _assumed_covariance(working: Floats, real: Floats) -> Floats:
+    """The working one, times the usual design effect.
+
+    Hauls differ most in a few smooth ways, which must not set the smoothing.
+    """
+    ratios = ratio(real.diagonal(), working.diagonal())
+    design_effect = max(float(np.median(ratios)), 1.0) if len(ratios) else 1.0
+    return working * design_effect
 
 
 def _from_fitted_error(

@@ -34,6 +34,7 @@ class Mode(NamedTuple):
     hessian: Floats  # H, of half the misfit by η.
     log_evidence: float  # Laplace's, up to a constant.
     converged: bool
+    prior: Prior
 
 
 class Posterior(NamedTuple):
@@ -45,6 +46,8 @@ class Posterior(NamedTuple):
     influence: Floats  # How the proportions move with the raised scores: ages × scores.
     year_class_sd: float
     converged: bool
+    modes: Sequence[Mode]
+    weights: Floats  # Of the modes.
 
 
 def evidence_from(raised: Floats, covariance: Floats, mean_by_age: Floats) -> Evidence:
@@ -84,7 +87,7 @@ def find_mode(evidence: Evidence, prior: Prior, logs: Floats) -> Mode:
         logs, value = _step_down(evidence, prior, logs, step, value)
     log_determinant = 2 * np.log(root.diagonal()).sum()
     log_evidence = -0.5 * (value + log_determinant + prior.log_determinant)
-    return Mode(logs, hessian, log_evidence, converged)
+    return Mode(logs, hessian, log_evidence, converged, prior)
 
 
 def _step_down(
@@ -119,10 +122,10 @@ def average_over_sds(evidence: Evidence, year_class_sds: Floats, logs: Floats) -
                 break
     log_weights = np.array(list(merits.values()))
     weights = shares(np.exp(log_weights - log_weights.max()))
-    return _averaged(evidence, list(modes.values()), weights, year_class_sds[list(modes)])
+    return _averaged(evidence, list(modes.values()), weights)
 
 
-def _averaged(evidence: Evidence, modes: Sequence[Mode], weights: Floats, sds: Floats) -> Posterior:
+def _averaged(evidence: Evidence, modes: Sequence[Mode], weights: Floats) -> Posterior:
     each = np.array([proportions_of(mode.logs) for mode in modes])
     proportions = weights @ each
     deviations = each - proportions
@@ -139,6 +142,17 @@ def _averaged(evidence: Evidence, modes: Sequence[Mode], weights: Floats, sds: F
         proportions=proportions,
         covariance=(covariance + covariance.T) / 2,
         influence=influence @ evidence.scaling,
-        year_class_sd=float(weights @ sds),
+        year_class_sd=float(weights @ [mode.prior.year_class_sd for mode in modes]),
         converged=bool(unfinished < 0.01),
+        modes=modes,
+        weights=weights,
     )
+
+
+def under_other_noise(fit: Posterior, evidence: Evidence) -> Posterior:
+    """The same proportions, with the error that they would have if the scores were this noisy."""
+    modes = []
+    for mode in fit.modes:
+        slopes = slopes_by_logs(evidence.by_age, proportions_of(mode.logs))
+        modes.append(mode._replace(hessian=slopes.T @ slopes + mode.prior.precision))
+    return _averaged(evidence, modes, fit.weights)

@@ -26,6 +26,7 @@ MOST_YEAR_CLASS_SD = 2.0
 class Prior(NamedTuple):
     precision: Floats  # K⁻¹: ages × ages.
     log_determinant: float  # Of K.
+    year_class_sd: float
 
 
 def check_year_class_sd(year_class_sd: float) -> None:
@@ -49,7 +50,8 @@ def smooth_covariance(age_count: int) -> Floats:
 def prior_for(age_count: int, year_class_sd: float) -> Prior:
     variance = max(year_class_sd, 0.01) ** 2  # With none at all, K has no inverse.
     covariance = smooth_covariance(age_count) + variance * np.eye(age_count)
-    return Prior(np.linalg.inv(covariance), float(np.linalg.slogdet(covariance)[1]))
+    log_determinant = float(np.linalg.slogdet(covariance)[1])
+    return Prior(np.linalg.inv(covariance), log_determinant, year_class_sd)
 
 
 def log_prior_of_sd(year_class_sds: Floats) -> Floats:

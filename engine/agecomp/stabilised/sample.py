@@ -1,6 +1,6 @@
 """A sample as the correction sees it, and its scores raised to the catch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -29,9 +29,27 @@ class Hauls(NamedTuple):
     lengths: Floats  # The share of the catch in each haul and bin: hauls × bins.
 
 
+class RaisedOutcomes(NamedTuple):
+    """The outcomes of the whole catch, where a survey has raised them by its own method."""
+
+    way: Ints
+    outcome: Ints
+    shares: Floats
+    covariance_of: Callable[[Floats], Floats]  # Of `shares` @ any table of outcomes × scores.
+
+
+class RaisedScores(NamedTuple):
+    scores: Floats
+    working: Floats  # Their covariance for independent fish.
+    real: Floats  # Their covariance as they were sampled.
+
+
 @dataclass(frozen=True)
 class Sample:
-    """`count`, `bin`, `way` and `outcome` have a value for each row of aged fish."""
+    """`count`, `bin`, `way` and `outcome` have a value for each row of aged fish.
+
+    If their outcomes are `raised` already, the rows serve only the working covariance.
+    """
 
     count: Floats
     bin: Ints
@@ -40,6 +58,7 @@ class Sample:
     lengths: LengthSample = NO_LENGTHS
     hauls: Hauls | None = None
     is_second_alone: Flags | None = None  # For each way: whether it has no reading by eye.
+    raised: RaisedOutcomes | None = None
 
     @cached_property
     def aged_by_bin(self) -> Floats:
@@ -72,15 +91,32 @@ class Sample:
 
     def of_rows(self, by_way: Sequence[Floats]) -> Floats:
         """Each row's line from the table of its way, which has a line for each outcome."""
-        rows = np.empty((len(self.count), by_way[0].shape[1]))
-        for way, table in enumerate(by_way):
-            own = self.way == way
-            rows[own] = table[self.outcome[own]]
-        return rows
+        return lines_of(by_way, self.way, self.outcome)
 
     def by_bin(self, values: Floats) -> Floats:
         """Sum a table with a line for each row into one with a line for each bin."""
         return sum_rows(self.bin, values, len(self.lengths.shares))
+
+
+def lines_of(by_way: Sequence[Floats], way: Ints, outcome: Ints) -> Floats:
+    """For each pair of a `way` and an `outcome`, that line of that way's table."""
+    lines = np.empty((len(way), by_way[0].shape[1]))
+    for place, table in enumerate(by_way):
+        own = way == place
+        lines[own] = table[outcome[own]]
+    return lines
+
+
+def raise_scores(sample: Sample, scores: Scores, key: Floats) -> RaisedScores:
+    """`key` is the working one, as bins × true ages."""
+    working = working_covariance(sample, scores, key)
+    if sample.raised is not None:
+        way, outcome, outcome_shares, covariance_of = sample.raised
+        values = lines_of(scores.values, way, outcome)
+        return RaisedScores(outcome_shares @ values, working, covariance_of(values))
+    residuals = residual_scores(sample, scores, key)
+    real = working if sample.hauls is None else haul_covariance(sample, scores, key, residuals)
+    return RaisedScores(raised_scores(sample, scores, key, residuals), working, real)
 
 
 def residual_scores(sample: Sample, scores: Scores, key: Floats) -> Floats:

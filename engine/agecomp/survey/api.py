@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from agecomp.ageing.models import ReaderModel
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeGroups
 from agecomp.columns import Columns
@@ -18,7 +19,7 @@ from agecomp.survey.hauls import SurveyTables
 from agecomp.survey.key import KEY_METHOD
 from agecomp.survey.options import KEEP, KEEP_HAULS, LENGTHS_PER_HAUL, PER_BIN, PER_HAUL, STRATA
 from agecomp.survey.prepare import prepare
-from agecomp.survey.replay import ReplaySettings, replay_survey
+from agecomp.survey.replay import ready_to_replay, replay_survey
 from agecomp.survey.replay_result import Replay
 from agecomp.survey.result import Survey
 from agecomp.survey.rules import Amounts, make_rules
@@ -44,7 +45,10 @@ def expand_survey(
     unweighted_key: bool = False,
     aged_also_in_lengths: bool = False,
     position: bool = False,
-    ageing_error: AgeingError | None = None,
+    ageing_error: AgeingError | ReaderModel | None = None,
+    correction: str = "stabilised",
+    year_class_sd: float | None = None,
+    reader_correlation: float | None = None,
     bootstrap: int | None = None,
     seed: int = 0,
     workers: int = 1,
@@ -91,8 +95,17 @@ def expand_survey(
         stacked under one of length frequencies.
     position : bool, default False
         Let the smooth key vary with the hauls' longitude and latitude.
-    ageing_error : AgeingError, optional
-        A known error to correct for. Fish that have several readings get a fitted one by default.
+    ageing_error : AgeingError or ReaderModel, optional
+        A known error to correct for, or a model to fit to the repeated readings of all the years.
+        Fish that have several readings get a fitted one by default.
+    correction : {"stabilised", "likelihood"}, default "stabilised"
+        How that error is taken out. Maximum likelihood smooths nothing, but gives zigzags where
+        ages are many.
+    year_class_sd : float, optional
+        For the stabilised correction: the SD of log year-class strength. By default it is
+        estimated in each group.
+    reader_correlation : float, optional
+        The share of their error variance that readers of one otolith have in common.
     bootstrap : int, optional
         Work out the input sample sizes at once, with this many replicates. Otherwise they take 500
         when first used.
@@ -135,6 +148,9 @@ def expand_survey(
         unweighted_key=unweighted_key,
         position=position,
         ageing_error=ageing_error,
+        correction=correction,
+        year_class_sd=year_class_sd,
+        reader_correlation=reader_correlation,
         bootstrap=bootstrap,
         seed=seed,
         workers=workers,
@@ -173,7 +189,10 @@ def replay(
     otoliths: str = "auto",
     unweighted_key: bool = False,
     aged_also_in_lengths: bool = False,
-    ageing_error: AgeingError | None = None,
+    ageing_error: AgeingError | ReaderModel | None = None,
+    correction: str = "stabilised",
+    year_class_sd: float | None = None,
+    reader_correlation: float | None = None,
     mortality_from: int | None = None,
     replicates: int = 500,
     seed: int = 0,
@@ -203,7 +222,7 @@ def replay(
         Shares of each stratum's hauls.
     by, haul, bin_width, ages, age_groups, otoliths, unweighted_key, aged_also_in_lengths
         As in `expand_survey`.
-    ageing_error
+    ageing_error, correction, year_class_sd, reader_correlation
         As in `expand_survey`.
     mortality_from : int, optional
         The first age of the catch curve. By default it is the one after the commonest.
@@ -238,9 +257,7 @@ def replay(
         LENGTHS_PER_HAUL: lengths_per_haul,
         KEEP_HAULS: keep_hauls,
     }
-    asked = ReplaySettings(
-        rules=make_rules(amounts), replicates=replicates, mortality_from=mortality_from
-    )
+    rules = make_rules(amounts)
     settings = SurveySettings(
         by=by,
         bin_width=bin_width,
@@ -249,6 +266,9 @@ def replay(
         otoliths=otoliths,
         unweighted_key=unweighted_key,
         ageing_error=ageing_error,
+        correction=correction,
+        year_class_sd=year_class_sd,
+        reader_correlation=reader_correlation,
         seed=seed,
         workers=workers,
     )
@@ -259,7 +279,8 @@ def replay(
     if tables is None:
         tables = tables_of_fish_alone(sample.with_lengths(), haul, by)
         settings = replace(settings, unweighted_key=unweighted_key or otoliths == "auto")
-    return replay_survey(prepare(tables, settings, KEY_METHOD), asked)
+    prepared = prepare(tables, settings, KEY_METHOD)
+    return replay_survey(ready_to_replay(prepared, replicates, mortality_from), rules)
 
 
 def _with_hauls(

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from agecomp.arrays import Flags, Floats
+from agecomp.arrays import Flags, Floats, ratio
 from agecomp.notes import Note
 from agecomp.survey.draws import Draw, resampled_composition
-from agecomp.survey.sample import HaulCounts, Sample
+from agecomp.survey.sample import HaulCounts, Otoliths, Sample
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,11 @@ class ByHaul:
 
     def resampled(self, draw: Draw, rng: np.random.Generator) -> Floats:
         return draw.summed(self.by_unit(draw, resampled_composition(draw, self.counts, rng)))
+
+    def stands_for(self, chosen: Flags | None = None) -> tuple[Otoliths, Floats]:
+        aged = self.sample.otoliths
+        carried = self.carried(self.sample.raising.whole, chosen)[0]
+        return aged, ratio(carried, self.counts.sampled.sum(axis=1))[aged.haul]
 
     def notes(self) -> list[Note]:
         return []

@@ -8,19 +8,21 @@ import numpy as np
 from agecomp.ages import WORTH_NOTICE
 from agecomp.arrays import Flags, Floats, ratio, standard_errors
 from agecomp.notes import Note, info, serious, warning
-from agecomp.options import AGE_GROUPS, AGES
 from agecomp.survey.by_haul import ByHaul
 from agecomp.survey.classes import UNSEXED
+from agecomp.survey.correction_notes import notes_on_correction
 from agecomp.survey.fit import GroupFit
 from agecomp.survey.hauls import SurveyTables
-from agecomp.survey.key import Key, expand_by_key
+from agecomp.survey.jackknife import Jackknife, jackknife_covariance, leave_out_each_haul
+from agecomp.survey.key import expand_by_key
 from agecomp.survey.methods import SURVEY_METHOD
 from agecomp.survey.options import SEX, STRATA
-from agecomp.survey.raising import HaulRaising
+from agecomp.survey.reporting import AsCounted, ByLikelihood, Reporting
 from agecomp.survey.sample import Sample
 from agecomp.survey.settings import SurveySettings
+from agecomp.survey.skew import fit_log_catches
 from agecomp.survey.smooth_key import SmoothKey
-from agecomp.survey.variance import estimate_classes, jackknife_se
+from agecomp.survey.variance import Estimate, estimate_classes
 from agecomp.wording import counted, listing
 
 FEW_HAULS = 15  # With samples.
@@ -31,8 +33,6 @@ MUCH_UNSAMPLED = 0.10
 MOSTLY_UNSAMPLED = 0.5
 SKEWED_CATCHES = 1.25  # The SD of their logs. Beyond it, the numbers' limits cover under 90%.
 SURE_DIFFERENCE = 3.5  # In SEs, between the smooth key and the plain one.
-UNSTABLE_CORRECTION = 3  # Times the SEs of the ages as read.
-HOPELESS_CORRECTION = 30
 
 
 def design_notes(sample: Sample, tables: SurveyTables, by: str | None) -> list[Note]:
@@ -112,7 +112,7 @@ def unsampled_notes(shares: Mapping[Any, float], by: str | None, kind: str) -> l
 
 def skew_notes(samples: Iterable[Sample], consequence: str) -> list[Note]:
     """One for all the groups. Logs show the skew even in a sample that missed the huge catches."""
-    spread = float(np.median([_sd_of_log_catch(sample.raising) for sample in samples]))
+    spread = float(np.median([fit_log_catches(sample.raising).sd for sample in samples]))
     if spread < SKEWED_CATCHES:
         return []
     text = (
@@ -120,16 +120,6 @@ def skew_notes(samples: Iterable[Sample], consequence: str) -> list[Note]:
         f" misses the biggest, so {consequence}."
     )
     return [warning("catches-skewed", text)]
-
-
-def _sd_of_log_catch(raising: HaulRaising) -> float:
-    """Per unit of effort, within strata, among the hauls that caught any."""
-    has_fish = raising.catch > 0
-    logs = np.log(raising.catch[has_fish] / raising.effort[has_fish])
-    stratum = raising.stratum[has_fish]
-    hauls = np.bincount(stratum)
-    departures = logs - ratio(np.bincount(stratum, logs), hauls)[stratum]
-    return float(np.sqrt(ratio(departures @ departures, len(logs) - np.count_nonzero(hauls))))
 
 
 def estimate_notes(fit: GroupFit, tables: SurveyTables, settings: SurveySettings) -> list[Note]:
@@ -141,7 +131,7 @@ def estimate_notes(fit: GroupFit, tables: SurveyTables, settings: SurveySettings
         *_big_fish_notes(fit, tables),
         *_sex_notes(fit),
         *_misfit_notes(fit, settings),
-        *_correction_notes(fit),
+        *notes_on_correction(fit),
     ]
 
 
@@ -182,7 +172,7 @@ def _big_haul_notes(fit: GroupFit, tables: SurveyTables) -> list[Note]:
     finding = f"{fish[haul] / fish.sum():.0%} of the whole estimate"
     if fish[haul] < BIG_HAUL * fish.sum():
         lost = ratio(-fit.estimate.changes, proportions) * (proportions >= 2 * WORTH_NOTICE)
-        if lost.max() < MUCH_OF_A_CLASS or _is_corrected(fit):
+        if lost.max() < MUCH_OF_A_CLASS or isinstance(fit.reporting.corrector, ByLikelihood):
             return []
         haul, place = divmod(int(lost.argmax()), len(proportions))
         finding = f"{min(lost[haul, place], 1):.0%} of the proportion at {_class_name(fit, place)}"
@@ -201,19 +191,13 @@ def _class_name(fit: GroupFit, place: int) -> str:
 
 
 def _big_fish_notes(fit: GroupFit, tables: SurveyTables) -> list[Note]:
-    expansion = fit.expansion
     sample = fit.sample
-    advice = " Check its age, and age more fish from big hauls."
-    if isinstance(expansion, Key):
-        aged = sample.for_key
-        stands_for = expansion.weights * expansion.whole.aged_to_measured.ravel()[aged.length_class]
-    elif isinstance(expansion, ByHaul) and sample.classes.ages is not None:
-        aged = sample.otoliths
-        carried = expansion.carried(sample.raising.whole)[0]
-        stands_for = ratio(carried, expansion.counts.sampled.sum(axis=1))[aged.haul]
-        advice = " " + SURVEY_METHOD.mention("key") + " lets the lengths steady it."
-    else:
+    if sample.classes.ages is None or isinstance(fit.expansion, SmoothKey):
         return []
+    advice = " Check its age, and age more fish from big hauls."
+    if isinstance(fit.expansion, ByHaul):
+        advice = " " + SURVEY_METHOD.mention("key") + " lets the lengths steady it."
+    aged, stands_for = fit.expansion.stands_for()
     share = stands_for.max() / sample.raising.fish.sum()
     if share < BIG_FISH:
         return []
@@ -238,10 +222,11 @@ def _misfit_notes(fit: GroupFit, settings: SurveySettings) -> list[Note]:
     """The plain key assumes no shape, and weights its otoliths."""
     if not isinstance(fit.expansion, SmoothKey):
         return []
-    plain = estimate_classes(expand_by_key(fit.sample, settings), fit.reporting)
-    difference: Floats = fit.estimate.shares.proportions - plain.shares.proportions
-    se = jackknife_se(fit.sample.raising, fit.estimate.changes - plain.changes)
-    matters = np.abs(difference) > standard_errors(fit.estimate.shares.covariance)
+    smooth = _as_read(fit.jackknife, fit)
+    plain = _as_read(leave_out_each_haul(expand_by_key(fit.sample, settings)), fit)
+    difference: Floats = smooth.shares.proportions - plain.shares.proportions
+    se = standard_errors(jackknife_covariance(fit.sample.raising, smooth.changes - plain.changes))
+    matters = np.abs(difference) > standard_errors(smooth.shares.covariance)
     differs = np.flatnonzero(matters & (np.abs(difference) > SURE_DIFFERENCE * se))
     if not len(differs):
         return []
@@ -251,20 +236,6 @@ def _misfit_notes(fit: GroupFit, settings: SurveySettings) -> list[Note]:
     return [warning("smooth-key-misfits", text, SURVEY_METHOD)]
 
 
-def _is_corrected(fit: GroupFit) -> bool:
-    return fit.reporting.ages is not None and fit.reporting.ages.error_matrix is not None
-
-
-def _correction_notes(fit: GroupFit) -> list[Note]:
-    if not _is_corrected(fit):
-        return []
-    assert fit.reporting.ages is not None
-    text = "Ages are corrected for ageing error, which is taken as known."
-    blow_up = np.linalg.norm(fit.reporting.ages.slopes) / np.linalg.norm(fit.reporting.ages.pooling)
-    if blow_up < UNSTABLE_CORRECTION:
-        return [info("survey-corrected", text)]
-    text += " Readings can barely tell some ages apart, so those are unstable and their intervals"
-    text += " very wide. Pool them with " + AGES.mention() + " or " + AGE_GROUPS.mention() + "."
-    if blow_up < HOPELESS_CORRECTION:
-        return [warning("survey-corrected", text, AGES)]
-    return [serious("survey-corrected", text, AGES)]
+def _as_read(jackknife: Jackknife, fit: GroupFit) -> Estimate:
+    uncorrected = Reporting(AsCounted(jackknife.counted[0]), fit.reporting.pooling)
+    return estimate_classes(jackknife, uncorrected)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agecomp import limits
-from agecomp.ages import NOT_READ, AgeRange, AgesUsed, age_positions
+from agecomp.ages import AgeRange, AgesUsed
 from agecomp.arrays import Floats, Ints, ratio, shares
 from agecomp.bins import round_width, width_note
 from agecomp.columns import BLANK
@@ -16,6 +16,7 @@ from agecomp.errors import InputError
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, warning
 from agecomp.survey.options import SEX
+from agecomp.survey.readings import Readings
 from agecomp.wording import listing
 
 NO_LENGTH = -1
@@ -53,12 +54,17 @@ class Classes:
     sexes: Sexes
     bins: LengthBins
     ages: AgesUsed | None  # None for a composition of lengths.
-    age_of_fish: Ints  # From 0 at the first fitted age, or NOT_READ.
+    readings: Readings
 
     @property
     def fitted(self) -> AgeRange:
         assert self.ages is not None
         return self.ages.fitted
+
+    @property
+    def outcomes(self) -> int:
+        """Of the readings. With one reading a fish, they are the fitted ages."""
+        return len(self.readings.first_age)
 
     @property
     def labels(self) -> list:
@@ -70,8 +76,8 @@ class Classes:
 
     @property
     def key_shape(self) -> tuple[int, int, int]:
-        """Keys × bins × outcomes. An outcome is an age, or a sex and an age."""
-        outcomes = len(self.sexes.names) * len(self.fitted) // self.sexes.keys
+        """Keys × bins × outcomes. If the key gives the sex, each sex has its own outcomes."""
+        outcomes = len(self.sexes.names) * self.outcomes // self.sexes.keys
         return self.sexes.keys, len(self.bins.edges), outcomes
 
     @cached_property
@@ -81,12 +87,11 @@ class Classes:
         place = key * len(self.bins.edges) + self.bins.of_fish
         return np.where(self.bins.of_fish == NO_LENGTH, NO_LENGTH, place)
 
-    @cached_property
-    def age_classes(self) -> Ints:
-        """By row of fish: its place in sexes × ages."""
-        ages = 0 if self.ages is None else len(self.fitted)
-        place = self.sexes.of_fish * ages + self.age_of_fish
-        return np.where(self.age_of_fish == NOT_READ, NOT_READ, place)
+    def as_first_read(self, by_outcome: Floats) -> Floats:
+        """Sum a last axis of outcomes into ages as first read, within any sexes that it has."""
+        to_ages = np.eye(len(self.fitted))[self.readings.first_age]
+        leading = by_outcome.shape[:-1]
+        return (by_outcome.reshape(*leading, -1, self.outcomes) @ to_ages).reshape(*leading, -1)
 
 
 def sort_sexes(fish: Fish, column: str | None, of_ages: bool) -> tuple[Sexes, list[Note]]:
@@ -158,15 +163,9 @@ def sort_lengths(
     return LengthBins(width, bins.edges[:-1], means, of_fish, fish.middles), notes
 
 
-def sort_fish(
-    fish: Fish, sexes: Sexes, bins: LengthBins, ages: AgesUsed | None, hauls: int
-) -> Classes:
-    age_of_fish = np.full(len(fish.count), NOT_READ)
-    columns = len(sexes.names) * len(bins.edges)
-    cells = hauls * columns
-    if ages is not None:
-        age_of_fish = age_positions(fish.first_reading, ages.fitted)
-        cells = max(cells, columns * max(len(ages.fitted), len(bins.edges)))
-    if cells > limits.TABLE_CELLS:
+def check_size(classes: Classes, hauls: int) -> None:
+    """`hauls` are those of the biggest group."""
+    bins = len(classes.bins.edges)
+    rows = hauls if classes.ages is None else max(hauls, classes.outcomes, bins)
+    if rows * len(classes.sexes.names) * bins > limits.TABLE_CELLS:
         raise InputError("There are too many hauls and bins. Use wider bins.", "bin_width")
-    return Classes(sexes, bins, ages, age_of_fish)

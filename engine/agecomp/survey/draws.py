@@ -10,7 +10,7 @@ import numpy as np
 from agecomp import limits
 from agecomp.arrays import Floats, Ints, crosstab, ratio, shares, sum_rows
 from agecomp.errors import InputError
-from agecomp.replicates import check_replicates, replicate
+from agecomp.replicates import check_replicates, generator, replicate
 from agecomp.survey.raising import HaulRaising
 from agecomp.survey.sample import HaulCounts, Otoliths, Sample
 
@@ -58,11 +58,15 @@ def in_batches(
     otoliths = sample.otoliths.number.sum()
     if otoliths > limits.MOST_ROWS:
         raise InputError(f"At most {limits.MOST_ROWS:,} aged fish can be resampled.", "file")
-    classes = sample.lengths.sampled.shape[1]
-    cells = max(sample.lengths.sampled.size, classes * max(classes, 50), otoliths)
+    cells = max(sample.lengths.sampled.size, sample.key_cells, otoliths)
     most = int(np.clip(BATCH_CELLS // cells, 1, MOST_IN_A_BATCH))
     batches = max(math.ceil(replicates / most), 2)
     return replicate(partial(task, math.ceil(replicates / batches)), batches, seed, workers)
+
+
+def after_batches(seed: int) -> np.random.Generator:
+    """Random numbers for what is done to all the versions together, apart from any batch's."""
+    return generator(seed, limits.MOST_REPLICATES + 1)
 
 
 def draw_hauls(sample: Sample, versions: int, rng: np.random.Generator, share: float = 1) -> Draw:

@@ -5,6 +5,7 @@ from agecomp.notes import Note, info, notes_by_group, unused
 from agecomp.options import AGE_GROUPS, AGES, BIN_WIDTH, READ_CV, SEED
 from agecomp.survey import checks, result_tables
 from agecomp.survey.by_haul import ByHaul
+from agecomp.survey.correction_notes import unused_correction_notes
 from agecomp.survey.expansion import SurveyMethod
 from agecomp.survey.fit import SurveyFit, fit_group
 from agecomp.survey.hauls import SurveyTables
@@ -26,11 +27,11 @@ def estimate_survey(tables: SurveyTables, settings: SurveySettings) -> Survey:
         cause = POSITION.mention() + " needs " + SURVEY_METHOD.mention("smooth-key") + "."
         raise InputError(cause, POSITION.name)
     prepared = prepare(tables, settings, method)
-    settings = prepared.settings
     groups = {name: fit_group(each, method, settings) for name, each in prepared.samples.items()}
     fit = SurveyFit(prepared, groups)
 
     notes = (*prepared.notes, *_group_notes(fit), *_unused_options(fit, method))
+    notes += tuple(unused_correction_notes(prepared))
     totals = result_tables.totals_table(fit)
     sizes = result_tables.input_size_table(fit) if settings.bootstrap else None
     parameters = {}
@@ -42,6 +43,7 @@ def estimate_survey(tables: SurveyTables, settings: SurveySettings) -> Survey:
     for name, values in figures.items():
         for group, value in zip(groups, values.tolist(), strict=True):
             parameters[f"{group}: {name}" if settings.by else name] = value
+    parameters |= prepared.classes.readings.parameters
     estimates = [(name, group.estimate) for name, group in groups.items()]
     no_labels: result_tables.Part = {}
     of_shares = [(name, no_labels, each.shares.covariance) for name, each in estimates]
@@ -52,12 +54,11 @@ def estimate_survey(tables: SurveyTables, settings: SurveySettings) -> Survey:
         parameters=parameters,
         converged=False if any(note.code == "not-converged" for note in notes) else None,
         methods_text=describe_survey(fit, method),
-        numbers=result_tables.numbers_table(fit),
         covariance=result_tables.covariance_table(prepared, of_shares),
         number_covariance=result_tables.covariance_table(prepared, of_numbers),
         totals=totals,
         hauls=result_tables.haul_table(fit),
-        corrected=settings.of_ages and settings.ageing_error is not None,
+        corrected=prepared.classes.readings.error is not None,
         by=result_tables.heading_of(prepared),
         _fit=fit,
         _sizes=sizes,

@@ -11,12 +11,12 @@ from agecomp.citations import Passage
 from agecomp.notes import Note
 from agecomp.options import Option
 from agecomp.survey.draws import Draw
-from agecomp.survey.sample import Sample
+from agecomp.survey.sample import Otoliths, Sample
 from agecomp.survey.settings import SurveySettings
 
 
 class Expansion(Protocol):
-    """Its classes are sexes × length bins, or sexes × ages as read.
+    """Its classes are sexes × length bins, or sexes × the outcomes of `Readings`.
 
     `times` is as in `raising`, and `chosen` flags the hauls of the strata to be estimated.
     """
@@ -37,6 +37,9 @@ class Expansion(Protocol):
     def resampled(self, draw: Draw, rng: np.random.Generator) -> Floats:
         """The numbers when each drawn haul's fish are resampled too: versions × classes."""
 
+    def stands_for(self, chosen: Flags | None = None) -> tuple[Otoliths, Floats]:
+        """The otoliths that it uses, and the fish that one of each row is raised to."""
+
     def notes(self) -> list[Note]:
         """What it did or doubts, beyond the checks that every method gets."""
 
@@ -55,6 +58,8 @@ class SurveyMethod:
         The options that it has a use for, among those that not every method has.
     needs_lengths, has_fine_bins
         It cannot do without lengths, and it keeps them as recorded unless told otherwise.
+    takes_one_reading
+        It needs its classes in order of age, so it raises each fish's first reading alone.
     """
 
     name: str
@@ -64,3 +69,4 @@ class SurveyMethod:
     takes: Collection[Option]
     needs_lengths: bool = True
     has_fine_bins: bool = False
+    takes_one_reading: bool = False

@@ -6,6 +6,7 @@ from typing import Any
 from agecomp.bins import MANY_UNAGED
 from agecomp.survey.by_haul import ByHaul
 from agecomp.survey.expansion import Expansion, SurveyMethod
+from agecomp.survey.jackknife import Jackknife, leave_out_each_haul
 from agecomp.survey.key import Key
 from agecomp.survey.key_notes import guessed_fish
 from agecomp.survey.prepare import Prepared
@@ -17,9 +18,13 @@ from agecomp.survey.variance import Estimate, estimate_classes
 
 @dataclass(frozen=True)
 class GroupFit:
-    expansion: Expansion
+    jackknife: Jackknife
     reporting: Reporting
     estimate: Estimate
+
+    @property
+    def expansion(self) -> Expansion:
+        return self.jackknife.expansion
 
     @property
     def sample(self) -> Sample:
@@ -38,9 +43,9 @@ def fit_group(sample: Sample, method: SurveyMethod, settings: SurveySettings) ->
         expansion = method.expand(sample, settings)
     else:
         expansion = ByHaul(sample, sample.lengths)
-    counted = expansion.numbers(sample.raising.whole)
-    reporting = make_reporting(sample.classes, settings.ageing_error, counted)
-    fit = GroupFit(expansion, reporting, estimate_classes(expansion, reporting))
+    jackknife = leave_out_each_haul(expansion)
+    reporting = make_reporting(jackknife, settings.year_class_sd)
+    fit = GroupFit(jackknife, reporting, estimate_classes(jackknife, reporting))
     return _widened_for_guesses(fit)
 
 

@@ -39,3 +39,11 @@ def growth_in_survey(key: Key) -> tuple[Floats, Floats]:
     rows = np.arange(len(count))
     means, sds = length_moments_at_age(key, key.whole, 0 * rows, rows, key.weights * count)
     return means[0], sds[0].round(5)  # An age seen at one length must come to just 0.
+
+
+def mean_lengths_at_age(key: Key, times: Floats) -> Floats:
+    """When each haul counts so many `times`: versions × ages."""
+    aged = key.sample.for_key
+    weights = times[:, aged.haul] * key.weights * aged.number
+    version, row = np.indices(weights.shape).reshape(2, -1)
+    return length_moments_at_age(key, key.raised(times), version, row, weights.ravel())[0]

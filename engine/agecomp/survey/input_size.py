@@ -5,25 +5,22 @@ from functools import partial
 import numpy as np
 
 from agecomp.arrays import Floats, ratio, shares
-from agecomp.survey.draws import draw_hauls, in_batches
+from agecomp.survey.draws import after_batches, draw_hauls, in_batches
 from agecomp.survey.expansion import Expansion
 from agecomp.survey.fit import GroupFit
-from agecomp.survey.reporting import Reporting
 
 USUAL_REPLICATES = 500
 
 
 def bootstrap_numbers(fit: GroupFit, replicates: int, seed: int, workers: int) -> Floats:
     """Resample the hauls, then their fish, and expand again: replicates × reported classes."""
-    task = partial(_redrawn, fit.expansion, fit.reporting)
-    return np.vstack(list(in_batches(task, fit.sample, replicates, seed, workers)))[:replicates]
+    task = partial(_redrawn, fit.expansion)
+    counted = np.vstack(list(in_batches(task, fit.sample, replicates, seed, workers)))
+    return fit.reporting.replicates(counted[:replicates], after_batches(seed))
 
 
-def _redrawn(
-    expansion: Expansion, reporting: Reporting, versions: int, rng: np.random.Generator
-) -> Floats:
-    draw = draw_hauls(expansion.sample, versions, rng)
-    return reporting.numbers(expansion.resampled(draw, rng))
+def _redrawn(expansion: Expansion, versions: int, rng: np.random.Generator) -> Floats:
+    return expansion.resampled(draw_hauls(expansion.sample, versions, rng), rng)
 
 
 def sample_size(redrawn: Floats, numbers: Floats) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from agecomp.survey.draws import Draw, DrawnOtoliths, otoliths_of, resampled_oto
 from agecomp.survey.expansion import SurveyMethod
 from agecomp.survey.key_notes import bare_share, guessed_fish, key_notes, unaged_notes
 from agecomp.survey.options import OTOLITHS, UNWEIGHTED_KEY
-from agecomp.survey.sample import Sample
+from agecomp.survey.sample import Otoliths, Sample
 from agecomp.survey.settings import SurveySettings
 from agecomp.survey.weighting import Weighting, weighting_for
 
@@ -45,7 +45,7 @@ class Key:
     @cached_property
     def whole(self) -> RaisedKey:
         """That of the survey itself, with one version."""
-        return self._raised(self.sample.raising.whole, None)
+        return self.raised(self.sample.raising.whole)
 
     @cached_property
     def guessed_share(self) -> float:
@@ -56,7 +56,7 @@ class Key:
 
     def numbers(self, times: Floats, chosen: Flags | None = None) -> Floats:
         is_whole = times is self.sample.raising.whole and chosen is None
-        return by_sex_and_age(self.whole if is_whole else self._raised(times, chosen))
+        return by_sex_and_age(self.whole if is_whole else self.raised(times, chosen))
 
     def contributions(self, chosen: Flags | None = None) -> None:
         """Linearising misses the doubt in a bin where one haul has most of the weight."""
@@ -66,6 +66,11 @@ class Key:
         otoliths = resampled_otoliths(otoliths_of(draw, self.sample.for_key), rng)
         weights = self.drawn_weights(draw, otoliths)
         return by_sex_and_age(self.drawn_key(at_length, draw, otoliths, weights))
+
+    def stands_for(self, chosen: Flags | None = None) -> tuple[Otoliths, Floats]:
+        aged = self.sample.for_key
+        raised = self.whole if chosen is None else self.raised(self.sample.raising.whole, chosen)
+        return aged, self.weights * raised.aged_to_measured.ravel()[aged.length_class]
 
     def notes(self) -> list[Note]:
         unaged = unaged_notes(bare_share(self.whole), self.guessed_share)
@@ -112,7 +117,7 @@ class Key:
         """By row of otoliths: its place in keys × bins × outcomes."""
         aged = self.sample.for_key
         outcomes = self.sample.classes.key_shape[-1]
-        return aged.length_class * outcomes + aged.age_class % outcomes
+        return aged.length_class * outcomes + aged.outcome_class % outcomes
 
     @cached_property
     def _aged_by_haul(self) -> Any:
@@ -123,7 +128,7 @@ class Key:
         shape = (int(np.prod(self.sample.classes.key_shape)), len(self.sample.raising))
         return csr_array((self.weights * aged.number, (self._cells, aged.haul)), shape)
 
-    def _raised(self, times: Floats, chosen: Flags | None) -> RaisedKey:
+    def raised(self, times: Floats, chosen: Flags | None = None) -> RaisedKey:
         aged = (self._aged_by_haul @ times.T).T
         return self._key_from(self.lengths.numbers(times, chosen), aged)
 

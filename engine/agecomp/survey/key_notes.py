@@ -46,13 +46,12 @@ def borrowed_sex_notes(sample: Sample, has_own_key: Flags, how_few: str) -> list
 
 
 def _aged_counts(sample: Sample) -> Floats:
-    """Keys × bins × outcomes."""
+    """Keys × bins × ages as first read."""
     aged = sample.for_key
     keys, bins, outcomes = sample.classes.key_shape
-    counts = crosstab(
-        aged.length_class, aged.age_class % outcomes, aged.number, (keys * bins, outcomes)
-    )
-    return counts.reshape(keys, bins, outcomes)
+    shape = (keys * bins, outcomes)
+    counts = crosstab(aged.length_class, aged.outcome_class % outcomes, aged.number, shape)
+    return sample.classes.as_first_read(counts).reshape(keys, bins, -1)
 
 
 def guessed_fish(sample: Sample, raised: RaisedKey) -> UnagedFish:
@@ -64,9 +63,8 @@ def guessed_fish(sample: Sample, raised: RaisedKey) -> UnagedFish:
     is_possible = []
     for place in range(keys):
         own = counts[place] if counts[place].any() else counts.sum(axis=0)
-        far = fish_far_from_ages(
-            sample.classes.bins.means, at_length[place], own, raised.key[0, place]
-        )
+        key = sample.classes.as_first_read(raised.key[0, place])
+        far = fish_far_from_ages(sample.classes.bins.means, at_length[place], own, key)
         other_sexes = ((0, 0), (place * outcomes, (keys - 1 - place) * outcomes))
         assigned.append(np.pad(far.assigned, other_sexes))
         is_possible.append(np.pad(far.is_possible, other_sexes))

@@ -1,6 +1,10 @@
 """How a survey was expanded or replayed, for a report."""
 
+from agecomp.ageing.models import ReaderModel
+from agecomp.ageing_error import in_words
 from agecomp.citations import RICHARDS, Passage
+from agecomp.shared_error import correlation_in_words
+from agecomp.stabilised.wording import INTERVALS_TEXT, METHOD_TEXT, year_class_passage
 from agecomp.survey.by_haul import ByHaul
 from agecomp.survey.expansion import Expansion, SurveyMethod
 from agecomp.survey.fit import SurveyFit
@@ -20,9 +24,8 @@ _JACKKNIFE = Passage(
     "Standard errors and 95% limits are from a jackknife over hauls within strata."
 )
 _POSITION = Passage("Each logit had a thin-plate spline in longitude and latitude.")
-_CORRECTED = Passage(
-    "The raised numbers at age were corrected for a known ageing error by maximum likelihood"
-    " (Richards et al. 1992).",
+_BY_LIKELIHOOD = Passage(
+    "The raised numbers at age were corrected for it by maximum likelihood (Richards et al. 1992).",
     (RICHARDS,),
 )
 
@@ -37,6 +40,8 @@ def describe_survey(fit: SurveyFit, method: SurveyMethod) -> tuple[Passage, ...]
             passages.append(_POSITION)
         passages += describe_keys(fit.prepared, expansions)
     passages += [_LINEARISED if isinstance(each, ByHaul) else _JACKKNIFE for each in expansions]
+    if fit.prepared.classes.readings.for_stabilising is not None:
+        passages.append(INTERVALS_TEXT)
     return tuple(dict.fromkeys(passages))
 
 
@@ -56,6 +61,27 @@ def describe_keys(prepared: Prepared, expansions: list[Expansion]) -> list[Passa
     passages = [
         Passage(_WEIGHTINGS[each.weighting]) for each in expansions if isinstance(each, Key)
     ]
-    if prepared.settings.ageing_error is not None:
-        passages.append(_CORRECTED)
-    return list(dict.fromkeys(passages))
+    return [*dict.fromkeys(passages), *_describe_correction(prepared)]
+
+
+def _describe_correction(prepared: Prepared) -> list[Passage]:
+    readings = prepared.classes.readings
+    settings = prepared.settings
+    if readings.error is None:
+        return []
+    if isinstance(readings.error, ReaderModel):
+        how = f"({readings.error.label}) was fitted to the repeated readings"
+    elif readings.parameters:
+        how = "was fitted to the repeated readings, and then taken as known for each first reading"
+    else:
+        how = f"({in_words(readings.error)}) was taken as known"
+    passages = [Passage(f"Ageing error {how}.")]
+    if settings.reader_correlation:
+        passages.append(Passage(correlation_in_words(settings.reader_correlation)))
+    if readings.for_stabilising is None:
+        return [*passages, _BY_LIKELIHOOD]
+    return [
+        *passages,
+        Passage("True ages " + METHOD_TEXT),
+        year_class_passage(settings.year_class_sd),
+    ]

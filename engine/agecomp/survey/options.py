@@ -2,9 +2,20 @@
 
 from dataclasses import replace
 
+from agecomp.ageing.options import LIKELIHOOD, STABILISED, TRUE_AGES
 from agecomp.file_options import SHEET
 from agecomp.landings.options import OTOLITHS as OTOLITHS_OF_A_TRIP
-from agecomp.options import AGE_GROUPS, AGES, BIN_WIDTH, BOOTSTRAP, BY, HAUL, Option
+from agecomp.options import (
+    AGE_GROUPS,
+    AGES,
+    BIN_WIDTH,
+    BOOTSTRAP,
+    BY,
+    HAUL,
+    READER_CORRELATION,
+    YEAR_CLASS_SD,
+    Option,
+)
 
 KEY_FOLD = "The key and the ages"
 HAULS_FOLD = "How the hauls and strata are read"
@@ -70,6 +81,17 @@ POSITION = Option(
     group=KEY_FOLD,
     hint="It takes a few seconds a year.",
 )
+CORRECTION = Option(
+    "correction",
+    "True ages by",
+    "How any ageing error is taken out.",
+    kind="choice",
+    default=STABILISED,
+    choices={name: TRUE_AGES.choices[name] for name in (STABILISED, LIKELIHOOD)},
+    group=YEAR_CLASS_SD.group,
+    hint=TRUE_AGES.hint,
+)
+CORRECTION_OPTIONS = (CORRECTION, YEAR_CLASS_SD, READER_CORRELATION)
 SIZE_BOOTSTRAP = replace(
     BOOTSTRAP,
     help="Replicates for the input sample sizes, which are then among the parameters. Unasked,"
@@ -85,6 +107,7 @@ SHARED_OPTIONS = (
     OTOLITHS,
     UNWEIGHTED_KEY,
     AGED_ALSO_IN_LENGTHS,
+    *CORRECTION_OPTIONS,
 )
 EXPANSION_OPTIONS = (CLASSES, SEX, *SHARED_OPTIONS, POSITION, SIZE_BOOTSTRAP)
 

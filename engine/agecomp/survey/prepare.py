@@ -1,28 +1,26 @@
 """From the joined tables to a sample for each year, or for whatever groups were asked for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from agecomp.ageing.models import ReaderModel
-from agecomp.ageing.problem import has_repeats
-from agecomp.ageing_error import extend
-from agecomp.ages import AgeRange, fitted_and_shown, in_groups
+from agecomp.ages import NOT_READ, fitted_and_shown, in_groups
 from agecomp.arrays import Ints, distinct_labels, first_rows, members_of
 from agecomp.columns import Columns
 from agecomp.errors import InputError
 from agecomp.findings import left_out
 from agecomp.fish import Fish
 from agecomp.limits import MOST_GROUPS
-from agecomp.notes import NOT_CONVERGED, Note, info, serious
+from agecomp.notes import Note, serious
 from agecomp.options import BY
-from agecomp.survey.classes import Classes, sort_fish, sort_lengths, sort_sexes
+from agecomp.survey.classes import Classes, check_size, sort_lengths, sort_sexes
 from agecomp.survey.expansion import SurveyMethod
 from agecomp.survey.hauls import NO_HAUL, SurveyTables
 from agecomp.survey.matching import Link, match
 from agecomp.survey.options import SEX
 from agecomp.survey.pooled import cruise_notes, mixture_notes, refuse_strata_of_several_years
+from agecomp.survey.readings import Readings, sort_readings
 from agecomp.survey.sample import Sample, make_sample
 from agecomp.survey.settings import SurveySettings
 from agecomp.wording import counted, listing
@@ -31,7 +29,7 @@ from agecomp.wording import counted, listing
 @dataclass(frozen=True)
 class Prepared:
     tables: SurveyTables
-    settings: SurveySettings  # With any ageing error that was fitted.
+    settings: SurveySettings
     classes: Classes
     samples: dict[Any, Sample]  # By group, or under None alone.
     notes: tuple[Note, ...]
@@ -60,11 +58,15 @@ def prepare(tables: SurveyTables, settings: SurveySettings, method: SurveyMethod
         notes += [found.note for found in left_out(fish.sheet, np.isnan(fish.length), reason)]
         notes += bin_notes
     ages = None
+    readings = Readings(np.full(len(fish.count), NOT_READ), np.zeros(0, int))
     if settings.of_ages:
         ages = in_groups(fitted_and_shown(fish.age_range, settings.ages), settings.age_groups)
-        settings, error_notes = _with_fitted_error(fish, ages.fitted, settings)
+        readings, error_notes = sort_readings(
+            fish, ages.fitted, bins.of_fish, settings, method.takes_one_reading
+        )
         notes += [*ages.notes, *error_notes]
-    classes = sort_fish(fish, sexes, bins, ages, int(np.bincount(group_of_haul).max()))
+    classes = Classes(sexes, bins, ages, readings)
+    check_size(classes, int(np.bincount(group_of_haul).max()))
 
     rows = members_of(_group_of_fish(tables, group_of_haul, settings.by))
     samples = {}
@@ -129,29 +131,6 @@ def _group_of_fish(tables: SurveyTables, group_of_haul: Ints, by: str | None) ->
         sheet.refuse(own == NO_HAUL, None, cause + " Group by another column.")
         groups[has_no_haul] = group_of_haul[first_rows(listed)][own]
     return groups
-
-
-def _with_fitted_error(
-    fish: Fish, fitted_ages: AgeRange, settings: SurveySettings
-) -> tuple[SurveySettings, list[Note]]:
-    """Repeated readings are never ignored: with no error given, one is fitted to them."""
-    if not has_repeats(fish):
-        return settings, []
-    text = "Each fish has its first reading"
-    if settings.ageing_error is not None:
-        return settings, [info("survey-first-reading", text + ", corrected for the error given.")]
-    from agecomp.ageing.api import fit_readers
-
-    fitted = fit_readers(
-        fish.take(fish.aged), ReaderModel(), method="likelihood", intervals="wilson"
-    )
-    error, notes = extend(fitted.error, fitted_ages)
-    text += (
-        ", corrected for an error fitted to the repeated readings. The intervals take it as known."
-    )
-    notes.append(info("survey-first-reading", text))
-    notes += [note for note in fitted.notes if note.code == NOT_CONVERGED]
-    return replace(settings, ageing_error=error), notes
 
 
 def _obstacle(sample: Sample, of_ages: bool, needs_lengths: bool) -> str:

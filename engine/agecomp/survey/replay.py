@@ -1,21 +1,15 @@
-"""What a survey would have given with less sampling, from its own hauls and otoliths.
-
-Each replicate draws hauls with replacement within strata, thins each by the rule, and makes the key
-afresh. Thinning alone would leave out the survey's own error.
-"""
+"""What a survey would have given with less sampling: the tables and notes of its replayed rules."""
 
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from agecomp.arrays import Floats, ratio, shares
+from agecomp.arrays import ratio
 from agecomp.citations import Passage
 from agecomp.errors import InputError
 from agecomp.intervals import mean_weighted_cv
 from agecomp.notes import Note, info, notes_by_group, warning
-from agecomp.survey.catch_curve import first_age_of_curve, mortality
 from agecomp.survey.checks import (
     design_notes,
     estimate_notes,
@@ -23,23 +17,19 @@ from agecomp.survey.checks import (
     unsampled_notes,
     unsampled_share,
 )
-from agecomp.survey.draws import (
-    draw_hauls,
-    draws_wanted,
-    in_batches,
-    otoliths_of,
-    thinned_composition,
-)
-from agecomp.survey.fit import GroupFit, SurveyFit, fit_group
-from agecomp.survey.growth import growth_in_survey, length_moments_at_age
+from agecomp.survey.correction_notes import unused_correction_notes
+from agecomp.survey.draws import draws_wanted
+from agecomp.survey.fit import SurveyFit, fit_group
 from agecomp.survey.input_size import sample_size
-from agecomp.survey.key import KEY_METHOD, Key, by_sex_and_age
+from agecomp.survey.key import KEY_METHOD
 from agecomp.survey.methods_text import describe_keys, describe_raising
 from agecomp.survey.options import KEEP_HAULS, MORTALITY_FROM
 from agecomp.survey.prepare import Prepared, prepare
 from agecomp.survey.replay_result import Replay
+from agecomp.survey.replayed import Replayer
 from agecomp.survey.result_tables import Part, stacked
-from agecomp.survey.rules import NO_LIMIT, Rule, effort_under, thinned
+from agecomp.survey.rules import NO_LIMIT, UNCUT, Rule, effort_under
+from agecomp.survey.sample import Sample
 
 _SUMMARIES = ("mwcv", "sample_size", "mortality_cv")
 # The codes of the notes that a replay adds to those of the expansion.
@@ -53,18 +43,13 @@ REPLAY_NOTES = (
 MANY_FAILURES = 0.02  # Of the replicates.
 
 
-@dataclass(frozen=True, kw_only=True)
-class ReplaySettings:
-    rules: list[Rule]
+@dataclass(frozen=True)
+class ReadyToReplay:
+    """All that does not depend on the rules."""
+
+    prepared: Prepared
+    groups: dict[Any, Replayer]
     replicates: int
-    mortality_from: int | None = None
-
-
-class _Outcomes(NamedTuple):
-    """Each is versions × ages, with the sexes together."""
-
-    as_read: Floats  # Numbers at the fitted ages.
-    mean_lengths: Floats  # At the reported ages.
 
 
 class _RuleParts(NamedTuple):
@@ -85,13 +70,25 @@ def prepare_to_replay(fit: SurveyFit, group: object) -> Prepared:
     return replace(prepared, samples={group: prepared.samples[group]})
 
 
-def replay_survey(prepared: Prepared, asked: ReplaySettings) -> Replay:
+def ready_to_replay(
+    prepared: Prepared, replicates: int, mortality_from: int | None = None
+) -> ReadyToReplay:
     settings = prepared.settings
-    fits = {name: fit_group(each, KEY_METHOD, settings) for name, each in prepared.samples.items()}
+    groups = {
+        name: Replayer(fit_group(each, KEY_METHOD, settings), settings, replicates, mortality_from)
+        for name, each in prepared.samples.items()
+    }
+    return ReadyToReplay(prepared, groups, replicates)
+
+
+def replay_survey(ready: ReadyToReplay, rules: list[Rule]) -> Replay:
+    prepared = ready.prepared
+    settings = prepared.settings
+    fits = {name: replayer.fit for name, replayer in ready.groups.items()}
     found = []
     by_group = {}
     for name, fit in fits.items():
-        parts = [_replay_rule(fit, rule, prepared, asked) for rule in asked.rules]
+        parts = [_replay_rule(ready.groups[name], rule) for rule in rules]
         found += [(name, part) for part in parts]
         by_group[name] = [
             *design_notes(fit.sample, prepared.tables, settings.by),
@@ -114,97 +111,49 @@ def replay_survey(prepared: Prepared, asked: ReplaySettings) -> Replay:
             *notes_by_group(settings.by or "", by_group),
             *unsampled_notes(unsampled, settings.by, "measured"),
             *_skew_notes(prepared),
+            *unused_correction_notes(prepared),
         ),
         parameters=parameters,
-        methods_text=(describe_raising(prepared), KEY_METHOD.passage, *keys, _passage(asked)),
+        methods_text=(describe_raising(prepared), KEY_METHOD.passage, *keys, _passage(ready)),
         rules=stacked(prepared, [(group, part.summary) for group, part in found]),
         mean_lengths=stacked(prepared, [(group, part.mean_lengths) for group, part in found]),
     )
 
 
-def _replay_rule(
-    fit: GroupFit, rule: Rule, prepared: Prepared, asked: ReplaySettings
-) -> _RuleParts:
-    key = fit.expansion
-    reported = fit.reporting.ages
-    assert isinstance(key, Key) and reported is not None
-    settings = prepared.settings
-    task = partial(_replayed, _as_the_rule_needs(key, rule), rule)
-    batches = in_batches(task, fit.sample, asked.replicates, settings.seed, settings.workers)
-    as_read, mean_lengths = (
-        np.vstack(each)[: asked.replicates] for each in zip(*batches, strict=True)
-    )
-
-    # The first row is the whole survey's. Ages are pooled last, since the catch curve needs each.
-    whole = _sexes_together(key, by_sex_and_age(key.whole))
-    single_ages = replace(reported, shown=reported.fitted).numbers(np.vstack([whole, as_read]))
-    first_age = first_age_of_curve(single_ages[0], reported.fitted, asked.mortality_from)
-    mortalities = mortality(single_ages, reported.fitted, first_age)
-    proportions = shares(single_ages @ reported.pooling.T)
-    errors = _root_mean_square(proportions[1:] - proportions[0])
-    whole_means, _ = growth_in_survey(key)
-    mortality_error = _root_mean_square(mortalities[1:, None] - mortalities[0])[0]
-
-    effort = effort_under(rule, fit.sample)
-    ages = np.array(reported.shown.labels, object)
+def _replay_rule(replayer: Replayer, rule: Rule) -> _RuleParts:
+    sample = replayer.fit.sample
+    found = replayer.errors_under(rule)
+    proportions, mean_lengths, (mortality,) = (each[0] for each in replayer.whole)
+    errors, length_errors, (mortality_error,) = (each[0] for each in found.errors)
+    effort = effort_under(rule, sample)
+    ages = np.array(sample.classes.labels, object)
     return _RuleParts(
         at_age={
             "rule": rule.name,
             "aged": round(effort.aged),
             "age": ages,
-            "proportion": proportions[0],
-            "cv": ratio(errors, proportions[0], np.nan),
+            "proportion": proportions,
+            "cv": ratio(errors, proportions, np.nan),
         },
         summary={
             "rule": rule.name,
             **{name: round(number) for name, number in effort._asdict().items()},
             "mwcv": mean_weighted_cv(errors),
-            "sample_size": sample_size(proportions[1:], proportions[0])[0],
-            "mortality": float(mortalities[0]),
-            "mortality_cv": float(ratio(mortality_error, mortalities[0], np.nan)),
+            "sample_size": sample_size(found.proportions, proportions)[0],
+            "mortality": float(mortality),
+            "mortality_cv": float(ratio(mortality_error, mortality, np.nan)),
         },
         mean_lengths={
             "rule": rule.name,
             "age": ages,
-            "mean_length": whole_means,
-            "cv": _root_mean_square(mean_lengths - whole_means) / whole_means,
+            "mean_length": mean_lengths,
+            "cv": length_errors / mean_lengths,
         },
-        notes=[_curve_note(first_age, mortalities[0]), *_rule_notes(rule, key, as_read)],
+        notes=[
+            _curve_note(replayer.first_age_of_curve, mortality),
+            *_rule_notes(rule, sample, found.failures),
+        ],
     )
-
-
-def _as_the_rule_needs(key: Key, rule: Rule) -> Key:
-    """Otoliths that are kept by bin stand for their own bins, however they were first taken."""
-    if rule.per_bin < NO_LIMIT and key.weighting == "haul":
-        return replace(key, weighting="bin")
-    return key
-
-
-def _replayed(key: Key, rule: Rule, versions: int, rng: np.random.Generator) -> _Outcomes:
-    sample = key.sample
-    draw = draw_hauls(sample, versions, rng, rule.share_of_hauls)
-    otoliths = thinned(otoliths_of(draw, sample.for_key), rule, sample, rng)
-    if rule.lengths_per_haul < NO_LIMIT:
-        composition = thinned_composition(draw, sample.lengths, int(rule.lengths_per_haul), rng)
-        at_length = draw.summed(key.lengths.by_unit(draw, composition))
-    else:
-        at_length = key.lengths.numbers(draw.times)
-    weights = key.drawn_weights(draw, otoliths)
-    raised = key.drawn_key(at_length, draw, otoliths, weights)
-    version = draw.version[otoliths.unit]
-    means, _ = length_moments_at_age(key, raised, version, otoliths.row, weights)
-    return _Outcomes(_sexes_together(key, by_sex_and_age(raised)), means)
-
-
-def _sexes_together(key: Key, numbers: Floats) -> Floats:
-    return numbers.reshape(len(numbers), -1, len(key.sample.classes.fitted)).sum(axis=1)
-
-
-def _root_mean_square(differences: Floats) -> Floats:
-    """Down each column, over the replicates that have a value."""
-    has_value = ~np.isnan(differences)
-    squares = np.where(has_value, differences, 0.0) ** 2
-    return np.sqrt(ratio(squares.sum(axis=0), has_value.sum(axis=0), np.nan))
 
 
 def _skew_notes(prepared: Prepared) -> list[Note]:
@@ -221,10 +170,8 @@ def _curve_note(first_age: int, whole_mortality: float) -> Note:
     return info("catch-curve", text, MORTALITY_FROM)
 
 
-def _rule_notes(rule: Rule, key: Key, as_read: Floats) -> list[Note]:
-    sample = key.sample
+def _rule_notes(rule: Rule, sample: Sample, failures: float) -> list[Note]:
     notes = []
-    failures = 1 - as_read.any(axis=1).mean()
     if failures >= MANY_FAILURES:
         text = f'Under "{rule.name}", {failures:.0%} of the replicates had no aged fish at all.'
         notes.append(warning("replay-without-ages", text))
@@ -237,16 +184,17 @@ def _rule_notes(rule: Rule, key: Key, as_read: Floats) -> list[Note]:
             text = f'Some strata have too few hauls to be cut by "{rule.name}", so its CVs are too'
             notes.append(warning("too-few-hauls-to-cut", text + " low. Join them.", KEEP_HAULS))
     is_a_limit = min(rule.per_bin, rule.most_otoliths) < NO_LIMIT
-    if is_a_limit and effort_under(rule, sample) == effort_under(Rule(""), sample):
+    if is_a_limit and effort_under(rule, sample) == effort_under(UNCUT, sample):
         text = f'"{rule.name}" cuts nothing: a replay cannot add fish that were never sampled.'
         notes.append(info("rule-cuts-nothing", text))
     return notes
 
 
-def _passage(asked: ReplaySettings) -> Passage:
+def _passage(ready: ReadyToReplay) -> Passage:
     return Passage(
-        f"Each rule was replayed {asked.replicates:,} times: hauls were drawn with replacement"
+        f"Each rule was replayed {ready.replicates:,} times: hauls were drawn with replacement"
         " within strata, thinned by the rule, and expanded again by the key. A CV is the root mean"
-        " squared difference from the whole survey's estimate, over that estimate. Mortality is"
+        " squared difference from the whole survey's estimate, over that estimate. It includes the"
+        " variance that a jackknife over hauls found beyond that of uncut replicates. Mortality is"
         " Chapman and Robson's."
     )

@@ -28,8 +28,6 @@ class Survey(Result):
     table : DataFrame
         Any `sex`, the `age` or the bin's lower `length`, `number` and `proportion`, and the
         proportion's `se` and 95% limits `lower` and `upper`. A group's proportions sum to 1.
-    numbers : DataFrame
-        The same classes, with the `number` and its own `se`, `cv`, `lower` and `upper`.
     covariance, number_covariance : DataFrame
         Of the proportions and of the numbers, with a column for each class.
     totals : DataFrame
@@ -39,7 +37,7 @@ class Survey(Result):
     hauls : DataFrame
         Each `haul`, with its `stratum`, `longitude`, `latitude`, `catch` and `effort`, and its
         `share` of its group's total.
-    by_stratum, stratum_covariance, input_sizes : DataFrame
+    numbers, by_stratum, stratum_covariance, input_sizes : DataFrame
         Further tables, each worked out when it is first used. See their own help.
     corrected : bool
         Whether the ages are true ones, corrected for ageing error.
@@ -58,7 +56,6 @@ class Survey(Result):
     (10, 10)
     """
 
-    numbers: pd.DataFrame
     covariance: pd.DataFrame
     number_covariance: pd.DataFrame
     totals: pd.DataFrame
@@ -67,6 +64,25 @@ class Survey(Result):
     by: str | None
     _fit: SurveyFit
     _sizes: pd.DataFrame | None  # If they were asked for at the start.
+    _deferred_tables = ("numbers",)
+
+    @cached_property
+    def numbers(self) -> pd.DataFrame:
+        """The numbers, with their own errors. Upper limits allow for huge catches that were missed.
+
+        Returns
+        -------
+        DataFrame
+            The classes of `table`, with the `number` and its `se`, `cv`, `lower` and `upper`.
+
+        Examples
+        --------
+        >>> import agecomp
+        >>> numbers = agecomp.expand_survey(*agecomp.examples.survey(years=1)).numbers
+        >>> bool((numbers["number"] < numbers["upper"]).all())
+        True
+        """
+        return result_tables.numbers_table(self._fit)
 
     @cached_property
     def by_stratum(self) -> pd.DataFrame:

@@ -9,11 +9,13 @@ import pandas as pd
 from agecomp.arrays import Floats, ratio, standard_errors
 from agecomp.intervals import mean_weighted_cv
 from agecomp.landings.raised_numbers import number_columns
+from agecomp.survey.by_stratum import estimate_strata
 from agecomp.survey.checks import unsampled_share
 from agecomp.survey.fit import GroupFit, SurveyFit
 from agecomp.survey.input_size import USUAL_REPLICATES, bootstrap_numbers, sample_size
 from agecomp.survey.prepare import Prepared
-from agecomp.survey.variance import Estimate, estimate_classes
+from agecomp.survey.skew import allowance_for_skew
+from agecomp.survey.variance import Estimate
 
 Part = Mapping[str, Any]  # One group's rows, by column. A single value fills its column.
 ALL_SEXES = "all"
@@ -62,15 +64,17 @@ def main_table(fit: SurveyFit) -> pd.DataFrame:
 
 def numbers_table(fit: SurveyFit) -> pd.DataFrame:
     labels = class_columns(fit.prepared)
-    parts = [(name, labels | _number_columns(each.estimate)) for name, each in fit.groups.items()]
+    parts = [(name, labels | _number_columns(each)) for name, each in fit.groups.items()]
     return stacked(fit.prepared, parts)
 
 
-def _number_columns(estimate: Estimate) -> dict[str, Floats]:
+def _number_columns(group: GroupFit) -> dict[str, Floats]:
+    estimate = group.estimate
     numbers, covariance, freedom = estimate.numbers
     se = standard_errors(covariance)
     wide = number_columns(numbers, estimate.wide_se, freedom)
-    limits = {"lower": wide["lower"], "upper": wide["upper"]}
+    allowance = allowance_for_skew(group.sample.raising, estimate.total_se)
+    limits = {"lower": wide["lower"], "upper": wide["upper"] * allowance}
     return {"number": numbers, "se": se, "cv": ratio(se, numbers, np.nan), **limits}
 
 
@@ -137,9 +141,8 @@ def stratum_estimates(fit: SurveyFit) -> list[tuple[Any, Part, Estimate]]:
     names = fit.prepared.tables.strata.names
     found: list[tuple[Any, Part, Estimate]] = []
     for name, group in fit.groups.items():
-        for own, place in enumerate(group.sample.strata):
-            chosen = group.sample.raising.stratum == own
-            estimate = estimate_classes(group.expansion, group.reporting, chosen)
+        estimates = estimate_strata(group, fit.prepared.settings.year_class_sd)
+        for place, estimate in zip(group.sample.strata, estimates, strict=True):
             found.append((name, {"stratum": names[place]}, estimate))
     return found
 

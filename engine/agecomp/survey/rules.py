@@ -44,6 +44,9 @@ class Rule:
         return min(self.per_haul, self.lengths_per_haul)
 
 
+UNCUT = Rule("")
+
+
 class Effort(NamedTuple):
     hauls: float
     measured: float
@@ -87,9 +90,7 @@ def thinned(
     """Those that the rule keeps of each drawn haul, chosen at random."""
     unit = otoliths.unit
     if rule.per_bin < NO_LIMIT:
-        bins = len(sample.classes.bins.edges)
-        unit_and_bin = unit * bins + sample.for_key.length_class[otoliths.row] % bins
-        return otoliths.take(_random_ranks(unit_and_bin, rng) < rule.per_bin)
+        return otoliths.take(_random_ranks(units_and_bins(otoliths, sample), rng) < rule.per_bin)
     if rule.most_otoliths < NO_LIMIT:
         return otoliths.take(_random_ranks(unit, rng) < rule.most_otoliths)
     if rule.share_of_otoliths == 1:
@@ -99,6 +100,12 @@ def thinned(
     # As in taking every other otolith from a random start, so that half of 3 is 1 or 2.
     kept: Floats = np.floor(rule.share_of_otoliths * in_unit + rng.random(len(in_unit)))
     return otoliths.take(ranks < kept[unit])
+
+
+def units_and_bins(otoliths: DrawnOtoliths, sample: Sample) -> Ints:
+    """Each otolith's place in units × length bins, with the sexes together."""
+    bins = len(sample.classes.bins.edges)
+    return otoliths.unit * bins + sample.for_key.length_class[otoliths.row] % bins
 
 
 def _random_ranks(groups: Ints, rng: np.random.Generator) -> Ints:

@@ -34,7 +34,8 @@ class Otoliths(NamedTuple):
 
     haul: Ints
     length_class: Ints  # Its place in keys × bins, or NO_LENGTH.
-    age_class: Ints  # Its place in sexes × ages.
+    age_class: Ints  # Its place in sexes × ages, as first read.
+    outcome_class: Ints  # Its place in sexes × outcomes.
     number: Floats  # Of like fish on the row.
     length: Floats
     row: Ints  # As a spreadsheet numbers it.
@@ -62,11 +63,17 @@ class Sample:
 
     @cached_property
     def ages(self) -> HaulCounts:
-        """Its classes are sexes × ages."""
+        """Its classes are sexes × outcomes."""
         aged = self.otoliths
-        shape = (len(self.raising), len(self.classes.sexes.names) * len(self.classes.fitted))
-        counts = crosstab(aged.haul, aged.age_class, aged.number, shape)
+        shape = (len(self.raising), len(self.classes.sexes.names) * self.classes.outcomes)
+        counts = crosstab(aged.haul, aged.outcome_class, aged.number, shape)
         return HaulCounts(counts, shares(counts))
+
+    @property
+    def key_cells(self) -> int:
+        """Of the biggest table in one version's key, to judge how many can be made at once."""
+        classes = self.lengths.sampled.shape[1]
+        return classes * max(classes, len(self.classes.sexes.names) * self.classes.outcomes)
 
     @property
     def otoliths_without_haul(self) -> float:
@@ -128,12 +135,16 @@ def _otoliths(
     tables: SurveyTables, classes: Classes, rows: Ints, haul: Ints, length_class: Ints
 ) -> Otoliths:
     fish = tables.fish
-    is_aged = classes.age_of_fish[rows] != NOT_READ
+    is_aged = classes.readings.outcome_of_fish[rows] != NOT_READ
     aged = rows[is_aged]
+    sex = classes.sexes.of_fish[aged]
+    outcome = classes.readings.outcome_of_fish[aged]
+    ages = 0 if classes.ages is None else len(classes.fitted)
     return Otoliths(
         haul=haul[is_aged],
         length_class=length_class[is_aged],
-        age_class=classes.age_classes[aged],
+        age_class=sex * ages + classes.readings.first_age[outcome],
+        outcome_class=sex * classes.outcomes + outcome,
         number=fish.count[aged],
         length=classes.bins.middle_of_fish[aged],
         row=fish.sheet.rows[aged],

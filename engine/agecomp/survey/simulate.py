@@ -32,6 +32,10 @@ class Ground:
     growth: Floats  # How long its fish are for their age, relative to the usual.
 
     @property
+    def ages(self) -> Ints:
+        return np.arange(1, self.density.shape[1] + 1)
+
+    @property
     def numbers(self) -> Floats:
         """The truth, at each age."""
         mean_density = sum_rows(self.stratum, self.density, len(STRATA)) / _STATIONS
@@ -53,22 +57,28 @@ def make_ground(rng: np.random.Generator, year_classes: Floats, skew: float = 1.
     """`year_classes` has the relative strength at each age, and `skew` is the SD of log density.
 
     Young fish keep inshore, each station favours fish of about one age, and a fifth are bare.
+    With more than ten ages, the fish die and move offshore that much more slowly.
     """
+    ages = np.arange(1, len(year_classes) + 1)
+    on_scale_of_ten = ages * len(AGES) / len(ages)
     stratum = np.repeat(np.arange(len(STRATA)), _STATIONS)
     offshore = (stratum // 2 + rng.random(len(stratum))) / 2  # From 0 at the coast to 1.
     north = (stratum % 2 + rng.random(len(stratum))) / 2
     position = np.column_stack([-10 - 2.4 * offshore + 1.2 * north**2, 52 + 3 * north])
     favourite = 1 + 6 * offshore + rng.normal(0, 1.5, len(stratum))
-    suits = np.exp(-(((AGES - favourite[:, None]) / 3) ** 2) / 2)
+    suits = np.exp(-(((on_scale_of_ten - favourite[:, None]) / 3) ** 2) / 2)
     abundance = rng.lognormal(-(skew**2) / 2, skew, len(stratum)) * (rng.random(len(stratum)) > 0.2)
-    at_age = year_classes * np.exp(-_MORTALITY * (AGES - 1)) * np.where(AGES == 1, 0.5, 1)
+    at_age = (
+        year_classes * np.exp(-_MORTALITY * (on_scale_of_ten - 1)) * np.where(ages == 1, 0.5, 1)
+    )
     density = _FISH_PER_KM2 * abundance[:, None] * suits * at_age
     return Ground(stratum, position, density, rng.normal(1.03 - 0.06 * north, 0.02))
 
 
-def mean_lengths(ages: Floats) -> Floats:
-    """In cm, for a fish like cod."""
-    return 105 * (1 - np.exp(-0.2 * (ages + 0.1)))
+def mean_lengths(ages: Floats, oldest: int) -> Floats:
+    """In cm. With ten ages the fish is like cod, and with more it stops growing for longer."""
+    rate = 0.2 * np.sqrt(len(AGES) / oldest)
+    return 105 * (1 - np.exp(-rate * (ages + 0.1)))
 
 
 def fish_ground(
@@ -92,9 +102,10 @@ def fish_ground(
         }
     )
     haul = np.repeat(np.arange(len(station)), np.minimum(catch, protocol.most_measured))
-    age = AGES[draw_from_rows(shares(ground.density[station[haul]]), rng)]
+    age = ground.ages[draw_from_rows(shares(ground.density[station[haul]]), rng)]
     is_female = rng.random(len(haul)) < 0.5
-    usual = mean_lengths(age) * ground.growth[station[haul]] * np.where(is_female, 1.03, 0.97)
+    usual = mean_lengths(age, len(ground.ages)) * ground.growth[station[haul]]
+    usual = usual * np.where(is_female, 1.03, 0.97)
     length = np.round(usual * rng.normal(1, 0.08, len(haul))).astype(int)
     fish = pd.DataFrame(
         {"haul": haul + 1, "sex": np.where(is_female, "F", "M"), "length_cm": length}

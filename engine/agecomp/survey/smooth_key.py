@@ -21,9 +21,10 @@ from agecomp.survey.draws import (
     whole_fish,
 )
 from agecomp.survey.expansion import SurveyMethod
+from agecomp.survey.key import Key
 from agecomp.survey.key_notes import borrowed_sex_notes
 from agecomp.survey.options import HAULS_COLUMN, POSITION, SEX
-from agecomp.survey.sample import Sample
+from agecomp.survey.sample import Otoliths, Sample
 from agecomp.survey.settings import SurveySettings
 
 FEWEST_FOR_A_SEX = 20  # Aged fish. With fewer, a sex takes the key of all the sexes.
@@ -72,6 +73,10 @@ class SmoothKey:
         shape = (len(draw.times), len(aged.number))
         drawn = crosstab(draw.version[unit], row, draw.part_of(draw.times)[unit], shape)
         return (numbers + (drawn - whole_fish(aged.number)) @ self._effects(None)).clip(0)
+
+    def stands_for(self, chosen: Flags | None = None) -> tuple[Otoliths, Floats]:
+        """Roughly, as in a plain key that counts each otolith once."""
+        return Key(self.sample, "none").stands_for(chosen)
 
     def notes(self) -> list[Note]:
         notes = borrowed_sex_notes(self.sample, self.has_own_key, f"under {FEWEST_FOR_A_SEX}")
@@ -192,4 +197,5 @@ SMOOTH_METHOD = SurveyMethod(
     expand=expand_smoothly,
     takes={BIN_WIDTH, POSITION},
     has_fine_bins=True,
+    takes_one_reading=True,
 )

@@ -5,14 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from agecomp.arrays import Flags, Floats, Ints, ratio, shares, standard_errors
+from agecomp.arrays import Flags, Floats, ratio, shares
 from agecomp.composition.doubts import Uncertain
-from agecomp.intervals import proportion_limits
-from agecomp.landings.between_trips import TripEffects, raised_covariance, share_of_cell
+from agecomp.intervals import Limits, log_odds_limits, proportion_limits
 from agecomp.landings.raised_numbers import RaisedNumbers
-from agecomp.progress import report
-from agecomp.survey.draws import BATCH_CELLS
-from agecomp.survey.expansion import Expansion
+from agecomp.survey.jackknife import Jackknife, between_hauls, changes_in_shares
 from agecomp.survey.raising import HaulRaising
 from agecomp.survey.reporting import Reporting
 from agecomp.survey.sample import Sample
@@ -32,46 +29,55 @@ class Estimate(NamedTuple):
     changes: Floats  # In the proportions, when each haul is left out: hauls × classes.
 
 
-def estimate_classes(
-    expansion: Expansion, reporting: Reporting, chosen: Flags | None = None
-) -> Estimate:
+def estimate_classes(jackknife: Jackknife, reporting: Reporting) -> Estimate:
     """The covariance is linearised where the method allows, as in R's survey package.
 
     The limits are always the jackknife's, since a few big catches make that covariance too small.
     """
+    expansion, chosen, counted, without_each = jackknife
     raising = expansion.sample.raising
-    counted = expansion.numbers(raising.whole, chosen)
-    numbers = reporting.numbers(counted)[0]
-    without_each = _without_each_haul(expansion, chosen)
-    # With no fish left there is no composition, and so nothing to compare.
-    has_fish = without_each.sum(axis=1, keepdims=True) > 0
-    share_changes = (shares(without_each) - shares(counted)) * has_fish
+    numbers = reporting.numbers
     number_changes = without_each - counted
+    share_changes = reporting.changes(changes_in_shares(without_each, counted))
     in_total = number_changes.sum(axis=1, keepdims=True)
-    changes = np.hstack(
-        [reporting.changes(number_changes), reporting.changes(share_changes), in_total]
-    )
-    covariance, freedom = _covariance(raising, "jackknife", changes)
-    wide_se = standard_errors(covariance)
+    changes = np.hstack([reporting.changes(number_changes), share_changes, in_total])
+    covariance, freedom = between_hauls(raising, "jackknife", changes)
     freedom = np.minimum(freedom, _equal_hauls(raising, chosen))
+    of_numbers, of_shares = slice(len(numbers)), slice(len(numbers), 2 * len(numbers))
+    wide = covariance
 
     contributions = expansion.contributions(chosen)
     if contributions is not None:
         to_shares = share_contributions(contributions, counted[0])
         linear = np.hstack([reporting.changes(contributions), reporting.changes(to_shares)])
-        covariance, _ = _covariance(raising, "linearised", linear)
+        covariance, _ = between_hauls(raising, "linearised", linear)
+    number_covariance = covariance[of_numbers, of_numbers]
+    share_covariance = covariance[of_shares, of_shares]
+    wide_variances = wide.diagonal().clip(0)
 
-    of_numbers, of_shares = slice(len(numbers)), slice(len(numbers), 2 * len(numbers))
     proportions = shares(numbers)
     hauls = int(np.count_nonzero(expansion.is_sampled))
-    sampled = _sampled_fish(expansion.sample, reporting, chosen)
-    limits = _limits(proportions, wide_se[of_shares], freedom[of_shares], hauls, sampled)
+    unsampled = reporting.unsampled
+    if unsampled is None:
+        sampled = _sampled_fish(expansion.sample, reporting, chosen)
+        se = np.sqrt(wide_variances[of_shares])
+        limits = _limits(proportions, se, freedom[of_shares], hauls, sampled)
+    else:
+        in_shares = ratio(unsampled, numbers.sum() ** 2)
+        number_covariance = number_covariance + unsampled
+        share_covariance = share_covariance + in_shares
+        added = np.concatenate([unsampled.diagonal(), in_shares.diagonal(), [0]]).clip(0)
+        # Satterthwaite's rule, as the added part does not rest on the hauls.
+        freedom = freedom * ratio(wide_variances + added, wide_variances, 1e3).clip(1, 1e3) ** 2
+        wide_variances = wide_variances + added
+        se = np.sqrt(wide_variances[of_shares])
+        limits = _smoothed_limits(proportions, se, freedom[of_shares], hauls)
     return Estimate(
-        numbers=RaisedNumbers(numbers, covariance[of_numbers, of_numbers], freedom[of_numbers]),
-        shares=Uncertain(proportions, covariance[of_shares, of_shares], limits),
-        wide_se=wide_se[of_numbers],
-        total_se=float(wide_se[-1]),
-        changes=changes[:, of_shares],
+        numbers=RaisedNumbers(numbers, number_covariance, freedom[of_numbers]),
+        shares=Uncertain(proportions, share_covariance, limits),
+        wide_se=np.sqrt(wide_variances[of_numbers]),
+        total_se=float(np.sqrt(wide_variances[-1])),
+        changes=share_changes,
     )
 
 
@@ -79,44 +85,6 @@ def share_contributions(contributions: Floats, numbers: Floats) -> Floats:
     """Each haul's linearised part in the proportions: (z − p × Σz)/total."""
     in_all = contributions.sum(axis=1, keepdims=True)
     return ratio(contributions - shares(numbers) * in_all, numbers.sum())
-
-
-def jackknife_se(raising: HaulRaising, changes: Floats) -> Floats:
-    return standard_errors(_covariance(raising, "jackknife", changes)[0])
-
-
-def _covariance(raising: HaulRaising, variance: str, by_haul: Floats) -> tuple[Floats, Floats]:
-    """`by_haul` has the changes for the jackknife, and otherwise the linearised contributions."""
-    classes = by_haul.shape[1]
-    # Hauls are taken as drawn with replacement, so their spread holds that within them too.
-    effects = TripEffects(by_haul, lambda _: np.zeros((classes, classes)), lambda: by_haul)
-    return raised_covariance(raising.as_trips(variance), effects)
-
-
-def _without_each_haul(expansion: Expansion, chosen: Flags | None) -> Floats:
-    """The numbers when the rest of a haul's stratum takes its place: hauls × classes."""
-    sample = expansion.sample
-    raising = sample.raising
-    is_empty = raising.catch == 0
-    is_empty[sample.otoliths.haul] = False
-    # All the empty hauls of a stratum give the same answer.
-    kind = np.where(is_empty, -1 - raising.stratum, np.arange(len(raising)))
-    _, examples, kind_of_haul = np.unique(kind, return_index=True, return_inverse=True)
-    further = ratio(1.0, 1 - share_of_cell(raising.as_trips("jackknife")))
-    cells = max(len(raising), sample.lengths.sampled.shape[1] ** 2)
-    parts = []
-    for left_out in np.array_split(examples, 1 + len(examples) * cells // BATCH_CELLS):
-        report()
-        if len(left_out):
-            parts.append(expansion.numbers(_times_without(raising, left_out, further), chosen))
-    return np.vstack(parts)[kind_of_haul]
-
-
-def _times_without(raising: HaulRaising, left_out: Ints, further: Floats) -> Floats:
-    is_same_pool = raising.pool == raising.pool[left_out, None]
-    times = np.where(is_same_pool, further[left_out, None], 1.0)
-    times[np.arange(len(left_out)), left_out] = 0
-    return times
 
 
 def _equal_hauls(raising: HaulRaising, chosen: Flags | None) -> float:
@@ -127,10 +95,10 @@ def _equal_hauls(raising: HaulRaising, chosen: Flags | None) -> float:
 
 def _sampled_fish(sample: Sample, reporting: Reporting, chosen: Flags | None) -> Floats:
     """In each reported class: the otoliths, or for lengths the fish measured."""
-    hauls = slice(None) if chosen is None else chosen
-    if reporting.ages is None:
-        return sample.lengths.sampled[hauls].sum(axis=0)
-    return reporting.pooling @ sample.ages.sampled[hauls].sum(axis=0)
+    is_chosen = np.ones(len(sample.raising)) if chosen is None else chosen
+    if sample.classes.ages is None:
+        return is_chosen @ sample.lengths.sampled
+    return reporting.pooling @ sample.classes.as_first_read(is_chosen @ sample.ages.sampled)
 
 
 def _limits(
@@ -147,3 +115,14 @@ def _limits(
     is_rare = (sampled < FEW_SAMPLED) & (proportions * worth < FEW_EFFECTIVE)
     se = np.minimum(se, most_se).clip(is_rare * least_se)
     return proportion_limits(proportions, se, if_empty, stdtrit(freedom.clip(1, 1e6), 0.975))
+
+
+def _smoothed_limits(proportions: Floats, se: Floats, freedom: Floats, hauls: int) -> Limits:
+    """Those of the stabilised correction. Only a sex with no fish has proportions of 0."""
+    student_t = stdtrit(freedom.clip(1, 1e6), 0.975)
+    limits = proportion_limits(proportions, 0 * se, hauls, student_t)
+    has_fish = proportions > 0
+    found = log_odds_limits(proportions[has_fish], se[has_fish], hauls, student_t[has_fish])
+    for limit, own in zip(limits, found, strict=True):
+        limit[has_fish] = own
+    return limits

@@ -157,7 +157,8 @@ def test_an_age_seen_only_in_a_tiny_catch_keeps_a_wide_upper_limit():
 
 
 def test_an_age_that_is_corrected_to_0_keeps_the_doubt_of_its_se():
-    table = expand_survey(*TABLES, ageing_error=agecomp.RoundedNormal(0.15)).table
+    error = agecomp.RoundedNormal(0.15)
+    table = expand_survey(*TABLES, ageing_error=error, correction="likelihood").table
     emptied = table[table["proportion"] < 1e-6]
     assert len(emptied) and (emptied["upper"] > emptied["se"].clip(upper=0.5)).all()
 

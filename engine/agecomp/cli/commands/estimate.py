@@ -6,12 +6,11 @@ from agecomp.cli.command import DATA_FILE_HELP, Command
 from agecomp.cli.given import Given
 from agecomp.cli.known_error import given_error, given_second_error
 from agecomp.cli.output import OUTPUT_OPTIONS, Output
-from agecomp.cli.reader_models import given_models
+from agecomp.cli.reader_models import known_or_fitted
 from agecomp.cli.reading import open_fish, open_key
 from agecomp.composition.api import estimate
 from agecomp.composition.estimators import ESTIMATORS, METHOD
 from agecomp.composition.options import ESTIMATE_OPTIONS, KEY, SECOND_AGE
-from agecomp.errors import InputError
 from agecomp.file_options import FILE_OPTIONS
 from agecomp.options import KNOWN_ERROR_OPTIONS, SECOND_ERROR_OPTIONS, WORKERS
 
@@ -22,18 +21,16 @@ def run(given: Given) -> None:
     output = Output(given)
     assessment = Assessment(given)
     known_error = given_error(given)
-    errors = [error for error in (known_error, *given_models(given)) if error is not None]
     unused = ESTIMATORS[given[METHOD]].unused_column if given[METHOD] in ESTIMATORS else ""
     key = open_key(given[KEY], given)
     beside = None if key is None else key.sheet  # A filter may name a column that only it has.
     fish = open_fish(given.arguments["fish"], given, given[SECOND_AGE], unused, beside)
-    if len(errors) > 1:
-        raise InputError("Give one ageing error: a known one, or one model to fit.")
+    error = known_or_fitted(given, known_error)
     arguments = given.keywords(_ARGUMENTS)
     arguments[KEY.name] = key
     arguments["second_error"] = given_second_error(given)
-    if errors and not assessment.as_read:
-        arguments["ageing_error"] = errors[0]
+    if not assessment.as_read:
+        arguments["ageing_error"] = error
     assessment.deliver(estimate(fish, **arguments), known_error, output)
 
 

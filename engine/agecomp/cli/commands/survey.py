@@ -1,10 +1,12 @@
 """agecomp survey."""
 
+from agecomp.ageing.options import READER_MODEL_OPTIONS
 from agecomp.cli.assessment import ASSESSMENT_OPTIONS, Assessment
 from agecomp.cli.command import Command
 from agecomp.cli.given import Given
 from agecomp.cli.known_error import given_error
 from agecomp.cli.output import OUTPUT_OPTIONS, Output
+from agecomp.cli.reader_models import known_or_fitted
 from agecomp.cli.survey_tables import SURVEY_ARGUMENTS, survey_tables
 from agecomp.file_options import FILE_OPTIONS
 from agecomp.options import KNOWN_ERROR_OPTIONS, SEED, WORKERS
@@ -25,14 +27,15 @@ _ARGUMENTS = (SURVEY_METHOD, *EXPANSION_OPTIONS, SURVEY_HAUL, SEED, WORKERS)
 def run(given: Given) -> None:
     output = Output(given)
     assessment = Assessment(given)
-    error = given_error(given)
+    known_error = given_error(given)
+    error = known_or_fitted(given, known_error)
     needs_ages = given[CLASSES] == "age" or given[AGED_ALSO_IN_LENGTHS]
     result = expand_survey(
         **survey_tables(given, unused="" if needs_ages else "age"),
         **given.keywords(_ARGUMENTS),
         ageing_error=None if assessment.as_read else error,
     )
-    assessment.deliver(result, error, output)
+    assessment.deliver(result, known_error, output)
 
 
 COMMAND = Command(
@@ -43,6 +46,7 @@ COMMAND = Command(
         STRATA,
         *_ARGUMENTS,
         *KNOWN_ERROR_OPTIONS,
+        *READER_MODEL_OPTIONS,
         *FILE_OPTIONS,
         *SIDE_FILE_OPTIONS,
         *OUTPUT_OPTIONS,

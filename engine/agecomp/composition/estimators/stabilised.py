@@ -2,15 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from agecomp.ageing.fit_checks import FittedAges, fit_checks
-from agecomp.ageing.models import ReaderModel
-from agecomp.ageing.patterns import ReadingPatterns
-from agecomp.ageing.problem import check_repeats, error_terms, fit_model, gather
-from agecomp.ageing.ways import SecondAges, Ways, ways_of_reading
+from agecomp.ageing.problem import gather
+from agecomp.ageing.reading_model import ReadingModel, model_readings, refuse_impossible_readings
+from agecomp.ageing.ways import SecondAges, Ways
 from agecomp.ageing_error import RoundedNormal
 from agecomp.ages import AgeRange, age_positions
 from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, shares
@@ -29,21 +27,11 @@ from agecomp.composition.request import Request
 from agecomp.composition.solution import AgeChances, Solution
 from agecomp.composition.unaged_bins import FROM_GROWTH, unaged_bins
 from agecomp.fish import Fish
-from agecomp.likelihood.curves import Parameters
-from agecomp.likelihood.fit import MixtureFit
 from agecomp.notes import warning
 from agecomp.options import READ_CV, YEAR_CLASS_SD
 from agecomp.stabilised.correction import TrueAgeChances, correct
 from agecomp.stabilised.sample import Hauls, LengthSample, Sample
 from agecomp.stabilised.wording import METHOD_TEXT, correction_notes, year_class_passage
-
-
-class _Reading(NamedTuple):
-    """How the aged fish were read. `ways` has a pattern for each of them."""
-
-    ways: Ways
-    error_fit: MixtureFit | None
-    patterns: ReadingPatterns
 
 
 def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
@@ -53,16 +41,13 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     aged_by_bin = np.bincount(bins.index[rows], fish.count[rows], len(bins))
     plus_group = plus_group_of(fish, ages, request)
     within_plus = None if plus_group is None else plus_group.shares
-    ways, error_fit, patterns = _reading(
-        fish.take(rows), bins.index[rows], ages, within_plus, request
-    )
+    reading = _reading(fish.take(rows), bins.index[rows], ages, within_plus, request)
+    ways, error_fit, patterns = reading
 
     sample, row_in_sample = _sample(fish, bins, ways, request)
-    theta = np.zeros(0) if error_fit is None else error_fit.theta
-    chances = ways.chances(theta)
-    _refuse_impossible(fish, sample.of_rows(chances)[row_in_sample])
-    doubts = [] if error_fit is None else ways.doubts(error_fit)
-    correction = correct(sample, chances, request.year_class_sd, doubts, ways.older_ages)
+    chances = reading.chances()
+    refuse_impossible_readings(fish, sample.of_rows(chances)[row_in_sample])
+    correction = correct(sample, chances, request.year_class_sd, reading.doubts(), ways.older_ages)
 
     notes = [*ways.notes, *correction_notes(correction)]
     if request.ageing_error is None and len(fish.readers) > (request.second_error is not None):
@@ -73,12 +58,12 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     parameters = {YEAR_CLASS_SD.name: correction.year_class_sd}
     converged = correction.converged
     if error_fit is not None:
-        notes += error_fit.warnings("Try a simpler reader model.", proportions_matter=False)
+        notes += reading.fit_warnings()
         parameters |= error_fit.parameters
         converged = converged and error_fit.optimum.converged
     true_ages = correction.chances()
     if request.ageing_error is not None:
-        found = FittedAges(theta, lambda rows: true_ages.of_rows[row_in_sample[rows]])
+        found = FittedAges(reading.theta, lambda rows: true_ages.of_rows[row_in_sample[rows]])
         notes += fit_checks(patterns, ways.readers, found)
     solution = key_solution(
         fish,
@@ -105,7 +90,7 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
 
 def _reading(
     aged: Fish, bin_of: Ints, ages: AgeRange, within_plus: Floats | None, request: Request
-) -> _Reading:
+) -> ReadingModel:
     second = None
     if request.second_error is not None:  # Then its ages are the last column of readings.
         second_ages = age_positions(aged.readings[:, -1], ages)
@@ -116,16 +101,7 @@ def _reading(
         aged, ages, error_by=request.error_by, correlation=correlation, within_plus=within_plus
     )
     error = request.ageing_error or RoundedNormal(0)
-    error_fit = None
-    if isinstance(error, ReaderModel):
-        check_repeats(aged, request.error_by)
-        error_fit = fit_model(problem, error).fit
-    patterns = problem.patterns.for_each(problem.index, aged.count)
-    # Built again for single fish, the model has the same parameters in the same order.
-    readers = error_terms(error, patterns, Parameters(), joined=False)
-    every_row = np.arange(len(bin_of))
-    ways = ways_of_reading(patterns, readers, every_row, bin_of, second)
-    return _Reading(ways, error_fit, patterns)
+    return model_readings(problem, error, bin_of, request.error_by, second)
 
 
 def _sample(fish: Fish, bins: Bins, ways: Ways, request: Request) -> tuple[Sample, Ints]:
@@ -144,14 +120,6 @@ def _sample(fish: Fish, bins: Bins, ways: Ways, request: Request) -> tuple[Sampl
     lengths = LengthSample(bins.middles, bins.total(length_shares), size)
     count = np.bincount(index, fish.count[rows])
     return Sample(count, bin_of, way, outcome, lengths, hauls, ways.is_second_alone), index
-
-
-def _refuse_impossible(fish: Fish, kernel: Floats) -> None:
-    """`kernel` is aged fish × true ages."""
-    impossible = np.zeros(len(fish.count), bool)
-    impossible[fish.aged] = kernel.max(axis=1) == 0
-    cause = "no true age can give these readings under this ageing error. Check them, or widen it."
-    fish.sheet.refuse(impossible, None, cause)
 
 
 def _chances(fish: Fish, bins: Bins, row_in_sample: Ints, true_ages: TrueAgeChances) -> AgeChances:

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from agecomp.options import AGE_GROUPS, AGES, BIN_WIDTH, Option
+from agecomp.ageing.options import STABILISED
+from agecomp.options import AGE_GROUPS, AGES, BIN_WIDTH, READER_CORRELATION, YEAR_CLASS_SD, Option
 from agecomp.survey import options
 from agecomp.survey.methods import SURVEY_METHOD, SURVEY_METHODS
 from agecomp_widgets.controls.fields import Field, fold, number, select, slider, steps
@@ -64,7 +65,19 @@ def options_in_use(settings: Settings) -> list[Option]:
     takes = SURVEY_METHODS[settings[SURVEY_METHOD.name]].takes
     of_methods = (options.OTOLITHS, options.UNWEIGHTED_KEY, options.POSITION)
     own = [option for option in of_methods if option in takes]
-    return [SURVEY_METHOD, *always, BIN_WIDTH, AGES, AGE_GROUPS, *own, options.SIZE_BOOTSTRAP]
+    of_the_ages = [AGES, AGE_GROUPS, *own, *options.CORRECTION_OPTIONS]
+    return [SURVEY_METHOD, *always, BIN_WIDTH, *of_the_ages, options.SIZE_BOOTSTRAP]
+
+
+def _correction_options(settings: Settings, has_repeats: bool) -> list[Option]:
+    """Those that would change the answer, and any other that has been set."""
+    has_error = has_repeats or settings["error"] != "none"
+    has_a_use = {
+        options.CORRECTION: has_error,
+        YEAR_CLASS_SD: has_error and settings[options.CORRECTION.name] == STABILISED,
+        READER_CORRELATION: has_repeats,
+    }
+    return [each for each, used in has_a_use.items() if used or settings[each.name] != each.default]
 
 
 def rules_of(settings: Settings) -> dict[Option, list[float]]:
@@ -84,7 +97,10 @@ def foremost_fields(settings: Settings, groups: Iterable[str]) -> list[Field]:
 
 
 def analysis_fields(
-    settings: Settings, controls: Callable[..., list[Field]], haul_headers: Iterable[str]
+    settings: Settings,
+    controls: Callable[..., list[Field]],
+    haul_headers: Iterable[str],
+    has_repeats: bool,
 ) -> list[Field]:
     """`controls` makes the controls of options."""
     in_use = options_in_use(settings)
@@ -102,6 +118,7 @@ def analysis_fields(
     if not of_ages(settings):
         return [*fields, *fold("Bootstrap", *offered(options.SIZE_BOOTSTRAP))]
     errors = error_fields(settings, "None, or fitted to repeated readings")
+    errors += controls(*_correction_options(settings, has_repeats))
     return [
         *fields,
         *fold("Other cuts to replay", *CUT_FIELDS.values()),

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from agecomp.ageing.problem import has_repeats
 from agecomp.errors import InputError
 from agecomp.export.save import csv_bytes
 from agecomp.notes import Note, info
@@ -17,7 +18,7 @@ from agecomp.stock import Stock
 from agecomp.survey.api import expand_survey
 from agecomp.survey.methods import SURVEY_METHOD
 from agecomp.survey.options import EXPANSION_OPTIONS, REPLAYS, SEX, SHARED_OPTIONS, SURVEY_BY
-from agecomp.survey.replay import REPLAY_NOTES, ReplaySettings, prepare_to_replay, replay_survey
+from agecomp.survey.replay import REPLAY_NOTES, prepare_to_replay, ready_to_replay, replay_survey
 from agecomp.survey.replay_result import Replay
 from agecomp.survey.result import Survey
 from agecomp.survey.rules import Rule, make_rules
@@ -81,6 +82,8 @@ class SurveyPanel(DataPanel):
     method, classes, sex, bin_width, ages, age_groups, otoliths, unweighted_key, position, bootstrap
         A trait for each of these arguments of `expand_survey`. Each acts only while its control is
         on offer: `position`, for one, needs the smooth key.
+    correction, year_class_sd, reader_correlation
+        Likewise, for ageing error.
     by : str or None
         A trait: the column of groups. None takes any column of years, and "(none)" pools them.
     read_cv : float or None
@@ -125,10 +128,12 @@ class SurveyPanel(DataPanel):
     def _fields(self) -> list[Field]:
         settings = self._settings
         hauls = self._tables.haul_table()
+        headers = [] if hauls is None else hauls.headers
+        is_reread = self.result is not None and has_repeats(self.result._fit.prepared.tables.fish)
         fields = [
             *foremost_fields(settings, [] if self.result is None else groups_of(self.result)),
             *self._tables.upload_fields(),
-            *analysis_fields(settings, self._controls, [] if hauls is None else hauls.headers),
+            *analysis_fields(settings, self._controls, headers, is_reread),
             *self._tables.option_fields(settings),
         ]
         if of_ages(settings):
@@ -221,16 +226,17 @@ class SurveyPanel(DataPanel):
         group = self._group(result, settings)
         depends_on = (self._depends_on(settings), group)
         try:
-            prepared = self._remembered(
-                "prepared", depends_on, partial(prepare_to_replay, result._fit, group)
+            ready = self._remembered(
+                "ready",
+                depends_on,
+                lambda: ready_to_replay(prepare_to_replay(result._fit, group), REPLAYS.default),
             )
         except InputError as error:
             return _Replayed([], [info("not-replayed", "Not replayed: " + error.message)])
         kept: dict[Rule, Replay] = self._remembered("replays", depends_on, dict)
         for rule in rules:
             if rule not in kept:
-                asked = ReplaySettings(rules=[rule], replicates=REPLAYS.default)
-                kept[rule] = replay_survey(prepared, asked)
+                kept[rule] = replay_survey(ready, [rule])
         replays = [kept[rule] for rule in rules]
         notes = [note for each in replays for note in each.notes if note.code in REPLAY_NOTES]
         return _Replayed(replays, notes)
