@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 
 import agecomp
 from agecomp.arrays import shares
-from agecomp.replicates import draw_from_rows, generator
+from agecomp.replicates import generator
 from agecomp.survey.simulate import AGES, STRATA, Ground, Protocol, fish_ground, make_ground
 
 sys.path.insert(0, str(ROOT / "tests"))
@@ -23,14 +23,13 @@ from lingcod import in_reference_bins, lingcod
 
 SURVEYS = 1000
 COMMON = 0.05
-READING_ERROR = agecomp.RoundedNormal(0.1)
 
 
 class Case(NamedTuple):
     skew: float  # The SD of log density between stations.
     protocol: Protocol = Protocol()
     unsampled: float = 0.0  # The share of the hauls whose fish are lost.
-    misread: bool = False
+    gamma_shape: float = 0.0  # If given, densities are Gamma, which has a shorter tail.
 
 
 CASES = {
@@ -41,13 +40,17 @@ CASES = {
     "400 hauls, skew 1.5": Case(1.5, Protocol(hauls=400)),
     "one otolith a bin, skew 1.5": Case(1.5, Protocol(per_bin=1)),
     "a fifth of hauls unsampled": Case(1, unsampled=0.2),
-    "ages misread, CV 10%": Case(1, misread=True),
+    "gamma catches, shape 0.3": Case(0, gamma_shape=0.3),
 }
 
 
 def ground_of(case: Case) -> Ground:
     rng = generator(1)
-    return make_ground(rng, rng.lognormal(0, 0.5, len(AGES)), case.skew)
+    ground = make_ground(rng, rng.lognormal(0, 0.5, len(AGES)), case.skew)
+    if not case.gamma_shape:
+        return ground
+    patches = rng.gamma(case.gamma_shape, 1 / case.gamma_shape, (len(ground.density), 1))
+    return replace(ground, density=ground.density * patches)
 
 
 def one_survey(ground: Ground, case: Case, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -55,10 +58,6 @@ def one_survey(ground: Ground, case: Case, seed: int) -> tuple[pd.DataFrame, pd.
     fish, hauls = fish_ground(ground, case.protocol, rng)
     lost = hauls["haul"][rng.random(len(hauls)) < case.unsampled]
     fish = fish[~fish["haul"].isin(lost)].copy()
-    if case.misread:
-        aged = fish["age"].notna()
-        chances = READING_ERROR.matrix(AGES)[fish["age"][aged].to_numpy(int) - AGES[0]]
-        fish.loc[aged, "age"] = AGES[draw_from_rows(chances, rng)]
     return fish, hauls
 
 
@@ -70,14 +69,11 @@ def _coverage_row(name: str, method: str, surveys: int, **more: Any) -> str:
     case = CASES[name]
     ground = ground_of(case)
     truth = shares(ground.numbers)
-    error = READING_ERROR if case.misread else None
     found = []
     warned = 0
     for seed in range(surveys):
         tables = one_survey(ground, case, seed)
-        result = agecomp.expand_survey(
-            *tables, STRATA, method=method, ages="1:10", ageing_error=error, **more
-        )
+        result = agecomp.expand_survey(*tables, STRATA, method=method, ages="1:10", **more)
         table, numbers = result.table, result.numbers
         covers = table["lower"].le(truth) & table["upper"].ge(truth)
         holds_number = numbers["lower"].le(ground.numbers) & numbers["upper"].ge(ground.numbers)
@@ -165,7 +161,7 @@ def _replay_rows(name: str) -> str:
                 otoliths=otoliths,
                 **shared,
             )
-            for seed in range(600)
+            for seed in range(SURVEYS)
         ]
         errors = np.array([each.table["proportion"] for each in real]) - truth
         true_cv = np.sqrt((errors**2).mean(axis=0)) / truth
@@ -193,7 +189,7 @@ def _rms(values: np.ndarray) -> np.ndarray:
 
 
 def replays() -> None:
-    """200 replayed surveys against 600 that really follow each rule, at the common ages."""
+    """200 replayed surveys against 1,000 that really follow each rule, at the common ages."""
     names = [list(CASES)[place] for place in (0, 1, 2, 3, 5)]
     for rows in Parallel(WORKERS, return_as="generator")(map(delayed(_replay_rows), names)):
         print(rows, flush=True)

@@ -70,10 +70,17 @@ CALLS = {
         "method",
         [
             f"trawl.csv tows.csv --method {name}"
-            for name in (*SURVEY_METHODS, "key --classes length")
+            for name in (*SURVEY_METHODS, "key --classes length", "key --read-cv 0.1")
         ],
     ),
-    "replay": ("", ["trawl.csv tows.csv --replicates 9", "trawl.csv --replicates 9"]),
+    "replay": (
+        "",
+        [
+            "trawl.csv tows.csv --replicates 9",
+            "trawl.csv --replicates 9",
+            "trawl.csv --replicates 9 --read-cv 0.1",
+        ],
+    ),
     "design": ("methods", [f"{_DESIGN} --methods {each}" for each in _FORMULAS]),
     "check": ("methods", [f"{_DESIGN} --replicates 3 --methods {each}" for each in _FORMULAS]),
     "plan": ("method", [f"{_PLAN} --method {each}" for each in _FORMULAS]),
@@ -98,7 +105,7 @@ _VALUES = """
     ess:bin_width=300 ess:by=area ess:haul=boat estimate:intervals=profile
     landings:ages=2:5+ landings:age_groups=4,6 landings:key=other-trips.csv
     strata=strata.csv sex=sex keep=0.6 per_bin=1 per_haul=2 lengths_per_haul=9 keep_hauls=0.5
-    mortality_from=5 survey:classes=length
+    mortality_from=5 survey:classes=length correction=likelihood
 """
 VALUES = dict(item.split("=", 1) for item in _VALUES.split())
 # These notes say why an option is idle, though they name another that would wake it.
@@ -116,6 +123,7 @@ ALREADY_SO = {
     "reads.csv --model free --known-age truth --method likelihood",
     "trawl.csv tows.csv --method key --classes length --classes length",
     "trawl.csv --replicates 9 --unweighted-key",
+    "trawl.csv --replicates 9 --read-cv 0.1 --unweighted-key",
 }
 
 

@@ -1,8 +1,9 @@
 """A survey small enough to work by hand, and simulated ones with known truth."""
 
+import numpy as np
 import pandas as pd
 
-from agecomp.replicates import generator
+from agecomp.replicates import draw_from_rows, generator
 from agecomp.survey.simulate import AGES, STRATA, Protocol, fish_ground, make_ground
 
 # The hauls stand for 1,000, 1,500, 0, 200 and 400 fish.
@@ -25,14 +26,31 @@ FISH = pd.DataFrame(
 )
 
 
-def ground(skew=1.0):
-    rng = generator(1)
-    return make_ground(rng, rng.lognormal(0, 0.5, len(AGES)), skew)
+def ground(skew=1.0, ages=AGES[-1], seed=1):
+    rng = generator(seed)
+    return make_ground(rng, rng.lognormal(0, 0.5, ages), skew)
 
 
 def simulated(on, seed=0, **protocol):
     """Its fish, hauls and strata."""
     return (*fish_ground(on, Protocol(**protocol), generator(2, seed)), STRATA)
+
+
+def misread(fish, error, seed, oldest=AGES[-1]):
+    """With one reading of each aged fish in place of its true age."""
+    ages = np.arange(1, oldest + 1)
+    aged = fish["age"].notna()
+    fish = fish.copy()
+    chances = error.matrix(ages)[fish["age"][aged].to_numpy(int) - 1]
+    fish.loc[aged, "age"] = ages[draw_from_rows(chances, generator(seed, 7))]
+    return fish
+
+
+def read_twice(fish, error, seed, oldest=AGES[-1]):
+    readings = {
+        f"reader{each}": misread(fish, error, 2 * seed + each, oldest)["age"] for each in (1, 2)
+    }
+    return fish.drop(columns="age").assign(**readings)
 
 
 def codes(result, *severities):

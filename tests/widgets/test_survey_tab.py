@@ -48,6 +48,7 @@ def test_a_users_tables_come_one_by_one_and_the_commands_repeat_the_screen(panel
     assert panel.result.by == "year" and "was not used" in str(panel._view.notes)
     upload(panel, "survey-strata.file", "strata.csv", STRATA)
     settings = {"of.sex": "sex", "of.ages": "1:7+", "error": "cv", "per_bin": 1, "of.group": "2024"}
+    settings["year_class_sd"] = 0.4
     for key, value in settings.items():
         edit(panel, key, value)
     pd.testing.assert_frame_equal(*repeated(panel), rtol=1e-9)
@@ -56,6 +57,19 @@ def test_a_users_tables_come_one_by_one_and_the_commands_repeat_the_screen(panel
     pd.testing.assert_frame_equal(replayed, pd.read_csv(io.BytesIO(panel._file("replay")[1])))
     panel._pressed("survey-fish.example", [])
     assert "Example" in panel._view.source and not panel.problem
+
+
+def test_the_correction_is_offered_only_when_there_is_an_error(panel):
+    def offered():
+        return {field.key for field in panel._fields()}
+
+    assert not {"correction", "year_class_sd", "reader_correlation"} & offered()
+    panel.read_cv = 0.1
+    assert {"correction", "year_class_sd"} <= offered()
+    assert "stabilised" in [note.code for note in panel.result.notes]
+    edit(panel, "correction", "likelihood")
+    assert "year_class_sd" not in offered()
+    assert "survey-corrected" in [note.code for note in panel.result.notes]
 
 
 def test_a_datras_file_needs_no_other(panel):

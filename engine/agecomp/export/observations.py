@@ -1,13 +1,14 @@
 """Any result as yearly age compositions, paired with the one ageing error that is right for it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from agecomp import limits
+from agecomp.ageing.options import STABILISED
 from agecomp.ageing.readers import ReaderFit
 from agecomp.ageing_error import AgeingError, ErrorMatrix, RoundedNormal, extend, square_matrix
 from agecomp.ages import AgeRange
@@ -37,12 +38,18 @@ class Observations:
     sizes: Floats  # Each year's effective sample size.
     error: AgeingError | None  # For the assessment model to apply.
     corrected: bool
+    is_smoothed: bool = False
 
     @property
     def pairing(self) -> str:
         """Tells the file's reader where ageing error is allowed for."""
         if self.error is not None:
             return "Ages are as read, and the model must apply this ageing error."
+        if self.is_smoothed:
+            return (
+                "These are true ages: the model must not apply ageing error again. They are"
+                " smoothed, so a model does better with the ages as read and their error."
+            )
         if self.corrected:
             return "These are true ages: the model must not apply ageing error again."
         return "Ages are as read, and are declared exact."
@@ -115,7 +122,8 @@ def _from_survey(result: Survey, error: AgeingError | None, year: int | None) ->
         raise InputError(cause + SEX.mention() + ".", "output")
     _years_of(result.table, year)  # Refuse a wrong year before the bootstrap is run.
     sizes = result.input_sizes["input_size"].to_numpy()
-    return _from_table(result.table, "proportion", sizes, year, error, result.corrected)
+    found = _from_table(result.table, "proportion", sizes, year, error, result.corrected)
+    return replace(found, is_smoothed=result.correction == STABILISED)
 
 
 def _from_landings(

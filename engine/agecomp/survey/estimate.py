@@ -48,6 +48,7 @@ def estimate_survey(tables: SurveyTables, settings: SurveySettings) -> Survey:
     no_labels: result_tables.Part = {}
     of_shares = [(name, no_labels, each.shares.covariance) for name, each in estimates]
     of_numbers = [(name, no_labels, each.numbers.covariance) for name, each in estimates]
+    is_corrected = prepared.classes.readings.error is not None
     return Survey(
         table=result_tables.main_table(fit),
         notes=notes,
@@ -58,7 +59,8 @@ def estimate_survey(tables: SurveyTables, settings: SurveySettings) -> Survey:
         number_covariance=result_tables.covariance_table(prepared, of_numbers),
         totals=totals,
         hauls=result_tables.haul_table(fit),
-        corrected=prepared.classes.readings.error is not None,
+        corrected=is_corrected,
+        correction=settings.correction if is_corrected else None,
         by=result_tables.heading_of(prepared),
         _fit=fit,
         _sizes=sizes,

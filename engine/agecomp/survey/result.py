@@ -41,6 +41,8 @@ class Survey(Result):
         Further tables, each worked out when it is first used. See their own help.
     corrected : bool
         Whether the ages are true ones, corrected for ageing error.
+    correction : str or None
+        How they were: "stabilised" or "likelihood".
     by : str or None
         The heading of the column of groups.
     parameters : mapping of str to float
@@ -61,6 +63,7 @@ class Survey(Result):
     totals: pd.DataFrame
     hauls: pd.DataFrame
     corrected: bool
+    correction: str | None
     by: str | None
     _fit: SurveyFit
     _sizes: pd.DataFrame | None  # If they were asked for at the start.

@@ -6,6 +6,7 @@ that is left out, or for each replicate.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from agecomp.stabilised.correction import Correction, Response, correct
 from agecomp.stabilised.sample import NO_LENGTHS, LengthSample, RaisedOutcomes, Sample, lines_of
 from agecomp.survey.by_haul import ByHaul
 from agecomp.survey.jackknife import Jackknife, changes_in_shares, jackknife_covariance
+from agecomp.survey.raising import HaulRaising
 from agecomp.survey.readings import OutcomeChances
 
 
@@ -100,15 +102,16 @@ def _fit_sex(
     if not as_read.any():
         return None
     changes = changes_in_shares(jackknife.without_each[:, own], as_read)
-
-    def covariance_of(scores: Floats) -> Floats:
-        return jackknife_covariance(jackknife.expansion.sample.raising, changes @ scores)
-
+    covariance_of = partial(_covariance_of, jackknife.expansion.sample.raising, changes)
     raised = RaisedOutcomes(tables.way, tables.line, shares(as_read), covariance_of)
     sample = _working_sample(jackknife, sex, tables, raised)
     correction = correct(sample, tables.chances, year_class_sd, tables.doubts, tables.older_ages)
     scores = lines_of(correction.last_pass.scores.values, tables.way, tables.line)
     return SexFit(correction, scores, as_read)
+
+
+def _covariance_of(raising: HaulRaising, changes: Floats, scores: Floats) -> Floats:
+    return jackknife_covariance(raising, changes @ scores)
 
 
 def _working_sample(

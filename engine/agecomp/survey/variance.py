@@ -42,7 +42,7 @@ def estimate_classes(jackknife: Jackknife, reporting: Reporting) -> Estimate:
     in_total = number_changes.sum(axis=1, keepdims=True)
     changes = np.hstack([reporting.changes(number_changes), share_changes, in_total])
     covariance, freedom = between_hauls(raising, "jackknife", changes)
-    freedom = np.minimum(freedom, _equal_hauls(raising, chosen))
+    freedom = np.minimum(freedom, _equal_hauls(raising, chosen, changes))
     of_numbers, of_shares = slice(len(numbers)), slice(len(numbers), 2 * len(numbers))
     wide = covariance
 
@@ -87,10 +87,18 @@ def share_contributions(contributions: Floats, numbers: Floats) -> Floats:
     return ratio(contributions - shares(numbers) * in_all, numbers.sum())
 
 
-def _equal_hauls(raising: HaulRaising, chosen: Flags | None) -> float:
-    """How many equal catches these are worth, (Σw)²/Σw². A few big ones decide the variance."""
+def _equal_hauls(raising: HaulRaising, chosen: Flags | None, changes: Floats) -> Floats:
+    """How many equal hauls each variance rests on, as a few big catches can decide it.
+
+    The catches give (Σw)²/Σw², which is too few for a class that the biggest hardly hold. Each
+    class's own `changes` give Satterthwaite's (Σσ²)²/Σσ⁴, which is noisy. This is their mean.
+    """
     fish = raising.fish if chosen is None else raising.fish * chosen
-    return float(ratio(fish.sum() ** 2, fish @ fish, 1.0))
+    by_catches = ratio(fish.sum() ** 2, fish @ fish, 1.0)
+    squares = changes**2
+    fourth_powers = (squares**2).sum(axis=0) / 3  # A Normal change's averages 3σ⁴.
+    by_changes = ratio(squares.sum(axis=0) ** 2, fourth_powers, float(by_catches))
+    return (by_catches + by_changes) / 2
 
 
 def _sampled_fish(sample: Sample, reporting: Reporting, chosen: Flags | None) -> Floats:

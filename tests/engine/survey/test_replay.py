@@ -87,8 +87,36 @@ def test_a_rule_that_cannot_be_followed_is_refused(rule):
         replay(*TABLES, **rule)
 
 
-def test_very_uneven_catches_get_a_warning():
-    assert "catches-skewed" in codes(replay(*simulated(ground(skew=2)), keep=1, replicates=10))
+def test_with_nothing_cut_it_gives_the_surveys_own_cvs_however_uneven_the_catches():
+    tables = simulated(ground(skew=2.5))
+    found = replay(*tables, keep=1, replicates=20, age_groups=[4, 7])
+    survey = agecomp.expand_survey(*tables, age_groups=[4, 7]).table
+    assert found.table["cv"].to_numpy() == pytest.approx(survey["se"] / survey["proportion"])
+    assert "catches-skewed" in codes(found)
+
+
+def test_a_rule_has_the_same_figures_alone_and_among_others():
+    alone = replay(*TABLES, per_haul=3, replicates=20).rules
+    together = replay(*TABLES, keep=[0.5, 1], per_haul=3, replicates=20).rules
+    pd.testing.assert_frame_equal(alone, together[2:].reset_index(drop=True))
+
+
+def test_the_jackknife_of_mean_length_is_that_of_surveys_without_each_haul():
+    hauls = HAULS.assign(stratum="All")[:12]
+    fish = FISH[FISH["haul"].isin(hauls["haul"])]
+    how = {"keep": 1, "replicates": 50, "otoliths": "random", "ages": "1:2+", "bin_width": 10}
+    whole = replay(fish, hauls, **how).mean_lengths
+    without_each = np.array(
+        [
+            replay(fish[fish["haul"] != each], hauls[hauls["haul"] != each], **how).mean_lengths[
+                "mean_length"
+            ]
+            for each in hauls["haul"]
+        ]
+    )
+    changes = without_each - whole["mean_length"].to_numpy()
+    se = np.sqrt(11 / 12 * (changes**2).sum(axis=0))
+    assert (whole["cv"] * whole["mean_length"]).to_numpy() == pytest.approx(se)
 
 
 def test_a_rule_that_cuts_nothing_says_so():

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 import agecomp
 from agecomp import expand_survey
 from agecomp.arrays import shares
-from agecomp.replicates import draw_from_rows, generator
+from agecomp.replicates import generator
 from agecomp.survey.raising import HaulRaising
-from agecomp.survey.simulate import AGES
+from agecomp.survey.skew import allowance_for_skew, fit_log_catches
 from agecomp.survey.smooth_key import expand_smoothly
 from support import said
 from surveys import AREAS, FISH, HAULS, codes, ground, simulated
@@ -156,49 +156,26 @@ def test_an_age_seen_only_in_a_tiny_catch_keeps_a_wide_upper_limit():
     assert oldest["proportion"] < 0.001 and oldest["upper"] > 3 / found.totals["aged"][0]
 
 
-def test_an_age_that_is_corrected_to_0_keeps_the_doubt_of_its_se():
-    error = agecomp.RoundedNormal(0.15)
-    table = expand_survey(*TABLES, ageing_error=error, correction="likelihood").table
-    emptied = table[table["proportion"] < 1e-6]
-    assert len(emptied) and (emptied["upper"] > emptied["se"].clip(upper=0.5)).all()
+def test_the_upper_limits_of_the_numbers_allow_for_huge_catches_that_were_missed():
+    on = ground(skew=1.5)
+    tables = [expand_survey(*simulated(on, seed), ages="1:10").numbers for seed in range(60)]
+    are_too_low = np.array([each["upper"] < on.numbers for each in tables])
+    assert are_too_low[:, shares(on.numbers) >= 0.05].mean() < 0.06
+
+
+@pytest.mark.parametrize("sd", [0.5, 2])
+def test_the_spread_of_the_biggest_catches_ignores_the_strata_and_the_smallest(sd):
+    stratum = np.repeat([0, 1], 2000)
+    catch = np.exp(3 * stratum + sd * generator(0).standard_normal(4000).clip(-0.5))
+    ones = np.ones(4000)
+    raising = HaulRaising(stratum, stratum, ones, ones, catch)
+    assert fit_log_catches(raising).sd == pytest.approx(sd, rel=0.05)
+    assert allowance_for_skew(replace(raising, catch=ones), total_se=0) == 1
 
 
 def test_very_uneven_catches_get_a_warning_on_the_numbers():
-    assert "catches-skewed" in codes(expand_survey(*simulated(ground(skew=2))), "warning")
-    assert "catches-skewed" not in codes(expand_survey(*simulated(ground(skew=0.7))))
-
-
-def misread(fish, error, seed):
-    aged = fish["age"].notna()
-    fish = fish.copy()
-    chances = error.matrix(AGES)[fish["age"][aged].to_numpy(int) - 1]
-    fish.loc[aged, "age"] = AGES[draw_from_rows(chances, generator(seed))]
-    return fish
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_ageing_error_is_corrected_and_lowers_the_input_size(method):
-    fish, *others = simulated(GROUND, hauls=400, most_aged=100)
-    error = agecomp.RoundedNormal(0.15)
-    how = {"method": method, "ages": "1:6+", "bootstrap": 20}
-    exact = expand_survey(fish, *others, **how)
-    as_read = expand_survey(misread(fish, error, 1), *others, **how)
-    corrected = expand_survey(misread(fish, error, 1), *others, ageing_error=error, **how)
-
-    def distance(result):
-        return (result.table["proportion"] - exact.table["proportion"]).abs().sum()
-
-    assert distance(corrected) < 0.7 * distance(as_read)
-    assert corrected.corrected and not as_read.corrected
-    assert corrected.parameters["input_size"] < as_read.parameters["input_size"]
-
-
-def test_a_second_reading_is_used_to_fit_the_error():
-    fish, *others = TABLES
-    error = agecomp.RoundedNormal(0.15)
-    readings = {f"reader{each}": misread(fish, error, each)["age"] for each in (1, 2)}
-    found = expand_survey(fish.drop(columns="age").assign(**readings), *others, ages="1:5+")
-    assert found.corrected and said(found, "fitted to the repeated readings")
+    assert "catches-skewed" in codes(expand_survey(*simulated(ground(skew=2.5))), "warning")
+    assert "catches-skewed" not in codes(expand_survey(*simulated(ground(skew=1))))
 
 
 def test_the_input_size_is_the_number_of_hauls_when_each_has_one_age():
