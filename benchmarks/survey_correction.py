@@ -17,7 +17,7 @@ from agecomp.survey.simulate import STRATA, Ground, Protocol, fish_ground, make_
 sys.path.insert(0, str(ROOT / "tests"))
 from surveys import misread, read_twice
 
-SURVEYS = 400
+SURVEYS = 300
 ERROR = agecomp.RoundedNormal(0.1)
 COMMON = {10: 0.05, 50: 0.02}  # By the number of ages: the share that such an age has on average.
 
@@ -27,6 +27,7 @@ class Case(NamedTuple):
     protocol: Protocol = Protocol()
     method: str = "key"
     reread: float = 0.0  # The share of the otoliths that is read again. The error is then fitted.
+    nursery_skew: float = 0.0  # Of the youngest age alone, which then comes in a few huge catches.
 
 
 CASES = {
@@ -37,6 +38,7 @@ CASES = {
     "40 hauls, skew 1.2": Case(1.2, Protocol(hauls=40)),
     "400 hauls of 30 otoliths": Case(1, Protocol(hauls=400, most_aged=30)),
     "one otolith a bin, skew 1.5": Case(1.5, Protocol(per_bin=1)),
+    "nurseries, skew 2.5": Case(nursery_skew=2.5),
     "a fifth read twice": Case(reread=0.2),
     "all read twice": Case(reread=1),
 }
@@ -45,6 +47,8 @@ CASES = {
 def one_survey(ages: int, case: Case, seed: int) -> tuple[Ground, pd.DataFrame, pd.DataFrame]:
     rng = generator(4, seed)
     ground = make_ground(rng, rng.lognormal(0, 0.6, ages), case.skew)
+    if case.nursery_skew:
+        ground.density[:, 0] *= rng.lognormal(0, case.nursery_skew, len(ground.density))
     fish, hauls = fish_ground(ground, case.protocol, rng)
     if not case.reread:
         return ground, misread(fish, ERROR, seed, ages), hauls

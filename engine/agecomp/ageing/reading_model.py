@@ -13,8 +13,11 @@ from agecomp.arrays import Floats, Ints
 from agecomp.fish import Fish
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import MixtureFit
-from agecomp.notes import Note, info
-from agecomp.options import READER_CORRELATION
+from agecomp.notes import Note, info, warning
+from agecomp.options import READ_CV, READER_CORRELATION
+from agecomp.wording import counted
+
+FEW_REREAD = 20
 
 
 class ReadingModel(NamedTuple):
@@ -39,7 +42,22 @@ class ReadingModel(NamedTuple):
     def fit_warnings(self) -> list[Note]:
         if self.error_fit is None:
             return []
-        return self.error_fit.warnings("Try a simpler reader model.", proportions_matter=False)
+        notes = self.error_fit.warnings("Try a simpler reader model.", proportions_matter=False)
+        return notes + self._thin_rereading()
+
+    def _thin_rereading(self) -> list[Note]:
+        readings = self.patterns.readings
+        is_reread = self.patterns.was_read.sum(axis=1) > 1
+        youngest = np.where(self.patterns.was_read, readings, readings.max()).min(axis=1)
+        fish = self.patterns.counts @ is_reread
+        if not (readings.max(axis=1) > youngest).any():
+            text = "Every repeated reading agrees, so next to no error was fitted. Is one a copy?"
+        elif fish < FEW_REREAD:
+            text = f"The ageing error was fitted to only {counted(fish, 'fish')} read twice."
+        else:
+            return []
+        advice = " If the error is known, give it with " + READ_CV.mention() + "."
+        return [warning("error-barely-seen", text + advice, READ_CV)]
 
 
 def model_readings(

@@ -25,6 +25,7 @@ from agecomp.stabilised.outcomes import (
 
 MOST_WAYS = 24  # With more sets of readers than this, each reader is taken as the average one.
 SMALL_STEP = 0.01  # In standard errors, for a derivative.
+FAR_FALL = 50  # In log-likelihood, at one standard error. A Normal likelihood falls by a half.
 CHOSEN_BY_AGE = info(
     "reread-by-age",
     "Which fish were aged again depends on their first age. The correction allows for that.",
@@ -121,17 +122,47 @@ class Ways:
         """How `chances` move with one standard error of the fit, in each independent direction."""
         first = fit.model.split
         variances, directions = np.linalg.eigh(fit.covariance[first:, first:])
-        parameters = fit.model.parameters
         fitted = self.chances(fit.theta)
         doubts = []
         for variance, direction in zip(variances, directions.T, strict=True):
             if variance <= 1e-13:  # A parameter that is held, or on its bound.
                 continue
-            theta = fit.theta + SMALL_STEP * np.sqrt(variance) * direction
-            moved = self.chances(theta.clip(parameters.column("lower"), parameters.column("upper")))
+            step = np.sqrt(variance) * direction
+            reach = _reach_of(step, fit)
+            # A step that was cut short is taken whole, as there is no slope to go by.
+            share = SMALL_STEP if reach == 1 else 1.0
+            moved = self.chances(_within_bounds(fit.theta + share * reach * step, fit))
             pairs = zip(moved, fitted, strict=True)
-            doubts.append([(new - old) / SMALL_STEP for new, old in pairs])
+            doubts.append([(new - old) / share for new, old in pairs])
         return doubts
+
+
+def _within_bounds(theta: Floats, fit: MixtureFit) -> Floats:
+    parameters = fit.model.parameters
+    return theta.clip(parameters.column("lower"), parameters.column("upper"))
+
+
+def _reach_of(step: Floats, fit: MixtureFit) -> float:
+    """The share of one standard error's `step` that the readings allow, signed for its direction.
+
+    If every repeated reading agrees, the likelihood is flat at its peak and the standard error is
+    huge, though a large error is ruled out. The step then ends where the likelihood falls away.
+    """
+    peak = fit.model.value(fit.optimum.x)
+
+    def fall(share: float) -> float:
+        x = fit.optimum.x.copy()
+        x[fit.model.split :] = _within_bounds(fit.theta + share * step, fit)
+        return float(peak - fit.model.value(x))
+
+    # A step towards a larger error is the one that falls.
+    sign = 1.0 if fall(1) >= fall(-1) else -1.0
+    if not fall(sign) > FAR_FALL:
+        return 1.0
+    for share in sign * 0.7 ** np.arange(1, 80):
+        if fall(share) <= 1:
+            break
+    return float(share)
 
 
 def ways_of_reading(

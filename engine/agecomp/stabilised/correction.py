@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from agecomp.ages import AgeRange
-from agecomp.arrays import Floats, ratio, shares
+from agecomp.arrays import Floats, ratio, shares, standard_errors
 from agecomp.stabilised.posterior import (
+    Evidence,
     Posterior,
     average_over_sds,
     evidence_from,
@@ -20,7 +21,9 @@ from agecomp.stabilised.scores import Scores, scores_at
 from agecomp.stabilised.working_key import blended_key, modelled_key
 
 # The scores and their covariance depend on the proportions, so each pass starts from the last.
-ROUGH_PASSES = 2  # At the usual σ. A last pass averages over σ, and more change nothing.
+ROUGH_PASSES = 2  # At the usual σ. A last pass averages over σ.
+MOST_FURTHER_PASSES = 20  # They are seldom needed: for a few fish of very unequal weights.
+SETTLED = 1.0  # The most that a last pass may move a proportion, in its standard errors.
 GROWTH_ROUNDS = 2  # In each pass.
 MOST_SCALINGS = 500
 
@@ -59,7 +62,7 @@ class LastPass(NamedTuple):
 
     def response(self, real: Floats) -> Response:
         """If the raised scores had this covariance. The noisier they are, the more is smoothed."""
-        assumed = _assumed_covariance(self.raised.working, real)
+        assumed = self.raised._replace(real=real).assumed
         evidence = evidence_from(self.raised.scores, assumed, self.scores.mean_by_age)
         fit = under_other_noise(self.fit, evidence)
         unsampled = fit.covariance + fit.influence @ (self.from_error - assumed) @ fit.influence.T
@@ -81,22 +84,23 @@ def correct(
     """
     kernel = sample.of_rows(chances) + 1e-300
     proportions = _rough_proportions(sample, kernel)
-    logs = np.log(proportions) - np.log(proportions).mean()
     modelled = np.tile(proportions, (len(sample.lengths.shares), 1))
-    for sds in _sds_in_each_pass(year_class_sd):
-        modelled, key = _working_keys(sample, kernel, modelled, proportions)
-        scores = scores_at(proportions, chances, sample.way_shares, sample.is_second_alone)
-        if len(chances) > 1:
-            scores = scores.with_ways(sample.way_shares_by_age(key))
-        raised = raise_scores(sample, scores, key)
-        assumed = _assumed_covariance(raised.working, raised.real)
-        evidence = evidence_from(raised.scores, assumed, scores.mean_by_age)
-        fit = average_over_sds(evidence, sds, logs)
-        proportions = fit.proportions
-        logs = fit.logs
+    start = _Start(proportions, np.log(proportions) - np.log(proportions).mean(), modelled)
+    *rough_sds, last_sds = _sds_in_each_pass(year_class_sd)
+    for sds in rough_sds:
+        start = _one_pass(sample, chances, kernel, start, sds).next_start
+    last = _one_pass(sample, chances, kernel, start, last_sds)
+    for _ in range(MOST_FURTHER_PASSES):
+        if last.is_settled:
+            break
+        start = _halfway(start, last.next_start)
+        last = _one_pass(sample, chances, kernel, start, last_sds)
+    fit, scores, raised, evidence, key = last.fit, last.scores, last.raised, last.evidence, last.key
+    proportions = fit.proportions
+    logs = fit.logs
 
     from_error = _from_fitted_error(sample, scores, key, error_doubts)
-    unallowed_for = raised.real - assumed + from_error
+    unallowed_for = raised.real - raised.assumed + from_error
     covariance = fit.covariance + fit.influence @ unallowed_for @ fit.influence.T
     found = fit if year_class_sd is None else average_over_sds(evidence, YEAR_CLASS_SDS, logs)
     pooling = AgeRange(0, len(logs) - 1 - older_ages).pooling(np.arange(len(logs)))
@@ -106,10 +110,47 @@ def correct(
         year_class_sd=fit.year_class_sd,
         found_sd=found.year_class_sd,
         aged=float(sample.count.sum()),
-        converged=fit.converged,
+        converged=fit.converged and last.is_settled,
         chances=partial(_true_age_chances, sample, kernel, key, proportions, pooling),
         last_pass=LastPass(fit, scores, raised, from_error, pooling),
     )
+
+
+class _Start(NamedTuple):
+    proportions: Floats
+    logs: Floats
+    modelled: Floats  # The key: bins × true ages.
+
+
+class _Pass(NamedTuple):
+    fit: Posterior
+    scores: Scores
+    raised: RaisedScores
+    evidence: Evidence
+    key: Floats
+    next_start: _Start
+    is_settled: bool
+
+
+def _one_pass(
+    sample: Sample, chances: Sequence[Floats], kernel: Floats, start: _Start, sds: Floats
+) -> _Pass:
+    modelled, key = _working_keys(sample, kernel, start.modelled, start.proportions)
+    scores = scores_at(start.proportions, chances, sample.way_shares, sample.is_second_alone)
+    if len(chances) > 1:
+        scores = scores.with_ways(sample.way_shares_by_age(key))
+    raised = raise_scores(sample, scores, key)
+    evidence = evidence_from(raised.scores, raised.assumed, scores.mean_by_age)
+    fit = average_over_sds(evidence, sds, start.logs)
+    moves = np.abs(fit.proportions - start.proportions)
+    is_settled = bool((moves <= SETTLED * standard_errors(fit.covariance) + 1e-6).all())
+    next_start = _Start(fit.proportions, fit.logs, modelled)
+    return _Pass(fit, scores, raised, evidence, key, next_start, is_settled)
+
+
+def _halfway(one: _Start, other: _Start) -> _Start:
+    """In logs. Whole steps can swing between two answers for ever."""
+    return other._replace(proportions=shares(np.sqrt(one.proportions * other.proportions)))
 
 
 def _possible(covariance: Floats, proportions: Floats) -> Floats:
@@ -142,16 +183,6 @@ def _working_keys(
     if len(modelled) == 1:  # With no lengths, the proportions are all that the fish can tell.
         return modelled, modelled
     return modelled, blended_key(modelled, aged)
-
-
-def _assumed_covariance(working: Floats, real: Floats) -> Floats:
-    """The working one, times the usual design effect.
-
-    Hauls differ most in a few smooth ways, which must not set the smoothing.
-    """
-    ratios = ratio(real.diagonal(), working.diagonal())
-    design_effect = max(float(np.median(ratios)), 1.0) if len(ratios) else 1.0
-    return working * design_effect
 
 
 def _from_fitted_error(

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import eigvalsh
 
 from agecomp.arrays import Flags, Floats, Ints, crosstab, ratio, shares, sum_rows
 from agecomp.stabilised.scores import Scores
@@ -18,7 +19,8 @@ class LengthSample(NamedTuple):
 
     middles: Floats
     shares: Floats  # Of the catch.
-    size: float  # The independent fish that they are worth.
+    # The independent fish that they are worth. If fish have unequal weights, it differs by bin.
+    size: float | Floats
 
 
 NO_LENGTHS = LengthSample(np.ones(1), np.ones(1), size=1.0)
@@ -42,6 +44,22 @@ class RaisedScores(NamedTuple):
     scores: Floats
     working: Floats  # Their covariance for independent fish.
     real: Floats  # Their covariance as they were sampled.
+    is_weighted: bool = False
+
+    @property
+    def assumed(self) -> Floats:
+        """The working covariance, times the usual design effect.
+
+        Hauls differ most in a few smooth ways, which must not set the smoothing. Where catches are
+        weighted, one huge catch can enter every score, so the ways are first taken apart.
+        """
+        if not len(self.scores):
+            return self.working
+        if self.is_weighted:
+            ratios = eigvalsh(self.real, self.working)
+        else:
+            ratios = ratio(self.real.diagonal(), self.working.diagonal())
+        return self.working * max(float(np.median(ratios)), 1.0)
 
 
 @dataclass(frozen=True)
@@ -113,7 +131,9 @@ def raise_scores(sample: Sample, scores: Scores, key: Floats) -> RaisedScores:
     if sample.raised is not None:
         way, outcome, outcome_shares, covariance_of = sample.raised
         values = lines_of(scores.values, way, outcome)
-        return RaisedScores(outcome_shares @ values, working, covariance_of(values))
+        return RaisedScores(
+            outcome_shares @ values, working, covariance_of(values), is_weighted=True
+        )
     residuals = residual_scores(sample, scores, key)
     real = working if sample.hauls is None else haul_covariance(sample, scores, key, residuals)
     return RaisedScores(raised_scores(sample, scores, key, residuals), working, real)
@@ -142,8 +162,8 @@ def working_covariance(sample: Sample, scores: Scores, key: Floats) -> Floats:
     is_bare = sample.aged_by_bin == 0
     weights[is_bare] = np.outer(lengths.shares[is_bare] ** 2, sample.way_shares)
     within = scores.within_bins(key, weights)
-    between = scores.between_bins(key, lengths.shares) / lengths.size
-    return with_ridge(within + between, max(lengths.size, sample.count.sum()))
+    between = scores.between_bins(key, lengths.shares, lengths.size)
+    return with_ridge(within + between, max(np.median(lengths.size), sample.count.sum()))
 
 
 def with_ridge(covariance: Floats, fish: float) -> Floats:

@@ -54,11 +54,11 @@ class Scores:
             total -= (bin_means.T * weights[:, way]) @ bin_means
         return total
 
-    def between_bins(self, key: Floats, length_shares: Floats) -> Floats:
-        """From not knowing the lengths, for one fish measured: scores × scores."""
+    def between_bins(self, key: Floats, length_shares: Floats, sizes: Floats | float = 1) -> Floats:
+        """From not knowing the lengths, for so many fish measured: scores × scores."""
         bin_means = key @ self.mean_by_age
         deviations = bin_means - length_shares @ bin_means
-        return (deviations.T * length_shares) @ deviations
+        return (deviations.T * length_shares / sizes) @ deviations
 
 
 def scores_at(

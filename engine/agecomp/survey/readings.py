@@ -85,6 +85,14 @@ def sort_readings(
     return replace(as_read, error=error, for_stabilising=tables), notes
 
 
+def with_first_readings(fish: Fish) -> Fish:
+    """For ages as read, which an assessment model's own error is to be applied to."""
+    if not has_repeats(fish):
+        return fish
+    first = replace(fish, readings=fish.first_reading[:, None], readers=fish.readers[:1])
+    return first.noting(info("survey-first-reading", "Each fish has its first reading."))
+
+
 def _of_one_reading(error: AgeingError, ages: AgeRange) -> OutcomeChances:
     matrix = error.matrix(ages.values)
     has_older_fish = ages.plus and not ends_in_the_group(error, ages.values)

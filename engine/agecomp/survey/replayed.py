@@ -16,7 +16,6 @@ import numpy as np
 from agecomp.arrays import Floats, ratio, shares
 from agecomp.survey.catch_curve import first_age_of_curve, mortality
 from agecomp.survey.draws import (
-    DrawnOtoliths,
     after_batches,
     draw_hauls,
     in_batches,
@@ -27,8 +26,7 @@ from agecomp.survey.fit import GroupFit
 from agecomp.survey.growth import growth_in_survey, length_moments_at_age, mean_lengths_at_age
 from agecomp.survey.jackknife import changes_in_shares, jackknife_covariance, without_each_haul
 from agecomp.survey.key import Key, by_sex_and_age
-from agecomp.survey.rules import NO_LIMIT, UNCUT, Rule, thinned, units_and_bins
-from agecomp.survey.sample import Sample
+from agecomp.survey.rules import NO_LIMIT, UNCUT, Rule, thinned
 from agecomp.survey.settings import SurveySettings
 
 
@@ -45,7 +43,6 @@ class Replicates(NamedTuple):
 
     counted: Floats
     mean_lengths: Floats
-    bins_kept: Floats  # Of the drawn hauls' bins with otoliths: the share that still has one.
 
 
 class RuleErrors(NamedTuple):
@@ -80,13 +77,10 @@ class Replayer:
 
     def errors_under(self, rule: Rule) -> RuleErrors:
         drawn = self._uncut if replace(rule, name=UNCUT.name) == UNCUT else self._draw(rule)
-        corrector = self.fit.reporting.corrector
-        numbers = corrector.replicates(drawn.counted, after_batches(self.settings.seed))
-        found = self._figures(numbers, drawn.mean_lengths)
+        found = self._corrected(drawn)
         replayed = self._mean_squares(found)
-        variances = zip(replayed, self._uncut_variances, self._jackknife_variances, strict=True)
-        bins_kept = float(drawn.bins_kept.mean())
-        errors = Figures(*(np.sqrt(_with_shortfall(*each, bins_kept)) for each in variances))
+        parts = zip(replayed, self._uncut_variances, self._shortfalls, strict=True)
+        errors = Figures(*(np.sqrt(_with_shortfall(*each, rule)) for each in parts))
 
         widening = ratio(errors.proportions, np.sqrt(replayed.proportions), 1.0)
         has_ages = drawn.counted.any(axis=1)
@@ -105,9 +99,27 @@ class Replayer:
     def _uncut(self) -> Replicates:
         return self._draw(UNCUT)
 
+    def _corrected(self, drawn: Replicates) -> Figures:
+        corrector = self.fit.reporting.corrector
+        numbers = corrector.replicates(drawn.counted, after_batches(self.settings.seed))
+        return self._figures(numbers, drawn.mean_lengths)
+
     @cached_property
     def _uncut_variances(self) -> Figures:
-        return self._mean_squares(self._if_linear(self._uncut.counted, self._uncut.mean_lengths))
+        return self._mean_squares(self._corrected(self._uncut))
+
+    @cached_property
+    def _shortfalls(self) -> Figures:
+        """How many times too small those are. Only the part that comes from sampling is."""
+        linear = self._mean_squares(self._if_linear(*self._uncut))
+        factors = []
+        for whole, own, jackknife in zip(
+            self._uncut_variances, linear, self._jackknife_variances, strict=True
+        ):
+            # A correction that is bounded at 0 can vary less than a linear one.
+            from_sampling = np.fmin(ratio(own, whole), 1)
+            factors.append(1 + from_sampling * (ratio(jackknife, np.nan_to_num(own), 1.0) - 1))
+        return Figures(*factors)
 
     @cached_property
     def _jackknife_variances(self) -> Figures:
@@ -146,14 +158,16 @@ class Replayer:
         return Figures(*squares)
 
 
-def _with_shortfall(replayed: Floats, uncut: Floats, jackknife: Floats, bins_kept: float) -> Floats:
-    """A rule's variance, and the part that replicates miss. Uncut, it comes to the jackknife's.
+def _with_shortfall(replayed: Floats, uncut: Floats, shortfall: Floats, rule: Rule) -> Floats:
+    """A rule's variance: the survey's own, made up to the jackknife's, and what the cut adds.
 
-    That part is from the bins in which one catch sways the key. It sways fewer of them when fewer
-    keep an otolith. A correction that is bounded at 0 can vary less than the linear `uncut` does.
+    Taking otoliths from a huge catch brings out some of the error that uncut replicates miss. In
+    simulations, dividing what it adds by the shortfall keeps that from counting twice.
     """
-    shortfall = ratio(jackknife, np.nan_to_num(uncut), 1.0) - 1
-    return replayed + bins_kept * shortfall * np.fmin(uncut, replayed)
+    added = (replayed - uncut).clip(0)
+    if rule.cuts_only_otoliths:
+        added = added / shortfall.clip(1)
+    return shortfall * np.minimum(replayed, uncut) + added
 
 
 def _as_the_rule_needs(key: Key, rule: Rule) -> Key:
@@ -166,8 +180,7 @@ def _as_the_rule_needs(key: Key, rule: Rule) -> Key:
 def _replayed(key: Key, rule: Rule, versions: int, rng: np.random.Generator) -> Replicates:
     sample = key.sample
     draw = draw_hauls(sample, versions, rng, rule.share_of_hauls)
-    every_otolith = otoliths_of(draw, sample.for_key)
-    otoliths = thinned(every_otolith, rule, sample, rng)
+    otoliths = thinned(otoliths_of(draw, sample.for_key), rule, sample, rng)
     if rule.lengths_per_haul < NO_LIMIT:
         composition = thinned_composition(draw, sample.lengths, int(rule.lengths_per_haul), rng)
         at_length = draw.summed(key.lengths.by_unit(draw, composition))
@@ -177,9 +190,4 @@ def _replayed(key: Key, rule: Rule, versions: int, rng: np.random.Generator) -> 
     raised = key.drawn_key(at_length, draw, otoliths, weights)
     version = draw.version[otoliths.unit]
     means, _ = length_moments_at_age(key, raised, version, otoliths.row, weights)
-    bins_kept = ratio(_bins_with(otoliths, sample), _bins_with(every_otolith, sample), 1.0)
-    return Replicates(by_sex_and_age(raised), means, np.full(versions, bins_kept))
-
-
-def _bins_with(otoliths: DrawnOtoliths, sample: Sample) -> int:
-    return int(np.count_nonzero(np.bincount(units_and_bins(otoliths, sample))))
+    return Replicates(by_sex_and_age(raised), means)

@@ -43,6 +43,10 @@ class Rule:
         """In a haul. Only a measured fish can be aged."""
         return min(self.per_haul, self.lengths_per_haul)
 
+    @property
+    def cuts_only_otoliths(self) -> bool:
+        return self.lengths_per_haul == NO_LIMIT and self.share_of_hauls == 1
+
 
 UNCUT = Rule("")
 
@@ -90,7 +94,9 @@ def thinned(
     """Those that the rule keeps of each drawn haul, chosen at random."""
     unit = otoliths.unit
     if rule.per_bin < NO_LIMIT:
-        return otoliths.take(_random_ranks(units_and_bins(otoliths, sample), rng) < rule.per_bin)
+        bins = len(sample.classes.bins.edges)
+        unit_and_bin = unit * bins + sample.for_key.length_class[otoliths.row] % bins
+        return otoliths.take(_random_ranks(unit_and_bin, rng) < rule.per_bin)
     if rule.most_otoliths < NO_LIMIT:
         return otoliths.take(_random_ranks(unit, rng) < rule.most_otoliths)
     if rule.share_of_otoliths == 1:
@@ -100,12 +106,6 @@ def thinned(
     # As in taking every other otolith from a random start, so that half of 3 is 1 or 2.
     kept: Floats = np.floor(rule.share_of_otoliths * in_unit + rng.random(len(in_unit)))
     return otoliths.take(ranks < kept[unit])
-
-
-def units_and_bins(otoliths: DrawnOtoliths, sample: Sample) -> Ints:
-    """Each otolith's place in units × length bins, with the sexes together."""
-    bins = len(sample.classes.bins.edges)
-    return otoliths.unit * bins + sample.for_key.length_class[otoliths.row] % bins
 
 
 def _random_ranks(groups: Ints, rng: np.random.Generator) -> Ints:

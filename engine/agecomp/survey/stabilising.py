@@ -12,13 +12,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from agecomp.arrays import Floats, ratio, shares
+from agecomp.arrays import Flags, Floats, shares
 from agecomp.stabilised.correction import Correction, Response, correct
-from agecomp.stabilised.sample import NO_LENGTHS, LengthSample, RaisedOutcomes, Sample, lines_of
-from agecomp.survey.by_haul import ByHaul
+from agecomp.stabilised.sample import LengthSample, RaisedOutcomes, Sample, lines_of
+from agecomp.survey.classes import NO_LENGTH
 from agecomp.survey.jackknife import Jackknife, changes_in_shares, jackknife_covariance
 from agecomp.survey.raising import HaulRaising
 from agecomp.survey.readings import OutcomeChances
+
+LEAST_LIKELIHOOD = 0.01  # Of a true age, over that of the likeliest for the same readings.
+MOST_CV_OF_A_BIN = 0.1  # Of the share of a big one, as the fit assumes it.
+BIG_BIN = 0.05  # Of the fish.
 
 
 class SexFit(NamedTuple):
@@ -27,16 +31,22 @@ class SexFit(NamedTuple):
     correction: Correction
     scores: Floats  # Outcomes × scores.
     as_read: Floats  # The numbers with each outcome.
+    placing: Floats  # Every age × those that were fitted.
+
+    @property
+    def proportions(self) -> Floats:
+        return self.placing @ self.correction.proportions
 
     def response(self, covariance: Floats | None = None) -> Response:
         """To the scores with this covariance, or else the survey's own."""
         last_pass = self.correction.last_pass
-        return last_pass.response(last_pass.raised.real if covariance is None else covariance)
+        own = last_pass.response(last_pass.raised.real if covariance is None else covariance)
+        return Response(self.placing @ own.influence, self.placing @ own.unsampled @ self.placing.T)
 
     def slopes(self) -> Floats:
         """How the numbers at true age follow those with each outcome: ages × outcomes."""
         by_shares = self.response().influence @ self.scores.T
-        by_total = self.correction.proportions - by_shares @ shares(self.as_read)
+        by_total = self.proportions - by_shares @ shares(self.as_read)
         return by_shares + by_total[:, None]
 
     def replicates(self, as_read: Floats, rng: np.random.Generator) -> Floats:
@@ -50,7 +60,7 @@ class SexFit(NamedTuple):
         variances, directions = np.linalg.eigh(unsampled)
         root = (directions * np.sqrt(variances.clip(0))) @ directions.T
         from_smoothing = rng.standard_normal((len(changes), len(root))) @ root
-        proportions = self.correction.proportions + changes @ influence.T + from_smoothing
+        proportions = self.proportions + changes @ influence.T + from_smoothing
         return proportions * as_read.sum(axis=1, keepdims=True)
 
 
@@ -87,7 +97,7 @@ def stabilise(
     unsampled = np.zeros((len(fits), ages, ages))
     for sex, fit in enumerate(fits):
         if fit is not None:
-            numbers[sex] = fit.as_read.sum() * fit.correction.proportions
+            numbers[sex] = fit.as_read.sum() * fit.proportions
             slopes[sex] = fit.slopes()
             unsampled[sex] = fit.as_read.sum() ** 2 * fit.response().unsampled
     return Stabilised(fits, numbers.ravel(), block_diag(*slopes), block_diag(*unsampled))
@@ -105,9 +115,28 @@ def _fit_sex(
     covariance_of = partial(_covariance_of, jackknife.expansion.sample.raising, changes)
     raised = RaisedOutcomes(tables.way, tables.line, shares(as_read), covariance_of)
     sample = _working_sample(jackknife, sex, tables, raised)
-    correction = correct(sample, tables.chances, year_class_sd, tables.doubts, tables.older_ages)
+    ages = _ages_in_question(tables, as_read > 0)
+    chances = [table[:, ages] for table in tables.chances]
+    doubts = [[table[:, ages] for table in doubt] for doubt in tables.doubts]
+    reported = tables.chances[0].shape[1] - tables.older_ages
+    correction = correct(sample, chances, year_class_sd, doubts, max(ages.stop - reported, 0))
     scores = lines_of(correction.last_pass.scores.values, tables.way, tables.line)
-    return SexFit(correction, scores, as_read)
+    return SexFit(correction, scores, as_read, np.eye(reported)[:, ages])
+
+
+def _ages_in_question(tables: OutcomeChances, was_seen: Flags) -> slice:
+    """From the youngest to the oldest true age that could have given any of these readings.
+
+    The others may be in the table only for another year or sex, or to suit an assessment. Fitting
+    them as empty would make the year classes seem to vary more than they do.
+    """
+    kernel = lines_of(tables.chances, tables.way[was_seen], tables.line[was_seen])
+    is_likely = kernel >= LEAST_LIKELIHOOD * kernel.max(axis=1, keepdims=True)
+    ages = np.flatnonzero(is_likely.any(axis=0)).tolist()
+    plus_group = kernel.shape[1] - tables.older_ages - 1
+    return slice(
+        min(ages[0], plus_group), kernel.shape[1] if ages[-1] >= plus_group else ages[-1] + 1
+    )
 
 
 def _covariance_of(raising: HaulRaising, changes: Floats, scores: Floats) -> Floats:
@@ -129,17 +158,30 @@ def _working_sample(
     fish = (aged.number * stands_for)[is_used]
     squares = fish * stands_for[is_used]
 
-    lengths = NO_LENGTHS
-    bin_of_row = np.zeros(len(fish), int)
-    if not isinstance(expansion, ByHaul):
+    if (aged.length_class[is_used] == NO_LENGTH).any():
+        # Old fish may all come from small catches, so rough groups of ages stand in for lengths.
+        first_age = classes.readings.first_age[outcome[is_used]]
+        middles, bin_of_row = np.unique(np.floor(1 + 3 * np.log1p(first_age)), return_inverse=True)
+    else:
         own_bins = aged.length_class[is_used] % len(classes.bins.edges)
         bins, bin_of_row = np.unique(own_bins, return_inverse=True)
-        # Hauls differ so much in their lengths that these are worth no more than the otoliths.
-        worth = float(fish.sum() ** 2 / squares.sum())
-        lengths = LengthSample(
-            classes.bins.means[bins], shares(np.bincount(bin_of_row, fish)), worth
-        )
-    worth_of_a_fish = ratio(np.bincount(bin_of_row, fish), np.bincount(bin_of_row, squares))
+        middles = classes.bins.means[bins]
+    fish_in_bin = np.bincount(bin_of_row, fish)
+    worth_of_a_fish = fish_in_bin / np.bincount(bin_of_row, squares)
+    length_shares = shares(fish_in_bin)
+    sizes = _length_sizes(length_shares, fish_in_bin * worth_of_a_fish)
+    lengths = LengthSample(middles, length_shares, sizes)
     count = fish * worth_of_a_fish[bin_of_row]
     way, line = tables.way[outcome[is_used]], tables.line[outcome[is_used]]
     return Sample(count, bin_of_row, way, line, lengths, raised=raised)
+
+
+def _length_sizes(length_shares: Floats, otoliths: Floats) -> Floats:
+    """The random fish that each bin's share is worth, from the equal `otoliths` that it has.
+
+    Hauls differ so much in their lengths that these are worth no more than the otoliths. But doubt
+    about one huge catch scales every other age alike, and the fit would take that as leave to
+    smooth them all away. So it is kept out of the fit, though the jackknife has it.
+    """
+    most_variance = (MOST_CV_OF_A_BIN * length_shares.clip(BIG_BIN)) ** 2
+    return length_shares / np.minimum(length_shares**2 / otoliths, most_variance)

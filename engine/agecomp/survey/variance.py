@@ -113,7 +113,7 @@ def _limits(
     proportions: Floats, se: Floats, freedom: Floats, hauls: int, sampled: Floats
 ) -> tuple[Floats, Floats]:
     """Wilson's, with Student's t. A rare class is worth no more than the usual sample size."""
-    worth = float(ratio(proportions @ (1 - proportions), se @ se, hauls)) or hauls
+    worth = _usual_sample_size(proportions, se, hauls)
     # A class whose only fish came from small catches has a tiny SE, which says little of the big.
     least_se = np.sqrt(proportions * (1 - proportions) / worth)
     # Wilson's upper limit is about z²·se²/p, which an SE far above p would send towards 1.
@@ -126,11 +126,18 @@ def _limits(
 
 
 def _smoothed_limits(proportions: Floats, se: Floats, freedom: Floats, hauls: int) -> Limits:
-    """Those of the stabilised correction. Only a sex with no fish has proportions of 0."""
+    """Those of the stabilised correction, or Wilson's for an age that no reading suggests."""
     student_t = stdtrit(freedom.clip(1, 1e6), 0.975)
-    limits = proportion_limits(proportions, 0 * se, hauls, student_t)
+    worth = _usual_sample_size(proportions, se, hauls)
+    lower, if_unseen = proportion_limits(0 * se, 0 * se, worth, student_t)
+    upper = (proportions + student_t * se + if_unseen).clip(None, 1)
     has_fish = proportions > 0
-    found = log_odds_limits(proportions[has_fish], se[has_fish], hauls, student_t[has_fish])
-    for limit, own in zip(limits, found, strict=True):
-        limit[has_fish] = own
-    return limits
+    low, high = log_odds_limits(proportions[has_fish], se[has_fish], hauls, student_t[has_fish])
+    lower[has_fish] = low
+    # Where the SE is far above p, the log odds would reach to 1, which the sample rules out.
+    upper[has_fish] = np.minimum(high, upper[has_fish])
+    return lower, upper
+
+
+def _usual_sample_size(proportions: Floats, se: Floats, hauls: int) -> float:
+    return float(ratio(proportions @ (1 - proportions), se @ se, hauls)) or hauls

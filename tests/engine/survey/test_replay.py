@@ -95,6 +95,12 @@ def test_with_nothing_cut_it_gives_the_surveys_own_cvs_however_uneven_the_catche
     assert "catches-skewed" in codes(found)
 
 
+def test_fewer_otoliths_never_look_better_where_the_lengths_make_most_of_the_error():
+    tables = simulated(ground(skew=2.5), most_aged=100)
+    found = replay(*tables, keep=[1, 0.5, 0.25], replicates=200, unweighted_key=True, **HOW)
+    assert found.rules["mwcv"].is_monotonic_increasing
+
+
 def test_a_rule_has_the_same_figures_alone_and_among_others():
     alone = replay(*TABLES, per_haul=3, replicates=20).rules
     together = replay(*TABLES, keep=[0.5, 1], per_haul=3, replicates=20).rules

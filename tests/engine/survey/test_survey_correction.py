@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
 import agecomp
 from agecomp import InputError, expand_survey, replay
 from agecomp.arrays import shares
+from agecomp.cli.app import app
 from agecomp.survey.stabilising import stabilise
 from support import said, stop_fits_short
 from surveys import codes, ground, misread, read_twice, simulated
@@ -176,6 +178,42 @@ def test_a_reading_that_the_error_rules_out_is_refused_with_its_row():
     error = agecomp.ErrorMatrix(ages, ages, never_read_as_3)
     with pytest.raises(InputError, match=r"row \d+.*no true age can give"):
         expand_survey(*TABLES, ageing_error=error)
+
+
+def test_old_fish_from_small_catches_are_not_smoothed_away_by_a_huge_catch_of_young():
+    nursery = pd.DataFrame({"haul": 999, "sex": "F", "length_cm": 20, "age": [1] * 3 + [None] * 97})
+    fish = pd.concat([TRUE_FISH, nursery.astype({"age": "Int64"})])
+    hauls = pd.concat([HAULS, HAULS[:1].assign(haul=999, catch=200_000)])
+    for method in METHODS[:2]:
+        how = {"method": method, "age_groups": [7], "otoliths": "random"}
+        as_read = expand_survey(fish, hauls, STRATA, **how).numbers
+        found = expand_survey(fish, hauls, STRATA, ageing_error=agecomp.RoundedNormal(0.01), **how)
+        assert found.converged is not False
+        assert (np.abs(found.numbers["number"] - as_read["number"]) < as_read["se"]).all()
+
+
+def test_ages_that_are_only_listed_change_nothing_and_keep_sane_limits():
+    plain = expand_survey(*TABLES, ageing_error=ERROR, ages="1:20").table
+    from_0 = expand_survey(*TABLES, ageing_error=ERROR, ages="0:20").table
+    assert from_0["proportion"][1:].to_numpy() == pytest.approx(plain["proportion"], abs=1e-3)
+    assert from_0["upper"][from_0["proportion"] < 0.001].between(1e-5, 0.05).all()
+
+
+def test_readings_that_all_agree_get_a_warning_and_the_errors_of_exact_ages():
+    copied = TWICE[0].assign(reader2=TWICE[0]["reader1"])
+    exact = expand_survey(copied.drop(columns="reader2"), HAULS, STRATA)
+    found = expand_survey(copied, HAULS, STRATA)
+    assert "error-barely-seen" in codes(found, "warning")
+    assert found.parameters["mwcv"] == pytest.approx(exact.parameters["mwcv"], rel=0.15)
+
+
+def test_a_file_with_two_readers_can_be_exported_as_read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    TWICE[0].to_csv("fish.csv", index=False)
+    HAULS.to_csv("hauls.csv", index=False)
+    words = "survey fish.csv hauls.csv --read-cv 0.1 --as-read --to ss3 --year 2020 --max-age 12"
+    ran = CliRunner().invoke(app, [*words.split(), "--bootstrap", "9"])
+    assert ran.exit_code == 0 and "Ages are as read" in ran.output
 
 
 def test_a_fit_that_stops_short_says_so_first(monkeypatch):

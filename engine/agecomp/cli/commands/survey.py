@@ -20,6 +20,7 @@ from agecomp.survey.options import (
     STRATA,
     SURVEY_HAUL,
 )
+from agecomp.survey.readings import with_first_readings
 
 _ARGUMENTS = (SURVEY_METHOD, *EXPANSION_OPTIONS, SURVEY_HAUL, SEED, WORKERS)
 
@@ -30,8 +31,11 @@ def run(given: Given) -> None:
     known_error = given_error(given)
     error = known_or_fitted(given, known_error)
     needs_ages = given[CLASSES] == "age" or given[AGED_ALSO_IN_LENGTHS]
+    tables = survey_tables(given, unused="" if needs_ages else "age")
+    if assessment.as_read:  # Or an error would be fitted to the later readings, and taken out.
+        tables["fish"] = with_first_readings(tables["fish"])
     result = expand_survey(
-        **survey_tables(given, unused="" if needs_ages else "age"),
+        **tables,
         **given.keywords(_ARGUMENTS),
         ageing_error=None if assessment.as_read else error,
     )

@@ -18,6 +18,7 @@ from agecomp.stock import Stock
 from agecomp.survey.api import expand_survey
 from agecomp.survey.methods import SURVEY_METHOD
 from agecomp.survey.options import EXPANSION_OPTIONS, REPLAYS, SEX, SHARED_OPTIONS, SURVEY_BY
+from agecomp.survey.readings import with_first_readings
 from agecomp.survey.replay import REPLAY_NOTES, prepare_to_replay, ready_to_replay, replay_survey
 from agecomp.survey.replay_result import Replay
 from agecomp.survey.result import Survey
@@ -215,6 +216,8 @@ class SurveyPanel(DataPanel):
         notes: list[Note] = []
         if correct and of_ages(settings):
             arguments["ageing_error"], notes = chosen_error(settings, arguments["fish"])
+        if not correct:
+            arguments["fish"] = with_first_readings(arguments["fish"])
         result = expand_survey(**arguments)
         return replace(result, notes=(*notes, *result.notes))
 
