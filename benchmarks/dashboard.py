@@ -18,9 +18,10 @@ from agecomp_widgets import Dashboard, DesignPanel
 answer = DesignPanel._answer
 stored = {}
 def remembered(panel, settings):
-    if repr(settings) not in stored:
-        stored[repr(settings)] = answer(panel, settings)
-    return stored[repr(settings)]
+    key = repr({name: value for name, value in settings.items() if name != "ghost"})
+    if key not in stored:
+        stored[key] = answer(panel, settings)
+    return stored[key]
 DesignPanel._answer = remembered
 Dashboard()
 """
@@ -40,7 +41,7 @@ STOPS = range(13, 53)
 def _scenarios() -> dict[str, agecomp.Scenario]:
     """As the tab opens, with every curve and a simulated year."""
     settings = {f"Japanese stock, J = {readers}": {"readers": readers} for readers in (1, 2, 3, 6)}
-    settings["60 ages, J = 2"] = {"stock": "long-lived"}
+    settings["60 ages, J = 2"] = {"stock": "long-lived", "age_groups": None, "min_share": 0.025}
     return {name: DesignPanel(**traits).scenario for name, traits in settings.items()}
 
 

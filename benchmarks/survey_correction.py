@@ -65,6 +65,7 @@ def _accuracy_row(ages: int, name: str) -> str:
     case = CASES[name]
     how: dict[str, Any] = {"method": case.method, "ages": f"1:{ages}"}
     found = []
+    warned = 0
     for seed in range(SURVEYS):
         ground, fish, hauls = one_survey(ages, case, seed)
         truth = shares(ground.numbers)
@@ -78,6 +79,7 @@ def _accuracy_row(ages: int, name: str) -> str:
         errors = result.table["proportion"] - truth
         covers = [_covers(result.table, truth), _covers(result.numbers, ground.numbers)]
         squares = np.square([errors, result.table["se"], as_read, by_likelihood])
+        warned += any(note.code == "catches-skewed" for note in result.notes)
         found.append([truth, *covers, *squares])
     truth, covers, holds_number, squares, variances, as_read, by_likelihood = np.mean(found, axis=0)
     common = truth >= COMMON[ages]
@@ -87,7 +89,7 @@ def _accuracy_row(ages: int, name: str) -> str:
         f" {holds_number[common].mean():.1%}; SE over true"
         f" {np.sqrt(variances[common].sum() / squares[common].sum()):.2f}; squared error over as"
         f" read {squares.sum() / as_read.sum():.2f}, over likelihood"
-        f" {squares.sum() / by_likelihood.sum():.2f}"
+        f" {squares.sum() / by_likelihood.sum():.2f}; skew noted in {warned / SURVEYS:.0%}"
     )
 
 

@@ -19,6 +19,16 @@ def edit(panel, key, value):
     form.edits = {**form.edits, key: [value, form.seen + 1]}
 
 
+def press(panel, key):
+    forms = (panel._form, panel._bar, panel._warnings, panel._remarks)
+    assert any(form.has(key) for form in forms), f"No button {key} is on the screen"
+    panel._pressed(key, [])
+
+
+def plots(panel):
+    return {plot.key: plot for plot in panel._view.plots}
+
+
 def upload(panel, key, name, table):
     """Load a table as a file, which is also left in the current folder for the command."""
     data = table.to_csv(index=False).encode()
@@ -27,7 +37,7 @@ def upload(panel, key, name, table):
 
 
 def status(panel):
-    return panel._text["status"].value + str(panel._form.errors)
+    return panel._text["status"].value + str(panel._warnings.values) + str(panel._form.errors)
 
 
 def report(panel):

@@ -21,6 +21,7 @@ class Screen:
 
     def __init__(self, browser, address, wait=DRAWN):
         self.faults = []
+        self.actions = 0  # Each value typed or chosen, button or tab pressed, and file given.
         self._requests = []
         self._sockets = []
         self.context = browser.new_context(
@@ -56,6 +57,7 @@ class Screen:
 
     def leave(self):
         """Give up the seat, as closing the tab does."""
+        self.page.once("dialog", lambda question: question.accept())  # About losing its files.
         self.page.goto("about:blank")
 
     @contextmanager
@@ -91,9 +93,11 @@ class Screen:
         return self.field(key).locator("input[type=text]")
 
     def unfold(self, title):
+        self.actions += 1
         self.page.locator("summary", has_text=title).first.click()
 
     def type(self, key, text):
+        self.actions += 1
         box = self.box(key)
         box.wait_for()
         with self._edit_received():
@@ -101,24 +105,29 @@ class Screen:
             box.press("Enter")
 
     def choose(self, key, value):
+        self.actions += 1
         with self._edit_received():
             self.field(key).locator("select").select_option(value)
 
     def press(self, key):
+        self.actions += 1
         self.field(key).locator("button").click()
 
     def tab(self, name, words):
         """Open a tab, and wait for these words in its answer."""
+        self.actions += 1
         tab = self.page.get_by_role("tab", name=name, exact=True)
         tab.click()
         expect(tab).to_have_attribute("aria-selected", "true")
         expect(self.sentence).to_contain_text(words)
 
     def upload(self, key, name, text):
+        self.actions += 1
         file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
         self.field(key).locator("input").set_input_files(file)
 
     def download(self, button):
+        self.actions += 1
         with self.page.expect_download() as coming:
             button.click()
         return Path(coming.value.path()).read_bytes()
@@ -128,11 +137,33 @@ class Screen:
 
     def plotted(self, chart, series):
         """The numbers that Bokeh holds for a series. There are none while it is being built."""
-        return self.page.evaluate(
-            """([chart, name]) => {
-                const holder = document.querySelector(`[data-chart="${chart}"]`);
-                const view = Bokeh.index.roots.find((root) => holder.contains(root.el));
-                return view ? [...view.model.document.get_model_by_name(name).data.y] : [];
-            }""",
-            [chart, f"s{series}"],
+        return (
+            self._of_chart(chart, f"[...plot.document.get_model_by_name('s{series}').data.y]") or []
         )
+
+    def top_of(self, chart):
+        """The end of its vertical axis."""
+        return self._of_chart(chart, "plot.y_range.end")
+
+    def ink_of(self, chart):
+        return self._of_chart(chart, "plot.below[0].major_label_text_color")
+
+    def _of_chart(self, chart, expression):
+        return self.page.evaluate(
+            f"""async () => {{
+                const holder = document.querySelector('[data-chart="{chart}"]');
+                const plot = (await agecompBokeh).index.roots.find((root) => holder.contains(root.el))?.model;
+                return plot && {expression};
+            }}"""
+        )
+
+    def serious_barriers(self):
+        """What axe finds wrong for users with disabilities, with every fold open."""
+        from axe_playwright_python.sync_playwright import Axe
+
+        every_fold = "document.querySelectorAll('.ac-app details')"
+        self.page.evaluate(f"{every_fold}.forEach((fold) => (fold.open = true))")
+        found = Axe().run(self.page, ".ac-app").response["violations"]
+        self.page.evaluate(f"{every_fold}.forEach((fold) => (fold.open = false))")
+        serious = [barrier for barrier in found if barrier["impact"] in ("serious", "critical")]
+        return [(barrier["id"], barrier["nodes"][0]["html"]) for barrier in serious]

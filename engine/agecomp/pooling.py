@@ -30,18 +30,8 @@ def pooling_notes(
 
     An analysis that deals with some kinds of group itself asks for `only` the others.
     """
-    headers = [header for names in apart if names for header in table.named(names)]
-    groups = np.zeros(len(table), np.int8)
-    if headers:
-        _, groups = distinct_labels(*(table.codes(header) for header in headers))
-    pooled: dict[GroupKind, str] = {}
-    # Of two columns that hold one kind of group, the shorter name is likely the plainer.
-    kinds = {header: table.group_kind(header) for header in sorted(table.headers, key=len)}
-    for header, kind in kinds.items():
-        if kind and kind in only and varies_within(table.codes(header), groups):
-            pooled.setdefault(kind, header)
-
-    pooled = {kind: pooled[kind] for kind in get_args(GroupKind) if kind in pooled}
+    headers = _headers_of(table, apart)
+    pooled = pooled_columns(table, apart, only)
 
     def finding(chosen: list[GroupKind]) -> str:
         parts = [
@@ -63,9 +53,35 @@ def pooling_notes(
         notes.append(warning("groups-pooled", finding(samples), by or WHERE))
     if "sexes" in pooled:
         notes.append(info("sexes-pooled", finding(["sexes"]), by or WHERE))
-    if "years" in only and "years" not in kinds.values():
-        notes += _years_in_dates(table, groups)
+    if "years" in only and "years" not in map(table.group_kind, table.headers):
+        notes += _years_in_dates(table, _groups_of(table, headers))
     return notes
+
+
+def pooled_columns(
+    table: Columns,
+    apart: Sequence[str | None] = (),
+    only: Collection[GroupKind] = get_args(GroupKind),
+) -> dict[GroupKind, str]:
+    """For each kind of group that is mixed, its column. The arguments are those above."""
+    groups = _groups_of(table, _headers_of(table, apart))
+    pooled: dict[GroupKind, str] = {}
+    # Of two columns that hold one kind of group, the shorter name is likely the plainer.
+    for header in sorted(table.headers, key=len):
+        kind = table.group_kind(header)
+        if kind and kind in only and varies_within(table.codes(header), groups):
+            pooled.setdefault(kind, header)
+    return {kind: pooled[kind] for kind in get_args(GroupKind) if kind in pooled}
+
+
+def _headers_of(table: Columns, apart: Sequence[str | None]) -> list[str]:
+    return [header for names in apart if names for header in table.named(names)]
+
+
+def _groups_of(table: Columns, headers: Sequence[str]) -> Ints:
+    if not headers:
+        return np.zeros(len(table), np.int8)
+    return distinct_labels(*(table.codes(header) for header in headers))[1]
 
 
 def varies_within(codes: Ints, groups: Ints) -> bool:

@@ -13,7 +13,7 @@ from agecomp_widgets import DesignPanel
 from serving import TOKEN, wait_until
 
 MARKUP = "<img src=x onerror=alert(1)>"
-STABILISED_SERIES = 9  # Its place among the series of the chart of CVs.
+STABILISED_SERIES = 3  # Its place among the series of the chart of CVs.
 # Each tab, and words from the answer that it opens on.
 OPENING_WORDS = {
     "Precision": "The worst is",
@@ -21,7 +21,7 @@ OPENING_WORDS = {
     "Check by simulation": "come from formulas",
     "Compare": "Pin this",
     "Age composition": "commonest",
-    "Ageing error": "read",
+    "Ageing error": "agree",
     "Effective sample size": "independent fish",
     "Landings": "landed",
     "Survey": "of the otoliths",
@@ -35,18 +35,41 @@ def open_tab(screen, name):
 def test_a_drag_redraws_the_engines_numbers_and_the_chart_saves(screen):
     slider = screen.field("design.aged").locator("[type=range]")
     track = slider.bounding_box()
+    top = screen.top_of("cv")
     with screen.new_answer():
         slider.hover(position={"x": track["width"] * 0.6, "y": track["height"] / 2})
         screen.page.mouse.down()
         end = track["x"] + track["width"] * 0.6 - 40
         screen.page.mouse.move(end, track["y"] + track["height"] / 2, steps=8)
+        wait_until(lambda: screen.plotted("cv", 1))  # The ghost comes with the first move.
+        screen.page.mouse.move(track["x"] + 30, track["y"] + track["height"] / 2, steps=2)
+        wait_until(lambda: max(screen.plotted("cv", STABILISED_SERIES)) > top)
+        assert screen.top_of("cv") == top
         screen.page.mouse.up()
+    wait_until(lambda: screen.top_of("cv") > top)
     aged = int(screen.box("design.aged").input_value())
     assert aged < 400
     table = DesignPanel(aged=aged).scenario.precision().table
     wanted = table["cv"][table["method"] == "stabilised"].tolist()
     wait_until(lambda: screen.plotted("cv", STABILISED_SERIES) == pytest.approx(wanted))
     charts_save_with_their_data(screen)
+    screen.press("undo")
+    a_weight_is_dragged_on_its_chart(screen)
+
+
+def a_weight_is_dragged_on_its_chart(screen):
+    handle = screen.page.get_by_role("slider", name="Share aged, of the fish from 130")
+    expect(handle).to_have_attribute("aria-valuenow", "25.0")
+    handle.scroll_into_view_if_needed()
+    ring = handle.bounding_box()
+    handle.hover()
+    screen.page.mouse.down()
+    screen.page.mouse.move(ring["x"], ring["y"] - 20, steps=3)
+    screen.page.mouse.up()
+    wait_until(lambda: float(screen.box("weight.1").input_value()) > 3)
+    dragged = screen.box("weight.1").input_value()
+    handle.press("ArrowDown")
+    expect(screen.box("weight.1")).not_to_have_value(dragged)
 
 
 def bad_settings_are_explained_and_the_result_stays(screen):
@@ -89,7 +112,8 @@ def test_a_users_fish_give_their_composition(screen):
     assert screen.page.locator(".ac-root img").count() == 0
 
 
-def test_keeping_fewer_otoliths_redraws_the_replay_and_the_survey_becomes_the_stock(screen):
+def test_the_keyboard_works_the_design_and_a_replay_and_the_survey_becomes_the_stock(screen):
+    the_keyboard_reaches_tabs_and_sliders(screen)
     open_tab(screen, "Survey")
     with screen.new_answer():
         screen.field("keep").locator("[type=range]").press("Home")
@@ -129,14 +153,14 @@ def an_oversized_file_is_refused_in_the_browser(screen):
     expect(screen.field("fish.file")).to_contain_text("the page takes")
 
 
-def adopt_and_pin(screen, name):
+def adopt_and_pin(screen, name, pins):
     aged = screen.box("design.aged").input_value()
     screen.press("do.adopt")
     expect(screen.box("design.aged")).not_to_have_value(aged)
     screen.page.get_by_role("tab", name="Compare").click()
     screen.type("pin.name", name)
     screen.press("do.pin")
-    expect(screen.sentence).to_contain_text(f"{name} costs")
+    expect(screen.field("pin")).to_have_text(f"Pin ({pins})")
 
 
 def pin_a_target_and_half_its_budget(screen):
@@ -149,7 +173,7 @@ def pin_a_target_and_half_its_budget(screen):
     assert b"Otolith tally sheet" in screen.save("tally")
     with screen.new_answer():
         screen.type("goal.target_cv", 20)
-    adopt_and_pin(screen, MARKUP)
+    adopt_and_pin(screen, MARKUP, 1)
 
     open_tab(screen, "Cheapest plan")
     screen.choose("goal.aim", "budget")
@@ -157,12 +181,12 @@ def pin_a_target_and_half_its_budget(screen):
     half = float(screen.box("goal.budget").input_value()) // 2
     screen.type("goal.budget", f"{half:,.0f}")
     expect(screen.sentence).to_contain_text(f"A budget of {half:,.0f}")
-    adopt_and_pin(screen, "Half")
+    adopt_and_pin(screen, "Half", 2)
 
     said = screen.sentence.inner_text()
-    costs = [float(cost.replace(",", "")) for cost in re.findall(r"costs ([\d,]+)", said)]
-    assert 0.98 * half < costs[1] <= half + 1
-    assert "CV of 20%" in said
+    cost = float(re.search(r"“Half” costs ([\d,]+)", said)[1].replace(",", ""))
+    assert 0.98 * half < cost <= half + 1
+    assert "worst CV 20% →" in said and MARKUP in said
 
 
 def test_a_whole_meeting(screen, visit, tmp_path):
@@ -187,15 +211,15 @@ def test_a_whole_meeting(screen, visit, tmp_path):
     saved.write_bytes(screen.save("report"))
     report = visit(saved.as_uri(), wait=".lead").page
     expect(report.locator(".lead")).to_have_text(said)
-    expect(report.locator("figure:has(svg path)")).to_have_count(2)
-    assert report.locator("img").count() == 0
+    expect(report.locator("figure img")).to_have_count(2)
+    assert report.locator("img").count() == 2
 
 
 def charts_save_with_their_data(screen):
     chart = screen.page.locator("[data-chart=cv]")
     svg = screen.download(chart.get_by_role("button", name="as SVG")).decode()
     heights = {float(height) for height in re.findall(r" L [\d.]+ ([\d.]+)", svg)}
-    assert "Precision at each age" in svg
+    assert "Precision at each age" in svg and "Stabilised correction" in svg
     assert len(heights) > 25
     png = screen.download(chart.get_by_role("button", name="as PNG"))
     assert png.startswith(b"\x89PNG")
@@ -213,7 +237,7 @@ def test_bad_settings_are_explained_and_a_simulation_can_be_cancelled(screen):
     open_tab(screen, "Precision")
 
 
-def test_the_keyboard_reaches_tabs_and_sliders(screen):
+def the_keyboard_reaches_tabs_and_sliders(screen):
     keyboard = screen.page.keyboard
 
     def next_control_is_a_slider():
@@ -231,17 +255,6 @@ def test_the_keyboard_reaches_tabs_and_sliders(screen):
     expect(screen.sentence).to_contain_text("commonest")
 
 
-def serious_barriers(page):
-    """What axe finds wrong for users with disabilities, with every fold open."""
-    from axe_playwright_python.sync_playwright import Axe
-
-    page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
-    found = Axe().run(page, ".ac-app").response["violations"]
-    page.evaluate("document.querySelector('.ac-lessons details').open = false")
-    serious = [barrier for barrier in found if barrier["impact"] in ("serious", "critical")]
-    return [(barrier["id"], barrier["nodes"][0]["html"]) for barrier in serious]
-
-
 def test_every_tab_draws_fits_a_phone_and_passes_axe(screen):
     page = screen.page
     for name in OPENING_WORDS:
@@ -249,6 +262,8 @@ def test_every_tab_draws_fits_a_phone_and_passes_axe(screen):
         open_tab(screen, name)
         expect(page.locator(".ac-status progress")).to_have_count(0)
         expect(page.locator(".ac-chart:not([data-drawn])")).to_have_count(0)
-        assert serious_barriers(page) == [], name
+        assert screen.serious_barriers() == [], name
         page.set_viewport_size({"width": 390, "height": 844})
         page.wait_for_function("document.querySelector('.ac-app').scrollWidth <= 390")
+        page.locator(".ac-app").evaluate("(app) => app.scrollTo(0, 0)")
+        assert page.locator(".ac-chart").first.bounding_box()["y"] < 500, name

@@ -1,9 +1,12 @@
 """The notebooks, as the server and JupyterLab show them."""
 
+import re
+
 from playwright.sync_api import expect
 
 from agecomp_widgets.assets import LESSONS
 from screen import DRAWN
+from serving import wait_until
 
 
 def test_lessons_run_with_no_code_in_sight(visit, shared_server, subtests):
@@ -21,7 +24,7 @@ def test_lessons_run_with_no_code_in_sight(visit, shared_server, subtests):
             screen.leave()
 
 
-def test_jupyterlab_runs_the_copied_dashboard(visit, serve):
+def test_jupyterlab_runs_the_copied_dashboard_in_its_dark_theme(visit, serve):
     lab = serve("--lessons", "copies", ready="to stop this server")
     screen = visit(lab.address("lab/tree/dashboard.ipynb"), wait=".jp-CodeCell")
     expect(screen.page.locator("#jp-main-statusbar")).to_contain_text("Idle")
@@ -29,3 +32,11 @@ def test_jupyterlab_runs_the_copied_dashboard(visit, serve):
     screen.wait_for(DRAWN)
     with screen.new_answer():
         screen.type("design.aged", 100)
+    screen.page.keyboard.press("Control+Shift+C")
+    screen.page.locator(".lm-CommandPalette-input").fill("Use Theme: JupyterLab Dark")
+    screen.page.locator(".lm-CommandPalette-item", has_text=re.compile("Dark$")).first.click()
+    screen.wait_for('body[data-jp-theme-light="false"]')
+    expect(screen.page.locator("#jupyterlab-splash")).to_have_count(0)
+    expect(screen.page.locator(".ac-design")).to_have_css("background-color", "rgb(17, 22, 27)")
+    wait_until(lambda: screen.ink_of("cv") == "#e3e9ef")
+    assert screen.serious_barriers() == []

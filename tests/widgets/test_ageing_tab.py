@@ -137,9 +137,10 @@ def test_single_readings_need_a_known_error_and_show_no_agreement():
 
 def test_only_an_up_to_date_error_is_sent():
     sent = []
-    panel = AgeingPanel(_send=lambda *both: sent.append(both), example_fish=60, model="free")
+    panel = AgeingPanel(_send=sent.append, example_fish=60, model="free")
     panel._pressed("send", [])
     assert not sent and panel._bar_fields()[0].label.startswith("Send")
     panel.model = "rounded-normal"
     panel._pressed("send", [])
-    assert sent == [(panel.result.error, 0)] and panel._bar_fields()[0].label.startswith("Sent")
+    assert sent == [(panel.result.error, 0, "the pollock example")]
+    assert panel._bar_fields()[0].label.startswith("Sent")

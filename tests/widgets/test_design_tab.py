@@ -21,7 +21,7 @@ from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.dashboard import TABS
 from agecomp_widgets.tabs.design import state
 from agecomp_widgets.tabs.design.pages.sentences import target_sentence
-from panels import edit, repeated, report, script, status, upload
+from panels import edit, press, repeated, report, script, status, upload
 from support import ROOT
 
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -32,10 +32,6 @@ QUICK_PLAN = {"error": {"model": "exact"}, "goal": {"free_weights": False, "simu
 def still_clock(monkeypatch):
     """Whether two changes are one drag must not depend on the speed of the machine."""
     monkeypatch.setattr(state, "ONE_DRAG", float("inf"))
-
-
-def press(panel, key):
-    panel._pressed(key, [])
 
 
 @pytest.mark.parametrize(
@@ -365,18 +361,6 @@ def test_a_damaged_address_opens_the_usual_design_and_says_so():
     board._address_opened("scenario=cut")
     assert "not the one in the link" in status(board._design)
     assert board._design.scenario == state.opening_scenario()
-
-
-@pytest.mark.parametrize("stock", agecomp.design.presets.STOCKS)
-def test_every_preset_opens_on_a_useful_answer_and_its_ages_can_be_grouped(stock):
-    panel = DesignPanel(stock=stock)
-    assert panel.method == "stabilised" and not panel.problem
-    assert "over 100%" not in panel._view.sentence
-    single = panel.result.parameters["mwcv[stabilised]"]
-    press(panel, "group")
-    assert not panel.problem and panel.result.parameters["mwcv[stabilised]"] <= single
-    press(panel, "group")
-    assert not panel.problem and panel.age_groups is None
 
 
 @pytest.mark.parametrize(

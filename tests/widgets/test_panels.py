@@ -134,5 +134,5 @@ def test_designs_with_different_groups_are_compared_on_one_axis():
     panel.age_groups = "4,7"
     plot = next(plot for plot in panel._view.plots if plot.key == "pins")
     curves = [series for series in plot.series if series.kind == "curve"]
-    oldest = [[plot.x.text(x) for x in curve.x][-2:] for curve in curves]
+    oldest = [[plot.x.text(round(x)) for x in curve.x][-2:] for curve in curves]
     assert oldest == [["16", "17+"], ["4-6", "7+"]]  # A pin of another stock keeps single ages.

@@ -11,7 +11,7 @@ import agecomp
 from agecomp.cli.app import app
 from agecomp_widgets import Dashboard, SurveyPanel
 from agecomp_widgets.controls.form import Upload
-from panels import edit, repeated, script, status, upload
+from panels import edit, plots, repeated, script, status, upload
 from support import ROOT
 
 FISH, HAULS, STRATA = agecomp.examples.survey(seed=3, years=2)
@@ -23,10 +23,6 @@ def panel(tmp_path, monkeypatch):
     made = SurveyPanel()
     yield made
     made.close()
-
-
-def plots(panel):
-    return {plot.key: plot for plot in panel._view.plots}
 
 
 def test_the_slider_moves_one_curve_and_leaves_the_axis(panel):

@@ -7,7 +7,6 @@ from typing import Any
 from urllib.parse import parse_qs
 
 import agecomp_widgets
-from agecomp.ageing_error import AgeingError
 from agecomp.design.plan_result import Plan
 from agecomp.stock import Stock
 from agecomp_widgets.assets import LESSONS
@@ -16,6 +15,8 @@ from agecomp_widgets.controls.fields import Field
 from agecomp_widgets.controls.form import Form, Upload
 from agecomp_widgets.controls.page import Page
 from agecomp_widgets.panel.base import Panel
+from agecomp_widgets.panel.known_error import SentError
+from agecomp_widgets.panel.shelf import Shelf
 from agecomp_widgets.tabs.design.panel import DesignPanel
 
 
@@ -34,7 +35,9 @@ TABS = {
     ),
     "composition": Tab(
         "Age composition",
-        lambda board: agecomp_widgets.CompositionPanel(_to_design=board._send_stock),
+        lambda board: agecomp_widgets.CompositionPanel(
+            _to_design=board._send_to_design, _to_survey=board._send_to_survey
+        ),
     ),
     "ageing": Tab(
         "Ageing error", lambda board: agecomp_widgets.AgeingPanel(_send=board._send_error)
@@ -77,9 +80,13 @@ class Dashboard(Assembly):
         self._tab = FIRST_TAB
         self._tabs = Form(self._tab_chosen, _no_buttons, "bar")
         self._page = Page(self._address_opened)
+        self._shelf = Shelf(self._show_shelf)
+        self._files = Form(_no_edits, lambda key, _: self._shelf.forget(key), "files")
         self._body = box("ac-body")
         name = html("ac-name", "<h1>agecomp</h1>")
-        header = box("ac-header", name, self._tabs, html("ac-lessons", _lesson_links()))
+        header = box(
+            "ac-header", name, self._tabs, self._files, html("ac-lessons", _lesson_links())
+        )
         parts = [header, self._body, box("ac-page", self._page)]
         super().__init__(parts, "ac-root ac-app", **traits)
         self._open_tab(FIRST_TAB)
@@ -92,6 +99,7 @@ class Dashboard(Assembly):
     def _panel(self, tab: str) -> Any:
         if tab not in self._panels:
             self._panels[tab] = TABS[tab].make(self)
+            self._panels[tab]._shelf = self._shelf
         return self._panels[tab]
 
     def _out_of_sight(self) -> Sequence[Panel]:
@@ -106,7 +114,13 @@ class Dashboard(Assembly):
     def _open_tab(self, tab: str) -> None:
         self._tab = tab
         self._tabs.show([TAB_FIELD], {TAB_FIELD.key: tab}, {})
+        self._panel(tab)._show_controls()  # Files may have come since it was last open.
         self._body.children = [self._panel(tab)]
+
+    def _show_shelf(self) -> None:
+        self._files.show(self._shelf.fields(), {}, {})
+        self._panel(self._tab)._show_controls()
+        self._page.has_files = True  # Even one that is off the list may still be in use.
 
     # From one tab to another.
 
@@ -118,9 +132,14 @@ class Dashboard(Assembly):
     def _send_stock(self, stock: Stock) -> None:
         self._send_to_design(stock=stock)
 
-    def _send_error(self, error: AgeingError, correlation: float) -> None:
-        self._design._receive(error=error, correlation=correlation)
-        self._panel("composition")._receive(error, correlation)
+    def _send_error(self, sent: SentError) -> None:
+        self._design._receive(error=sent)
+        self._panel("composition")._receive(sent)
+
+    def _send_to_survey(self, files: list[Upload]) -> None:
+        self._open_tab("survey")
+        self._panel("survey")._pressed("survey-fish.file", files)
+        self._keep_address()
 
     def _send_plan(self, plan: Plan) -> None:
         self._open_tab("composition")
@@ -146,6 +165,10 @@ class Dashboard(Assembly):
 
 def _no_buttons(key: str, files: list[Upload]) -> None:
     """The bar of tabs has nothing to press."""
+
+
+def _no_edits(field: Field, value: Any) -> None:
+    """The list of files has only buttons."""
 
 
 def _lesson_links() -> str:

@@ -41,7 +41,8 @@ class Agreement(Result):
     ----------
     table : DataFrame
         `statistic` and `value`: `percent_agreement`, `ape` and `acv` in per cent, the numbers of
-        `fish` and `readers`, and the tests of symmetry between the first pair of readers.
+        `fish` and `readers`, and the tests of symmetry between the first pair of readers. Last
+        is `modal_agreement`: the per cent of readings that equal their fish's commonest.
     by_age : DataFrame
         `percent_agreement`, `ape`, `acv` and `fish`, by the `age` nearest a fish's mean reading.
     by_reader : DataFrame
@@ -86,6 +87,7 @@ def compare_readers(fish: Fish, complete_only: bool) -> Agreement:
     for name, test in _symmetry_tests(pair_tables[first, second]).items():
         for part, value in test.items():
             statistics[f"{name.replace('-', '_')}_{part}"] = value
+    statistics["modal_agreement"] = modal_agreement(patterns, counts)
     text = (
         f"The readers are {listing(fish.readers)}. The tests of symmetry compare {first} with"
         f" {second}."
@@ -141,6 +143,19 @@ def _scores(ages: Floats) -> pd.DataFrame:
             "acv": 100 * ratio(sd, mean),
         }
     )
+
+
+def modal_agreement(patterns: Ints, counts: Floats) -> float:
+    """The per cent of all readings that equal their fish's commonest reading.
+
+    Unlike the share of fish on which all agree, it does not fall to 0 as readers are added.
+    """
+    was_read = patterns != NOT_READ
+    at_the_mode = np.zeros(len(patterns))
+    for reader in range(patterns.shape[1]):
+        alike = (patterns == patterns[:, [reader]]) & was_read
+        at_the_mode = np.maximum(at_the_mode, alike.sum(axis=1))
+    return float(100 * (counts @ at_the_mode) / (counts @ was_read.sum(axis=1)))
 
 
 def _averages(scores: pd.DataFrame, counts: Floats) -> dict[str, float]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from agecomp.design.appraisal import Appraisal, appraise
 from agecomp.design.design import format_weights, without_idle_breaks
-from agecomp.design.scenario import Pin, Scenario
+from agecomp.design.scenario import Scenario, SetupSettings
 from agecomp.results import Result, methods_of
 
 CURRENT_DESIGN = "Current design"
@@ -35,7 +35,7 @@ class DesignComparison(Result):
 def compare_pins(now: Appraisal) -> DesignComparison:
     """The cost and the precision of each pinned design, and of the current one."""
     appraisals = {pin.name: appraise(pinned(now.scenario, pin)) for pin in now.scenario.pins}
-    if not any(_same_setup(now, other) for other in appraisals.values()):
+    if not any(is_same_setup(now, other) for other in appraisals.values()):
         appraisals[_name_for_current(appraisals)] = now
     cvs = [pd.Series(own.cvs, own.labels, name=name) for name, own in appraisals.items()]
     return DesignComparison(
@@ -47,7 +47,7 @@ def compare_pins(now: Appraisal) -> DesignComparison:
     )
 
 
-def pinned(scenario: Scenario, pin: Pin) -> Scenario:
+def pinned(scenario: Scenario, pin: SetupSettings) -> Scenario:
     """The pin's stock, design and error, with the scenario's goal and costs."""
     # What the goal says of particular ages may make no sense for another stock.
     dropped: dict[str, object] = {}
@@ -65,10 +65,11 @@ def pinned(scenario: Scenario, pin: Pin) -> Scenario:
     return scenario.model_copy(update=sections)
 
 
-def _same_setup(one: Appraisal, other: Appraisal) -> bool:
+def is_same_setup(one: Appraisal, other: Appraisal) -> bool:
     if one.scenario.stock.year_class_sd != other.scenario.stock.year_class_sd:
         return False
-    return one.stock == other.stock and one.design == other.design and one.error == other.error
+    is_same_design = without_idle_breaks(one.design) == without_idle_breaks(other.design)
+    return is_same_design and one.stock == other.stock and one.error == other.error
 
 
 def _name_for_current(pins: Mapping[str, Appraisal]) -> str:

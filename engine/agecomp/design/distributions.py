@@ -13,10 +13,16 @@ from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, shares, standa
 from agecomp.bins import bin_lengths, nearest_aged
 from agecomp.citations import RICHARDS, Passage
 from agecomp.composition.corrected import bin_keys
-from agecomp.design.design import Design, bin_width, class_breaks, class_edges, sampling_rates
+from agecomp.design.design import (
+    Design,
+    bin_edges,
+    bin_width,
+    class_breaks,
+    class_edges,
+    sampling_rates,
+)
 from agecomp.design.drawn_year import drawn_year
 from agecomp.design.formulas.reading_sets import reading_sets
-from agecomp.design.formulas.symbols import joint_in_intervals
 from agecomp.design.information import KEY_FORMULA, STABILISED_FORMULA
 from agecomp.design.reported_ages import ages_to_show
 from agecomp.design.simulate import reading_columns, simulate_fish
@@ -28,7 +34,7 @@ from agecomp.notes import serious
 from agecomp.results import Result
 from agecomp.shared_error import shared_parts
 from agecomp.stabilised.prior import USUAL_YEAR_CLASS_SD, check_year_class_sd
-from agecomp.stock import Stock, caught_ages, length_shares, length_span
+from agecomp.stock import Stock, length_shares
 
 
 def age_distributions(
@@ -241,21 +247,59 @@ def sampling_sheet(stock: Stock, design: Design) -> pd.DataFrame:
     )
 
 
+FEWEST_LEFT = 0.05  # Of the otoliths, when one class is given all that it can take.
+
+
 class LengthProfile(NamedTuple):
-    lengths: Floats
-    by_age: Floats  # The share of the catch near each length: lengths × ages that have fish.
-    rates: Floats  # The share aged at each length.
+    """The catch and its subsampling, for a chart."""
+
+    edges: Floats  # Of the key's bins that have any fish to speak of.
+    catch: Floats  # The share of the catch in each.
+    aged: Floats  # The part of that which is aged.
+    breaks: tuple[float, ...]
+    rates: Floats  # The share aged in each sampling class.
 
 
 def length_profile(stock: Stock, design: Design) -> LengthProfile:
-    """The catch and its subsampling at 100 lengths, for a chart."""
-    shortest, longest = length_span(stock, 3.2)
-    edges = np.linspace(shortest, longest, 101)
-    lengths = (edges[:-1] + edges[1:]) / 2
+    edges = bin_edges(stock, bin_width(stock, design))
     breaks = class_breaks(stock, design)
     _, rates = _fish_and_rates(stock, design, breaks)
-    by_age = joint_in_intervals(caught_ages(stock), edges)
-    return LengthProfile(lengths, by_age, rates[np.searchsorted(breaks, lengths)])
+    # A weight may change inside a bin.
+    cuts = np.union1d(edges, np.clip(breaks, edges[0], edges[-1]))
+    pieces = length_shares(stock, cuts)
+    bin_of_piece = np.searchsorted(edges, cuts[:-1], "right") - 1
+    catch = np.bincount(bin_of_piece, pieces)
+    aged = np.bincount(bin_of_piece, pieces * rates[np.searchsorted(breaks, cuts[:-1], "right")])
+    visible = np.flatnonzero(catch > 0.002 * catch.max())
+    first, last = visible[0], visible[-1] + 1
+    return LengthProfile(
+        edges[first : last + 1], catch[first:last], aged[first:last], breaks, rates
+    )
+
+
+def weights_for_share(stock: Stock, design: Design, place: int, share: float) -> dict[float, float]:
+    """The weights that age about this `share` of one sampling class, with the same otoliths in all.
+
+    The other classes keep their weights relative to each other, and at least a few otoliths.
+    """
+    assert not isinstance(design.weights, str)
+    fish, rates = _fish_and_rates(stock, design, class_breaks(stock, design))
+    others = np.arange(len(fish)) != place
+    weights = np.array([1.0, *design.weights.values()])
+    left_over = max(design.aged - share * fish[place], FEWEST_LEFT * design.aged)
+    if fish[others].sum() < 1 or design.aged >= design.measured:
+        return dict(design.weights)
+    own_share = max((design.aged - left_over) / max(fish[place], 1e-9), FEWEST_LEFT * rates.min())
+    rates_left = sampling_rates(
+        dict(enumerate(weights[others][1:] / weights[others][0])), fish[others], left_over
+    )
+    rate_per_weight = (rates_left / weights[others]).max()
+    weights[place] = own_share / rate_per_weight
+    relative = (weights[1:] / weights[0]).clip(0.01, 100)
+    return {
+        length: float(f"{weight:.2g}")
+        for length, weight in zip(design.weights, relative, strict=True)
+    }
 
 
 def _fish_and_rates(

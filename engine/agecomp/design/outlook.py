@@ -1,4 +1,4 @@
-"""What a scenario's sample should look like: its ages as read and corrected, and its lengths."""
+"""What a scenario's sample should look like: its ages as read and corrected."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,6 @@ import numpy as np
 from agecomp.arrays import Floats
 from agecomp.design.api import age_distributions
 from agecomp.design.appraisal import Appraisal
-from agecomp.design.distributions import length_profile
 from agecomp.design.information import KEY_FORMULA, STABILISED_FORMULA
 from agecomp.results import Result
 
@@ -34,18 +33,6 @@ class AgeOutlook(NamedTuple):
     lower: Floats | None = None
     upper: Floats | None = None
     uncorrected_bias: Floats | None = None
-
-
-class LengthOutlook(NamedTuple):
-    """The catch at `lengths`, relative to its commonest length, and the share of it that is aged.
-
-    `by_age` is lengths × ages, and sums over ages to `whole_catch`.
-    """
-
-    lengths: Floats
-    by_age: Floats
-    whole_catch: Floats
-    share_aged: Floats
 
 
 def age_outlook(now: Appraisal) -> AgeOutlook:
@@ -85,11 +72,3 @@ def age_outlook(now: Appraisal) -> AgeOutlook:
         upper=corrected + standard_errors,
         uncorrected_bias=bias,
     )
-
-
-def length_outlook(now: Appraisal) -> LengthOutlook:
-    """Where the ages overlap in length, and where the otoliths are taken."""
-    profile = length_profile(now.stock, now.design)
-    whole_catch = profile.by_age.sum(axis=1)
-    peak = whole_catch.max()
-    return LengthOutlook(profile.lengths, profile.by_age / peak, whole_catch / peak, profile.rates)

@@ -6,7 +6,7 @@ import numpy as np
 
 from agecomp.ageing_error import AgeingError
 from agecomp.arrays import Floats, Ints
-from agecomp.design.design import Design, bin_edges, bin_width, format_weights
+from agecomp.design.design import Design, bin_edges, bin_width, format_weights, parse_weights
 from agecomp.stock import Stock, caught_ages, length_shares
 
 SUGGESTED_BREAK_SHARES = (0.35, 0.55)
@@ -35,6 +35,26 @@ def suggested_settings(stock: Stock, curves: bool) -> dict[str, Any]:
     if curves:
         settings |= _curve_settings(stock, commonest_age)
     return settings
+
+
+def following_the_curves(
+    before: Stock, after: Stock, width: float, weights: dict[float, float]
+) -> dict[str, Any]:
+    """When a user's own stock changes, a bin width and breaks that were suggested move with it."""
+    was, now = (suggested_settings(stock, curves=False) for stock in (before, after))
+    settings = {key: now[key] for key in ("view.age", "stock.strong_age")}
+    if width == was["design.bin_width"]:
+        settings["design.bin_width"] = now["design.bin_width"]
+    old_breaks, new_breaks = (_breaks_in(each["design.weights"]) for each in (was, now))
+    if list(weights) == old_breaks:
+        kept = [*weights.values(), *[1.0] * len(new_breaks)]
+        settings["design.weights"] = format_weights(dict(zip(new_breaks, kept, strict=False)))
+    return settings
+
+
+def _breaks_in(text: str) -> list[float]:
+    weights = parse_weights(text)
+    return [] if isinstance(weights, str) else list(weights)
 
 
 def suggested_share(stock: Stock, min_share: float) -> float:

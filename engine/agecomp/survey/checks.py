@@ -31,7 +31,7 @@ BIG_FISH = 0.10  # Likewise.
 MUCH_OF_A_CLASS = 0.5  # Of one that has a tenth of the fish or more.
 MUCH_UNSAMPLED = 0.10
 MOSTLY_UNSAMPLED = 0.5
-SKEWED_CATCHES = 1.25  # The SD of their logs. Beyond it, the numbers' limits cover under 90%.
+SKEWED_CATCHES = 1.25  # The SD of their logs, among the biggest.
 SURE_DIFFERENCE = 3.5  # In SEs, between the smooth key and the plain one.
 
 

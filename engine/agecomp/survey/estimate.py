@@ -80,7 +80,10 @@ def _group_notes(fit: SurveyFit) -> list[Note]:
     shares = {name: checks.unsampled_share(group) for name, group in fit.groups.items()}
     kind = "aged" if any(_raised_directly(fit)) else "measured"
     unsampled = checks.unsampled_notes(shares, settings.by, kind)
-    too_low = "the upper limits of the numbers may be too low. Those of the proportions hold"
+    too_low = (
+        "its numbers are more often too low than too high. If those catches are of particular ages,"
+        " as on a nursery ground, the proportions can miss by more than their intervals"
+    )
     skewed = checks.skew_notes(fit.prepared.samples.values(), too_low)
     return [*notes_by_group(settings.by or "", by_group), *unsampled, *skewed]
 

@@ -159,7 +159,9 @@ def _replay_rule(replayer: Replayer, rule: Rule) -> _RuleParts:
 def _skew_notes(prepared: Prepared) -> list[Note]:
     if not prepared.tables.has_catches:
         return []
-    return skew_notes(prepared.samples.values(), "its replayed CVs can be a quarter too low")
+    return skew_notes(
+        prepared.samples.values(), "its replayed CVs are rough, and more often too low"
+    )
 
 
 def _curve_note(first_age: int, whole_mortality: float) -> Note:

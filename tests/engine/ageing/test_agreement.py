@@ -47,3 +47,9 @@ def test_the_methods_say_which_fish_were_compared():
     readings = agecomp.examples.readings(fish=20)
     assert "read twice or more" in agecomp.agreement(readings).methods_text[0].text
     assert "all readers" in agecomp.agreement(readings, complete_only=True).methods_text[0].text
+
+
+def test_agreement_with_the_modal_age_counts_readings_and_skips_blanks():
+    readings = pd.DataFrame({"reader1": [3, 5, 7], "reader2": [3, 6, 7], "reader3": [4, 4, None]})
+    figures = agecomp.agreement(readings).table.set_index("statistic")["value"]
+    assert figures["modal_agreement"] == pytest.approx(100 * (2 + 1 + 2) / 8)

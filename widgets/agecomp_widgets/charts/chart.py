@@ -1,6 +1,7 @@
 """The widget that shows a plot, and updates it in place."""
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from bokeh.document import Document
 from agecomp_widgets.assets import bokeh_script, static
 from agecomp_widgets.charts.data import Ranges, SeriesData, axis_ranges, plot_data, source_name
 from agecomp_widgets.charts.figure import on_its_own, on_the_page
-from agecomp_widgets.charts.plot import Axis, Plot, Series
+from agecomp_widgets.charts.plot import Axis, ColourBar, Plot, Series
 
 _BACKENDS = {"svg": "svg", "png": "canvas"}  # What Bokeh draws each kind of file with.
 _MOST_FIGURES_KEPT = 100  # Each is some 10 kB of text.
@@ -29,16 +30,22 @@ class Chart(anywidget.AnyWidget):
     figure = traitlets.Unicode().tag(sync=True)
     data = traitlets.Dict().tag(sync=True)
     words = traitlets.Dict().tag(sync=True)
+    # A handle's place, its height and the time. As a trait, a quick drag builds no backlog.
+    dragged: Any = traitlets.List().tag(sync=True, echo_update=False)
 
     _own_layout: ipywidgets.Layout | None = None
 
-    def __init__(self, plot: Plot, font: int) -> None:
+    def __init__(
+        self, plot: Plot, font: int, on_drag: Callable[[int, float], None] | None = None
+    ) -> None:
         self.plot = plot
+        self._on_drag = on_drag
         self._structure: _Structure | None = None
         self._ranges: Ranges | None = None
         super().__init__(**self._state(plot, font))
         self._own_layout = self.layout
         self.on_msg(self._received)
+        self.observe(self._handle_moved, "dragged")
 
     def draw(self, plot: Plot, font: int) -> None:
         """Show this plot in place of the last, with text of `font` pixels."""
@@ -67,9 +74,18 @@ class Chart(anywidget.AnyWidget):
             state["figure"] = _empty_figure(plot, data, self._ranges, font)
         sources = {source_name(number): columns for number, columns in enumerate(data)}
         state["data"] = {"sources": sources, "x": self._ranges.x, "y": self._ranges.y}
+        state["data"]["handles"] = [handle._asdict() for handle in plot.handles]
         state["words"] = _words(plot)
         state["_dom_classes"] = ("ac-chart", f"ac-{plot.shape or 'small'}")
         return state
+
+    def _handle_moved(self, change: Any) -> None:
+        """A page can send anything."""
+        match change["new"]:
+            case [int(place), int() | float() as height, _]:
+                is_on_the_chart = 0 <= place < len(self.plot.handles) and 0 <= height <= 1
+                if is_on_the_chart and self._on_drag is not None:
+                    self._on_drag(place, float(height))
 
     def _received(self, _: Any, message: Any, buffers: list[memoryview]) -> None:
         if not isinstance(message, dict):
@@ -104,11 +120,12 @@ class _Structure(NamedTuple):
     y: Axis
     marks: list[_Marks]
     font: int
+    colour_bar: ColourBar | None
 
 
 def _structure_of(plot: Plot, font: int) -> _Structure:
     marks = [_marks_of(series) for series in plot.series]
-    return _Structure(_built_in(plot.x), _built_in(plot.y), marks, font)
+    return _Structure(_built_in(plot.x), _built_in(plot.y), marks, font, plot.colour_bar)
 
 
 def _marks_of(series: Series) -> _Marks:
@@ -142,7 +159,8 @@ def _emptied(columns: SeriesData) -> SeriesData:
 def _words(plot: Plot) -> dict[str, Any]:
     named = [series for series in plot.series if series.look.name]
     legend = [{**vars(series.look), "kind": series.kind, "dash": series.dash} for series in named]
-    return {"key": plot.key, "title": plot.title, "help": plot.help, "legend": legend}
+    help = f"{plot.help} {plot.how_to}".strip()
+    return {"key": plot.key, "title": plot.title, "help": help, "legend": legend}
 
 
 def _as_json(figure: Any) -> str:

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,10 +22,12 @@ ORANGE = "#E69F00"
 SKY = "#56B4E9"
 DARK = "#333333"
 GREY = "#C3CBD3"
+PALE_BLUE = "#e9f0f6"
+GHOST = "#b4bcc5"
 
 _COLORS = (BLUE, RED, GREEN, PINK, ORANGE, SKY, DARK)
 _MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "star")
-_FAINTEST_CELL = 0.002  # Of the darkest. Fainter cells would not show, so they are not sent.
+_FAINTEST_CELL = 0.002  # Fainter cells would not show, so they are not sent.
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,8 @@ class Series:
     Attributes
     ----------
     kind
-        "line", "curve" (a line with markers), "points", "bubbles", "bars", "cells" or "signed".
+        "line", "curve" (a line with markers), "points", "bubbles", "bars", "band" (from `low` to
+        `high`), "cells" or "signed".
     look
         A series whose look has no name stays out of the legend.
     x, y
@@ -160,6 +163,29 @@ class Axis:
         return short_number(value)
 
 
+class ColourBar(NamedTuple):
+    """What the shades of a heat map mean."""
+
+    label: str
+    ticks: tuple[tuple[float, str], ...]  # A shade, and its words.
+
+
+CHANCE_BAR = ColourBar("Chance", ((0, "0%"), (0.5, "50%"), (1, "100%")))
+
+
+def signed_bar(label: str, darkest: float = 1) -> ColourBar:
+    """For shades that are values over the `darkest`."""
+    return ColourBar(label, ((-1, f"−{darkest:g}"), (0, "0"), (1, f"+{darkest:g}")))
+
+
+class Handle(NamedTuple):
+    """A point that can be dragged up and down, on an axis of fractions."""
+
+    label: str
+    x: float
+    y: float
+
+
 @dataclass(frozen=True)
 class Plot:
     """A whole chart. `key` tells it from the tab's others, and names its saved file."""
@@ -171,6 +197,9 @@ class Plot:
     y: Axis
     series: Sequence[Series]
     shape: str = ""  # "tall", "wide" or "large"
+    colour_bar: ColourBar | None = None
+    handles: Sequence[Handle] = ()
+    how_to: str = ""  # More help, for the screen alone.
 
 
 def age_axis(
@@ -211,8 +240,8 @@ def heat(
     tip: Callable[[float, float, float], str],
     width: ArrayLike = 1.0,
 ) -> Series:
-    """Cells for a matrix of `values`, x × y. `tip` words (x, y, value)."""
-    rows, columns = np.nonzero(values > _FAINTEST_CELL * values.max(initial=0))
+    """Cells for a matrix of chances, x × y. `tip` words (x, y, value)."""
+    rows, columns = np.nonzero(values > _FAINTEST_CELL)
     cell_x = np.asarray(x)[rows]
     cell_y = np.asarray(y)[columns]
     shown = values[rows, columns]
@@ -222,7 +251,7 @@ def heat(
         cell_x,
         cell_y,
         width=np.broadcast_to(width, len(values))[rows],
-        shade=shown / values.max(initial=1e-300),
+        shade=shown,
         tips=[tip(*cell) for cell in zip(cell_x, cell_y, shown, strict=True)],
     )
 

@@ -19,7 +19,9 @@ class Field:
     ----------
     kind
         slider, number, select, tabs, text, check, checks (several of `options`), button, upload,
-        paste, link, or column (a select above the first `cells` of a table's column).
+        paste, link, column (a select above the first `cells` of a table's column), chip (a label
+        with a button to remove it), pointer (a button that leads to a control), or a line of text:
+        remark, warning or serious.
     key
         The name of its setting.
     label, help
@@ -34,6 +36,8 @@ class Field:
         A number is shown in per cent, must be whole, or may be left empty.
     opened
         Its fold opens when it appears.
+    about
+        What a button acts on, for a screen reader. For a pointer, the key of its control.
     """
 
     kind: str
@@ -49,6 +53,7 @@ class Field:
     optional: bool = False
     cells: tuple[str, ...] = ()
     opened: bool = False
+    about: str = ""
 
     def describe(self) -> dict[str, Any]:
         lists = {"options": self.options.items(), "stops": self.stops, "cells": self.cells}
@@ -124,8 +129,12 @@ def check(key: str, label: str, help: str) -> Field:
     return Field("check", key, label, help)
 
 
-def button(key: str, label: str, help: str = "", row: str = "") -> Field:
-    return Field("button", key, label, help, row=row)
+def button(key: str, label: str, help: str = "", row: str = "", about: str = "") -> Field:
+    return Field("button", key, label, help, row=row, about=about)
+
+
+def chip(key: str, label: str) -> Field:
+    return Field("chip", key, label)
 
 
 def upload(key: str, label: str, help: str) -> Field:

@@ -15,6 +15,7 @@ class Page(anywidget.AnyWidget):
     _esm = static("page.js")
     _css = static("style.css")
     query = traitlets.Unicode().tag(sync=True)
+    has_files = traitlets.Bool(False).tag(sync=True)  # Then it asks before a reload.
     opened = traitlets.Bool(False).tag(sync=True)
 
     def __init__(self, on_open: Callable[[str], None] | None = None) -> None:

@@ -7,6 +7,7 @@ That gives a result and a `View`, which `_show` draws. Setting a trait takes the
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
@@ -16,6 +17,7 @@ from agecomp.citations import Passage
 from agecomp.errors import InputError
 from agecomp.export.save import csv_bytes
 from agecomp.export.workbook import to_excel
+from agecomp.notes import Note
 from agecomp.options import Option
 from agecomp.shell import scripts
 from agecomp.wording import on_screen
@@ -24,9 +26,19 @@ from agecomp_widgets.controls.boxes import Assembly, box, html
 from agecomp_widgets.controls.fields import Field, button
 from agecomp_widgets.controls.form import Form, Upload
 from agecomp_widgets.controls.page import Page
+from agecomp_widgets.panel.alerts import (
+    MOST_WARNINGS,
+    Alert,
+    Remedy,
+    alert_fields,
+    pointer_to,
+    warning_alerts,
+)
 from agecomp_widgets.panel.job import Job, kernel_loop
-from agecomp_widgets.panel.report import describe, report_html
+from agecomp_widgets.panel.report import Repeat, describe, report_html
 from agecomp_widgets.panel.settings import Settings, control, default_settings
+from agecomp_widgets.panel.shelf import Shelf
+from agecomp_widgets.panel.terms import with_terms_explained
 from agecomp_widgets.panel.traits import Setting
 from agecomp_widgets.panel.view import View, notes_html, paragraph, table_html
 
@@ -66,6 +78,8 @@ class Panel(Assembly):
     problem = traitlets.Unicode(read_only=True)
 
     _title: ClassVar[str] = ""
+    _question: ClassVar[str] = ""
+    _first_warnings: ClassVar[Sequence[str]] = ()  # The codes of those that matter most.
     _option_records: ClassVar[Sequence[Option]] = ()
 
     def __init_subclass__(cls, **keywords: Any) -> None:
@@ -89,13 +103,17 @@ class Panel(Assembly):
         self._font = 14
         self._cache: dict[str, tuple[Any, Any]] = {}
         self._charts: dict[str, Chart] = {}
+        self._remedies: dict[str, Remedy] = {}
+        self._shelf = Shelf()  # The dashboard gives all its panels the same one.
         self._setting_traits = {
             name: trait for name, trait in self.traits().items() if isinstance(trait, Setting)
         }
         widget_traits = self._start_from(traits)
         parts = [self._lay_out()]
         if alone:
-            parts.append(box("ac-page", Page()))
+            page = Page()
+            self._shelf = Shelf(partial(page.set_trait, "has_files", True))
+            parts.append(box("ac-page", page))
         super().__init__(parts, "ac-root", **widget_traits)
         self._refresh(wait=True)
         for name in self._setting_traits:
@@ -118,12 +136,17 @@ class Panel(Assembly):
         self._form = Form(self._edited, self._pressed)
         self._bar = Form(self._edited, self._pressed, "bar")
         self._downloads = Form(self._edited, self._pressed, "bar")
-        names = ("status", "sentence", "source", "preview", "tables", "notes")
+        self._warnings = Form(self._edited, self._pressed, "warnings")
+        self._remarks = Form(self._edited, self._pressed, "remarks")
+        names = ("status", "sentence", "terms", "source", "preview", "tables", "notes")
         self._text = {name: html(f"ac-{name}") for name in names}
         self._grid = box("ac-charts")
         self._answer_box = box(
             "ac-answer",
+            self._warnings,
             self._text["sentence"],
+            self._text["terms"],
+            self._remarks,
             self._text["source"],
             self._text["preview"],
             *self._above_charts(),
@@ -181,6 +204,16 @@ class Panel(Assembly):
         """Any widgets of its own to lay out there."""
         return []
 
+    def _alerts(self) -> list[Alert]:
+        """What to lead with, most pressing first."""
+        return warning_alerts(self._view.notes, self._remedies_for, self._first_warnings)
+
+    def _remedies_for(self, note: Note) -> list[Remedy]:
+        return pointer_to(note.option, self._fields())
+
+    def _handle_moved(self, place: int, height: float) -> None:
+        """One of a chart's handles was dragged."""
+
     def _described(self) -> dict[str, str]:
         """The settings, as the report and the workbook list them."""
         return describe(self._fields(), self._values())
@@ -196,6 +229,10 @@ class Panel(Assembly):
     # From a change to its answer.
 
     def _edited(self, field: Field, value: Any) -> None:
+        if field.kind == "upload":
+            with self._beside(field.key):
+                self._pressed(field.key, self._shelf.get(value))
+            return
         self._last_key = field.key
         try:
             accepted = field.accept(value)
@@ -234,7 +271,12 @@ class Panel(Assembly):
                 self._save(key)
                 return
             self._last_key = key
-            self._act(key, files)
+            if files:
+                self._shelf.add(files)
+            if key in self._remedies and self._remedies[key].changes:
+                self._apply(self._remedies[key].changes)
+            else:
+                self._act(key, files)
             self._refresh()
 
     @contextmanager
@@ -288,7 +330,7 @@ class Panel(Assembly):
             if error is None:
                 self._fault = None
                 self._shown_settings = settings
-                self._say(self._view.banner, stale=False)
+                self._say("", stale=False)
             else:
                 self._fault = self._placed(error)
                 self._say(f"Out of date. {self._fault.why}", stale=True, fault=True)
@@ -308,13 +350,15 @@ class Panel(Assembly):
     # The screen and the traits.
 
     def _show(self, result: Any, view: View) -> None:
+        view = with_terms_explained(view)
         for plot in view.plots:
             if plot.key in self._charts:
                 self._charts[plot.key].draw(plot, self._font)
             else:
-                self._charts[plot.key] = Chart(plot, self._font)
+                self._charts[plot.key] = Chart(plot, self._font, self._handle_moved)
         self._grid.children = [self._charts[plot.key] for plot in view.plots]
         self._text["sentence"].value = paragraph(view.sentence, 'role="status"')
+        self._text["terms"].value = paragraph(view.terms)
         self._text["source"].value = paragraph(view.source)
         self._text["tables"].value = "".join(table_html(table) for table in view.tables)
         self._text["notes"].value = notes_html(view.notes)
@@ -351,9 +395,19 @@ class Panel(Assembly):
         if self._job is not None:
             # In second place, Cancel moves no other button as it comes and goes.
             bar.insert(1, button("cancel", "Cancel"))
-        self._form.show(self._fields(), values, errors)
+        self._form.show(self._shelf.offered_in(self._fields()), values, errors)
         self._bar.show(bar, values, errors)
         self._downloads.show(self._download_fields(), values, errors)
+        self._show_alerts(errors)
+
+    def _show_alerts(self, errors: Mapping[str, str]) -> None:
+        warnings = self._alerts()[:MOST_WARNINGS]
+        remarks = self._view.remarks
+        self._remedies = {
+            each.key: each for line in (*warnings, *remarks) for each in line.remedies
+        }
+        self._warnings.show(*alert_fields(warnings), errors)
+        self._remarks.show(*alert_fields(remarks), errors)
 
     def _out_of_sight(self) -> Sequence[Any]:
         return list(self._charts.values())
@@ -375,7 +429,7 @@ class Panel(Assembly):
         if not key.endswith(("template", "scenario")):
             self._require_current()
         name, data = self._file(key.removeprefix("save."))
-        for form in (self._form, self._bar, self._downloads):
+        for form in (self._form, self._bar, self._downloads, self._warnings):
             if form.has(key):
                 form.download(name, data)
                 break
@@ -396,7 +450,9 @@ class Panel(Assembly):
                 settings[f"command ({shell})" if shell else "command"] = script
             return f"{stem}.xlsx", to_excel(self.result, settings)
         methods_text: Sequence[Passage] = self._view.methods_text or self.result.methods_text
-        report = report_html(self._title, self._view, settings, methods_text, preparation, by_shell)
+        view = replace(self._view, question=self._view.question or self._question)
+        view = replace(view, methods_text=methods_text)
+        report = report_html(self._title, view, settings, Repeat(preparation, by_shell))
         return f"{stem}-report.html", report
 
 

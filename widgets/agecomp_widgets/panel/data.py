@@ -5,13 +5,23 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from agecomp.export.save import csv_bytes
+from agecomp.notes import Note
 from agecomp.options import Option
 from agecomp.wording import split_names
 from agecomp_widgets.controls.fields import Field, button, select
 from agecomp_widgets.controls.form import Form, Upload
+from agecomp_widgets.panel.alerts import Alert, Remedy
 from agecomp_widgets.panel.base import Panel
+from agecomp_widgets.panel.file_remedies import ROWS_TO_CHECK, file_remedies, rows_to_check
 from agecomp_widgets.panel.filters import changed_filters, filter_values
-from agecomp_widgets.panel.known_error import matrix_to_save_first
+from agecomp_widgets.panel.known_error import (
+    REMOVE_ERROR,
+    error_chips,
+    matrix_to_save_first,
+    question_about_error,
+    set_aside_for_new_fish,
+    without_error,
+)
 from agecomp_widgets.panel.preview import TabRole, role_fields, role_values, summary_html, with_role
 from agecomp_widgets.panel.settings import OF_FILE, Settings, control, default_settings, key_of
 from agecomp_widgets.panel.slot import Slot
@@ -130,6 +140,19 @@ class DataPanel(Panel):
             values |= role_values(slot, self._roles_of(slot), settings)
         self._columns.show(fields, values, {})
 
+    def _bar_fields(self) -> list[Field]:
+        return error_chips(self._settings)
+
+    def _alerts(self) -> list[Alert]:
+        if self._stale:  # The warnings are about a table that is no longer there.
+            return question_about_error(self._settings)
+        return [*question_about_error(self._settings), *super()._alerts()]
+
+    def _remedies_for(self, note: Note) -> list[Remedy]:
+        slot = self._main_slot
+        remedies = file_remedies(note, slot, self._settings, self._fields())
+        return remedies or super()._remedies_for(note)
+
     def _before_commands(self, settings: Settings) -> list[str]:
         sentences = [slot.to_save_first() for slot in self._slots.values()]
         sentences.append(matrix_to_save_first(settings))
@@ -141,6 +164,8 @@ class DataPanel(Panel):
             self._replace_table(self._slots[name], files)
         elif name in self._slots and action.endswith(".remove"):
             self._change_filter(self._slots[name], key, None)
+        elif key == REMOVE_ERROR:
+            self._apply(without_error(self._settings))
         elif files:
             self._settings[key] = files[0]
         elif name == "drop":
@@ -156,10 +181,14 @@ class DataPanel(Panel):
         for key, value in self._defaults.items():
             if key.startswith(OF_FILE):
                 self._settings[key] = value
+        if slot is self._main_slot:
+            self._settings |= set_aside_for_new_fish(self._settings)
         self._last_key = f"{slot.key}.file"
 
     def _file(self, kind: str) -> tuple[str, bytes]:
         name, _, action = kind.partition(".")
         if action == "template":
             return f"{name}.csv", csv_bytes(self._slots[name].example())
+        if kind == ROWS_TO_CHECK:
+            return "rows-to-check.csv", csv_bytes(rows_to_check(self._main_slot))
         return super()._file(kind)

@@ -25,7 +25,7 @@ def filter_fields(key: str, filters: Filters, tables: Sequence[Sheet]) -> list[F
         else:
             options = {value: value for value in values}
             fields.append(Field("checks", own_key, f"Keep {header}", options=options))
-        fields.append(button(f"{own_key}.remove", "Remove this filter"))
+        fields.append(button(f"{own_key}.remove", "Remove this filter", about=header))
     headers = [header for table in tables for header in (*table.own_headers, *table.unasked)]
     columns = {"": "Choose a column"} | {name: name for name in headers if name not in filters}
     label = "And filter by" if filters else "Filter by"

@@ -1,15 +1,16 @@
 """The controls for a known ageing error, on the tabs that can correct for one."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from agecomp.ageing_error import AgeingError, RoundedNormal, extend
 from agecomp.errors import InputError
 from agecomp.files.tables import read_error_matrix
 from agecomp.fish import Fish
 from agecomp.notes import Note
-from agecomp.options import ERROR_MATRIX, READ_CV
+from agecomp.options import ERROR_MATRIX, READ_CV, READER_CORRELATION
 from agecomp.shell import as_flags
-from agecomp_widgets.controls.fields import Field, select
+from agecomp_widgets.controls.fields import Field, chip, select
+from agecomp_widgets.panel.alerts import Alert, Remedy
 from agecomp_widgets.panel.settings import Settings, control
 from agecomp_widgets.panel.traits import Setting
 
@@ -21,6 +22,24 @@ CORRECTED_FOR = {
     "matrix": "Corrected for the ageing error in your matrix.",
     "sent": "Corrected for the error fitted on the Ageing error tab.",
 }
+
+
+REMOVE_ERROR = "remove.error"
+SET_ASIDE = "error.set_aside"  # The kind of error that the last file was corrected for.
+FROM_A_FILE = ("matrix", "sent")
+
+
+class SentError(NamedTuple):
+    """One that was fitted on the Ageing error tab."""
+
+    error: AgeingError
+    correlation: float
+    source: str  # The readings' name.
+
+    @property
+    def label(self) -> str:
+        size = f" (CV {self.error.cv:.1%})" if isinstance(self.error, RoundedNormal) else ""
+        return f"Ageing error from {self.source}{size}"
 
 
 class ReadingCV(Setting[float | None]):
@@ -55,6 +74,50 @@ def error_fields(settings: Settings, without: str = "None: ages are exact") -> l
     return fields
 
 
+def _label(settings: Settings, kind: str) -> str:
+    if kind == "sent":
+        return str(settings["sent"].label)
+    if kind == "matrix":
+        matrix = settings.get("matrix")
+        return "Ageing error from " + ("a matrix" if matrix is None else matrix.name)
+    return f"Ageing error with a CV of {settings['read_cv']:.1%}"
+
+
+def error_chips(settings: Settings) -> list[Field]:
+    """Its control is folded away, so this keeps any known error in sight."""
+    kind = settings.get("error", "none")
+    return [] if kind == "none" else [chip(REMOVE_ERROR, _label(settings, kind))]
+
+
+def without_error(settings: Settings) -> dict[str, Any]:
+    changes: dict[str, Any] = {"error": "none"}
+    if settings["error"] == "sent":  # It came with its readers' correlation.
+        changes[READER_CORRELATION.name] = None
+    return changes
+
+
+def set_aside_for_new_fish(settings: Settings) -> dict[str, Any]:
+    """They may be of another species, so an error from other readings waits to be confirmed."""
+    if settings.get("error") not in FROM_A_FILE:
+        return {}
+    return without_error(settings) | {SET_ASIDE: settings["error"]}
+
+
+def question_about_error(settings: Settings) -> list[Alert]:
+    kind = settings.get(SET_ASIDE)
+    if not kind or settings["error"] != "none":
+        return []
+    applied = {"error": kind, SET_ASIDE: ""}
+    if kind == "sent":
+        applied[READER_CORRELATION.name] = settings["sent"].correlation or None
+    remedies = [
+        Remedy("fix.apply-error", "Yes, correct for it", applied),
+        Remedy("fix.leave-error", "No, leave it out", {SET_ASIDE: ""}),
+    ]
+    text = f"{_label(settings, kind)} is not applied to this file. Is it of the same stock?"
+    return [Alert(text, remedies)]
+
+
 def chosen_error(settings: Settings, fish: Fish) -> tuple[AgeingError | None, list[Note]]:
     """The error, with notes on how it was stretched to the ages of these fish."""
     kind = settings["error"]
@@ -65,7 +128,7 @@ def chosen_error(settings: Settings, fish: Fish) -> tuple[AgeingError | None, li
             raise InputError("Load the matrix below.", "error")
         return read_error_matrix(settings["matrix"].open()), []
     if kind == "sent":
-        return extend(settings["sent"], fish.age_range)
+        return extend(settings["sent"].error, fish.age_range)
     return None, []
 
 
@@ -76,8 +139,8 @@ def error_words(settings: Settings) -> list[str]:
         return as_flags({READ_CV: settings["read_cv"]})
     if kind == "matrix":
         return as_flags({ERROR_MATRIX: settings["matrix"].name})
-    if kind == "sent" and isinstance(settings["sent"], RoundedNormal):
-        return as_flags({READ_CV: settings["sent"].cv})
+    if kind == "sent" and isinstance(settings["sent"].error, RoundedNormal):
+        return as_flags({READ_CV: settings["sent"].error.cv})
     if kind == "sent":
         return as_flags({ERROR_MATRIX: MATRIX_DOWNLOAD})
     return []
@@ -85,6 +148,6 @@ def error_words(settings: Settings) -> list[str]:
 
 def matrix_to_save_first(settings: Settings) -> str:
     """Where to get the matrix that `error_words` names, if it is no file of the user's."""
-    if settings.get("error") != "sent" or isinstance(settings["sent"], RoundedNormal):
+    if settings.get("error") != "sent" or isinstance(settings["sent"].error, RoundedNormal):
         return ""
     return f"First download {MATRIX_DOWNLOAD} from the Ageing error tab."

@@ -33,11 +33,11 @@ def summary_html(slot: Slot) -> str:
     if slot.fish is None:
         return f"<p>{escape(slot.name)}: {counted(len(slot.sheet), 'row')}.</p>"
     taken = [note for note in slot.fish.notes if note.code == "columns-taken"]
-    text = f"{slot.name}: {_rows_kept(_as_analysed(slot.fish))}. {' '.join(taken)}"
+    text = f"{slot.name}: {_rows_kept(as_analysed(slot.fish))}. {' '.join(taken)}"
     return f"<p>{escape(text)}</p>"
 
 
-def _as_analysed(fish: Fish) -> Fish:
+def as_analysed(fish: Fish) -> Fish:
     """A file that has lengths loses its rows that have none."""
     if "length" in fish.columns and not np.isnan(fish.length).all():
         return fish.with_lengths()

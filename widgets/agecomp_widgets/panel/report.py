@@ -1,54 +1,73 @@
-"""A tab's answer as one HTML file that opens offline."""
+"""A tab's answer as one HTML file that opens offline, to print or to paste into a meeting's report.
+
+What a rapporteur would not paste is folded away at its end, and is not printed.
+"""
 
 import datetime
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from agecomp import __version__
-from agecomp.citations import Passage
+from agecomp.notes import Note, around_a_table
 from agecomp_widgets.assets import bokeh_script, static
-from agecomp_widgets.charts.figure import on_its_own
+from agecomp_widgets.charts.figure import HALF_WIDTH, WHOLE_WIDTH, on_its_own
 from agecomp_widgets.controls.fields import Field
+from agecomp_widgets.panel.alerts import finding_of, leading_warnings
 from agecomp_widgets.panel.settings import Settings
 from agecomp_widgets.panel.view import View, table_html
 
+SUMMARY_ROWS = 40
 REPORT_ROWS = 5000
+# Routine notes that say where the inputs came from, which a reader of the report must know.
+ASSUMPTIONS = ("growth-recovered", "stock-illustrative", "example-growth", "readers-independent")
 
 
-def report_html(
-    title: str,
-    view: View,
-    settings: Mapping[str, str],
-    methods_text: Sequence[Passage],
-    preparation: str,
-    scripts: Mapping[str, str],
-) -> bytes:
-    """`settings` are by their labels, and `scripts` are the repeat commands by shell.
+class Repeat(NamedTuple):
+    preparation: str  # What must be done before the commands can run.
+    scripts: Mapping[str, str]  # By shell.
 
-    `preparation` says what must be done before those can run.
-    """
+
+def report_html(title: str, view: View, settings: Mapping[str, str], repeat: Repeat) -> bytes:
+    """`settings` are by their labels."""
     import jinja2
     from bokeh.embed import json_item
 
-    references = {work for passage in methods_text for work in passage.references}
+    references = {work for passage in view.methods_text for work in passage.references}
     environment = jinja2.Environment(autoescape=True)
     # Bokeh defines a model where it first appears, so its keys must keep their order.
     environment.policies["json.dumps_kwargs"] = {"sort_keys": False}
     page = environment.from_string(static("report.html"))
+    summary = view.summary() if view.summary else next(iter(view.tables), None)
+    sizes = [WHOLE_WIDTH if place == 0 else HALF_WIDTH for place in range(len(view.plots))]
+    if len(sizes) % 2 == 0 and sizes:  # The others go in pairs.
+        sizes[1] = WHOLE_WIDTH
+    charts = list(zip(view.plots, sizes, strict=True))
+    grave, _ = around_a_table(view.notes)
     return page.render(
         title=title,
         version=__version__,
         date=datetime.date.today().isoformat(),
         view=view,
+        grave=leading_warnings(grave),
+        summary="" if summary is None else table_html(summary, SUMMARY_ROWS),
+        charts=charts,
+        cautions=_cautions(view.notes),
         tables="".join(table_html(table, REPORT_ROWS) for table in view.tables),
         settings=settings,
-        methods=" ".join(passage.text for passage in methods_text),
+        methods=" ".join(passage.text for passage in view.methods_text),
         references=sorted(references),
-        preparation=preparation,
-        scripts=scripts,
+        repeat=repeat,
         bokeh=bokeh_script().decode(),
-        figures=[json_item(on_its_own(plot, "svg")) for plot in view.plots],
+        script=static("report.js"),
+        figures=[json_item(on_its_own(plot, "svg", size)) for plot, size in charts],
     ).encode()
+
+
+def _cautions(notes: Sequence[Note]) -> list[str]:
+    """A reader of the report has no use for advice on controls."""
+    warnings = leading_warnings([note for note in notes if note.severity == "warning"])
+    shown = [*warnings, *dict.fromkeys(note for note in notes if note.code in ASSUMPTIONS)]
+    return [finding_of(note) if note.option else note for note in shown]
 
 
 def describe(fields: Sequence[Field], values: Settings) -> dict[str, str]:

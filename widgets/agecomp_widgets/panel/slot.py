@@ -239,10 +239,14 @@ class Slot:
     def main_fields(self) -> list[Field]:
         fields = [
             upload(f"{self.key}.file", self.label, self.help),
-            button(f"save.{self.key}.template", "Download a template", row=self.key),
+            button(
+                f"save.{self.key}.template", "Download a template", row=self.key, about=self.label
+            ),
         ]
         if self.given is not None:
-            fields.append(button(f"{self.key}.example", "Back to the example", row=self.key))
+            fields.append(
+                button(f"{self.key}.example", "Back to the example", row=self.key, about=self.label)
+            )
         return fields
 
     def option_fields(self, settings: Settings, title: str = file_options.GROUP) -> list[Field]:

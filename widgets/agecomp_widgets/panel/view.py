@@ -1,16 +1,17 @@
 """An answer, as the page and the report both show it."""
 
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from html import escape
 
 import pandas as pd
 
 from agecomp.citations import Passage
-from agecomp.notes import Note, around_a_table, gravest_first, warning
-from agecomp.wording import on_screen, short_number
+from agecomp.notes import Note, gravest_first, warning
+from agecomp.wording import counted, on_screen, short_number
 from agecomp_widgets.charts.plot import Plot
+from agecomp_widgets.panel.alerts import Alert
 
 PAGE_ROWS = 300
 HEADINGS = {
@@ -23,6 +24,7 @@ HEADINGS = {
     "ape": "APE (%)",
     "acv": "ACV (%)",
     "percent_agreement": "Agreement (%)",
+    "modal_agreement": "With the modal age (%)",
     "ess": "Effective size",
     "adjusted_ess": "After process error",
     "lower": "Lower 95%",
@@ -38,16 +40,28 @@ HEADINGS = {
     "df": "df",
     "p": "p",
 }
+# Of the columns that have the same unit in every table.
+UNITS = {
+    **dict.fromkeys(("age", "bias", "years_apart", "likeliest_age"), "years"),
+    **dict.fromkeys(("ess", "adjusted_ess", "effective_size", "sample_size", "number"), "fish"),
+    **dict.fromkeys(("aged", "measured", "caught", "second_aged"), "fish"),
+    "mortality": "per year",
+    "cost": "your currency",
+}
 
 
 @dataclass(frozen=True)
 class Table:
-    """A table under a title and any caption. The columns named in `percent` hold fractions."""
+    """A table under a title and any caption. The columns named in `percent` hold fractions.
+
+    `units` are by column, where they are not the usual ones.
+    """
 
     title: str
     frame: pd.DataFrame
     percent: Sequence[str] = ()
     caption: str = ""
+    units: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -59,11 +73,17 @@ class View:
     sentence
         The answer in plain words.
     plots, tables, notes
-        What follows it. The gravest serious note is also put above it.
+        What follows it. The gravest warnings are also put above it.
     source
         Whose data these are.
     methods_text
         For the report, if more was computed than the panel's `result` tells.
+    remarks
+        Lines under the sentence, such as the cause of a poor answer.
+    terms
+        Explains the sentence's terms of art.
+    question, summary
+        For the report: what was asked, and what makes its one table, if not the usual ones.
     """
 
     sentence: str
@@ -72,12 +92,10 @@ class View:
     notes: Sequence[Note] = ()
     source: str = ""
     methods_text: Sequence[Passage] = ()
-
-    @property
-    def banner(self) -> str:
-        """The note that must not wait at the foot of the page, if any."""
-        grave, _ = around_a_table(self.notes)
-        return on_screen(grave[0]) if grave else ""
+    remarks: Sequence[Alert] = ()
+    terms: str = ""
+    question: str = ""
+    summary: Callable[[], Table] | None = None
 
 
 def row_with_most(table: pd.DataFrame, values: pd.Series) -> pd.Series:
@@ -94,13 +112,16 @@ def table_html(table: Table, most_rows: int = PAGE_ROWS) -> str:
         values = frame.iloc[:, position].tolist()
         is_text = name != "age" and any(isinstance(value, str) for value in values[:3])
         style = ' class="ac-text"' if is_text else ""
-        heads.append(f'<th scope="col"{style}>{escape(_heading(name))}</th>')
+        unit = "" if name in table.percent else table.units.get(name, UNITS.get(name, ""))
+        heading = heading_of(name) + (f" ({unit})" if unit else "")
+        heads.append(f'<th scope="col"{style}>{escape(heading)}</th>')
         cells = [_cell(value, name in table.percent) for value in values]
         columns.append([f"<td{style}>{cell}</td>" for cell in cells])
     rows = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
     title = escape(table.title)
+    caption = paragraph(table.caption, 'class="ac-caption"')
     text = (
-        f"<h3>{title}</h3>{paragraph(table.caption)}"
+        f"<h3>{title}</h3>{caption}"
         f'<div class="ac-scroll" tabindex="0" role="group" aria-label="{title}">'
         f"<table><thead><tr>{''.join(heads)}</tr></thead><tbody>{rows}</tbody></table></div>"
     )
@@ -109,7 +130,7 @@ def table_html(table: Table, most_rows: int = PAGE_ROWS) -> str:
     return text
 
 
-def _heading(column: str) -> str:
+def heading_of(column: str) -> str:
     words = column.replace("_", " ")
     return HEADINGS.get(column, words[:1].upper() + words[1:])
 
@@ -132,9 +153,19 @@ def list_html(lines: Sequence[str]) -> str:
 
 
 def notes_html(notes: Sequence[Note]) -> str:
+    """Folded away, with the doubts first."""
     if not notes:
         return ""
-    return "<h3>Notes</h3>" + list_html(list(dict.fromkeys(gravest_first(notes))))
+    ordered = list(dict.fromkeys(gravest_first(notes)))
+    doubts = [note for note in ordered if note.severity != "info"]
+    routine = [note for note in ordered if note.severity == "info"]
+    folds = []
+    for noun, own in (("warning", doubts), ("routine note", routine)):
+        if own:
+            folds.append(
+                f"<details><summary>{counted(len(own), noun)}</summary>{list_html(own)}</details>"
+            )
+    return "<h3>Notes</h3>" + "".join(folds)
 
 
 def paragraph(text: str, attributes: str = "") -> str:

@@ -1,5 +1,6 @@
 // Draws a list of controls. Text only ever goes in through textContent.
 const PIECE_BYTES = 4_000_000;
+const STILL_MOVING_MS = 600;
 
 function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -35,6 +36,35 @@ function menu(field, id, edit) {
 const caption = (field, id) => make("label", { htmlFor: id, textContent: field.label });
 const line = (...children) => make("div", { className: "ac-line" }, ...children);
 
+// While a slider is held, or its keys keep coming, chart.js leaves the axes as they are.
+function holdAxesWith(range) {
+  let isDown = false;
+  let rest;
+  const hold = () => {
+    document.body.dataset.agecompHeld ??= "true";
+    clearTimeout(rest);
+    if (!isDown) rest = setTimeout(() => delete document.body.dataset.agecompHeld, STILL_MOVING_MS);
+  };
+  range.addEventListener("input", hold);
+  range.addEventListener("pointerdown", () => {
+    isDown = true;
+    hold();
+    const ended = new AbortController();
+    const release = () => {
+      ended.abort();
+      isDown = false;
+      hold();
+    };
+    for (const kind of ["pointerup", "pointercancel", "blur"]) addEventListener(kind, release, { signal: ended.signal });
+  });
+}
+
+// A line of text that may change at each move of a slider.
+function remark() {
+  const text = make("p");
+  return [[text], (value) => (text.textContent = value ?? "")];
+}
+
 // Each kind gives its elements, and a function that shows a value from Python.
 const KINDS = {
   number(field, id, { edit }) {
@@ -45,6 +75,7 @@ const KINDS = {
     const { box, show, unit } = numberBox(field, id, edit);
     const range = make("input", { type: "range", min: 0, max: field.stops.length - 1, step: 1 });
     range.setAttribute("aria-label", `${field.label}, slider`);
+    holdAxesWith(range);
     const set = (value) => {
       box.value = show(value);
       range.setAttribute("aria-valuetext", box.value);
@@ -105,9 +136,31 @@ const KINDS = {
     return [[bar], (value) => buttons.forEach((tab) => tab.setAttribute("aria-selected", tab.value === value))];
   },
   button(field, id, { press }) {
-    return [[make("button", { id, textContent: field.label, onclick: () => press() })]];
+    const button = make("button", { id, textContent: field.label, onclick: () => press() });
+    if (field.about) button.setAttribute("aria-label", `${field.label}: ${field.about}`);
+    return [[button]];
   },
-  upload(field, id, { sendFiles }) {
+  chip(field, id, { press }) {
+    const remove = make("button", { id, textContent: "✕", title: "Remove", onclick: () => press() });
+    remove.setAttribute("aria-label", `Remove: ${field.label}`);
+    return [[make("span", { className: "ac-chip" }, make("span", { textContent: field.label }), remove)]];
+  },
+  // A button that leads to another control, wherever that is folded away.
+  pointer(field, id) {
+    const button = make("button", { id, textContent: field.label });
+    button.onclick = () => {
+      const target = button.closest(".ac-panel").querySelector(`[data-key="${CSS.escape(field.about)}"]`);
+      target?.closest("details")?.setAttribute("open", "");
+      target?.scrollIntoView({ block: "center" });
+      target?.querySelector("input, select, textarea, button")?.focus();
+      target?.animate([{ background: "#f0b42999" }, { background: "none" }], 2000);
+    };
+    return [[button]];
+  },
+  remark,
+  warning: remark,
+  serious: remark,
+  upload(field, id, { edit, sendFiles }) {
     const input = make("input", { id, type: "file", multiple: true });
     const name = make("span", { className: "ac-file" });
     const zone = make("label", { className: "ac-drop", htmlFor: id }, make("b", { textContent: field.label }), name, input);
@@ -120,7 +173,13 @@ const KINDS = {
       event.preventDefault();
       sendFiles([...event.dataTransfer.files]);
     };
-    return [[zone], (value) => (name.textContent = value || "Choose a file, or drop it here")];
+    const earlier = menu(field, `${id}-earlier`, edit);
+    earlier.setAttribute("aria-label", `${field.label}: one of your files`);
+    const set = (value) => {
+      name.textContent = value || "Choose a file, or drop it here";
+      earlier.value = "";
+    };
+    return [field.options.length ? [zone, earlier] : [zone], set];
   },
   paste(field, id, { sendFiles }) {
     const area = make("textarea", { id, rows: 2 });

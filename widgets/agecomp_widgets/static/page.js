@@ -47,6 +47,8 @@ function render({ model }) {
   addEventListener("keydown", ({ key }) => {
     if (key === "Escape") document.querySelector('.ac-presenting [data-key="present"] button')?.click();
   });
+  // The address keeps the design, but the files go with the kernel.
+  addEventListener("beforeunload", (event) => model.get("has_files") && event.preventDefault());
   // The browser may bring a page back from its history after its kernel has gone.
   addEventListener("pageshow", (event) => event.persisted && location.reload());
   return () => clearInterval(timer);

@@ -21,7 +21,6 @@ from agecomp.ageing.options import (
 )
 from agecomp.ageing.problem import has_repeats
 from agecomp.ageing.readers import ReaderFit
-from agecomp.ageing_error import AgeingError
 from agecomp.export.options import OUTPUT
 from agecomp.export.save import csv_bytes
 from agecomp.fish import Fish
@@ -31,7 +30,7 @@ from agecomp_widgets.controls.fields import Field, button, fold
 from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.data import DataPanel
 from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, assessment_file, export_fields
-from agecomp_widgets.panel.known_error import MATRIX_DOWNLOAD
+from agecomp_widgets.panel.known_error import MATRIX_DOWNLOAD, SentError
 from agecomp_widgets.panel.preview import TabRole
 from agecomp_widgets.panel.settings import Settings, as_arguments, as_words
 from agecomp_widgets.panel.slot import Needs, Slot
@@ -97,6 +96,7 @@ class AgeingPanel(DataPanel):
     result: ReaderFit
 
     _title = "Ageing error"
+    _question = "How far do the readers disagree, and what are the true ages?"
     _option_records = (*controls.MODEL_RECORDS, *FIT_OPTIONS)
     _column_roles = MappingProxyType(
         {KNOWN_AGE: TabRole("known age", False), DATA_SET: TabRole("data sets", True)}
@@ -113,7 +113,7 @@ class AgeingPanel(DataPanel):
         self,
         readings: Any = None,
         *,
-        _send: Callable[[AgeingError, float], None] | None = None,
+        _send: Callable[[SentError], None] | None = None,
         **traits: Any,
     ) -> None:
         self._send_error = _send
@@ -209,7 +209,8 @@ class AgeingPanel(DataPanel):
             self._settings["sample.seed"] += 1
         elif key == "send" and self._send_error is not None:
             self._require_current()
-            self._send_error(self.result.error, self.result.reader_correlation)
+            source = self._readings.name[:60] or "the pollock example"
+            self._send_error(SentError(self.result.error, self.result.reader_correlation, source))
             self._sent = True
         else:
             super()._act(key, files)

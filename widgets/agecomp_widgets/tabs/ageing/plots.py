@@ -8,6 +8,7 @@ from agecomp.ageing.figures import DataSet
 from agecomp.ageing.readers import ReaderFit
 from agecomp_widgets.charts.plot import (
     BLUE,
+    CHANCE_BAR,
     LOOKS,
     PINK,
     RED,
@@ -72,6 +73,7 @@ def matrix_plot(fit: ReaderFit) -> Plot:
         _fitted_ages_axis(fit, TRUE_AGE),
         _fitted_ages_axis(fit, "Age as read"),
         [heat(ages, ages, matrix.to_numpy(), "True age {}, read as {}: {:.0%}".format)],
+        colour_bar=CHANCE_BAR,
     )
 
 

@@ -55,10 +55,12 @@ def _correction_sentence(shown: DataSet) -> str:
 
 def _agreement_sentence(agreed: Agreement) -> str:
     overall = agreed.table.set_index("statistic")["value"]
-    return (
-        f"All the readers agree on {overall['percent_agreement']:.0f}% of the fish (APE"
-        f" {overall['ape']:.1f}%)."
-    )
+    spread = f"with an average CV of {overall['acv']:.1f}%"
+    if overall["readers"] == 2:  # Two readings that differ have no mode.
+        return (
+            f"The two readers agree on {overall['percent_agreement']:.0f}% of the fish, {spread}."
+        )
+    return f"{overall['modal_agreement']:.0f}% of the readings agree with the modal age, {spread}."
 
 
 def _fit_tables(fit: ReaderFit) -> list[Table]:
@@ -77,8 +79,15 @@ def _fit_tables(fit: ReaderFit) -> list[Table]:
     ]
 
 
+def _overall(agreed: Agreement) -> pd.DataFrame:
+    figures = agreed.table.set_index("statistic")["value"]
+    columns = ["readers", "fish", "modal_agreement", "percent_agreement", "ape", "acv"]
+    return figures[columns].to_frame().T.rename(columns={"percent_agreement": "All agree (%)"})
+
+
 def _agreement_tables(agreed: Agreement) -> list[Table]:
     return [
+        Table("Agreement overall", _overall(agreed)),
         Table("Each reader against the others", agreed.by_reader),
         Table("Agreement by age", agreed.by_age),
         Table("Tests of symmetry", agreed.symmetry),

@@ -9,28 +9,30 @@ from typing import Any, NamedTuple
 from agecomp import examples
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.options import ERROR_BY
-from agecomp.ageing_error import AgeingError, RoundedNormal
+from agecomp.ageing_error import RoundedNormal
 from agecomp.composition.api import estimate
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.estimators import ESTIMATORS, METHOD
-from agecomp.composition.options import ESTIMATE_OPTIONS, GROWTH, KEY, SECOND_AGE
+from agecomp.composition.options import EFFECTIVE_SIZE, ESTIMATE_OPTIONS, GROWTH, KEY, SECOND_AGE
 from agecomp.composition.result import Composition
 from agecomp.errors import InputError
 from agecomp.export.options import OUTPUT
 from agecomp.export.save import csv_bytes
 from agecomp.fish import Fish
-from agecomp.notes import Note, info
+from agecomp.notes import Note, info, warning
 from agecomp.options import BIN_WIDTH, BOOTSTRAP, BY, HAUL, INTERVALS, READER_CORRELATION, SECOND_CV
 from agecomp.shell import as_flags
-from agecomp.stock import Stock
 from agecomp_widgets.controls.fields import Field, button
 from agecomp_widgets.controls.form import Upload
+from agecomp_widgets.panel.alerts import Remedy
 from agecomp_widgets.panel.data import DataPanel
 from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, export_fields, paired_file
 from agecomp_widgets.panel.known_error import (
     CORRECTED_FOR,
     ERROR_DEFAULTS,
+    SET_ASIDE,
     ReadingCV,
+    SentError,
     chosen_error,
     error_words,
 )
@@ -49,7 +51,7 @@ from agecomp_widgets.tabs.composition.controls import (
     options_for,
     second_column,
 )
-from agecomp_widgets.tabs.composition.views import composition_view
+from agecomp_widgets.tabs.composition.views import composition_view, numbers_sampled
 
 EXAMPLE_STOCK = "sbt-japan"
 EXAMPLE_GROWTH = "growth.csv"
@@ -103,14 +105,22 @@ class CompositionPanel(DataPanel):
     result: Composition
 
     _title = "Age composition"
+    _question = "What ages are in this catch?"
+    _first_warnings = ("groups-pooled", "hauls-ignored", "looks-like-a-survey")
     _option_records = (METHOD, COMPARE, ONE_MODEL, CV_OF_SECOND, *ESTIMATE_OPTIONS)
     _column_roles = MappingProxyType({HAUL: TabRole("haul", True), BY: TabRole("groups", True)})
     read_cv = ReadingCV()
 
     def __init__(
-        self, fish: Any = None, *, _to_design: Callable[[Stock], None] | None = None, **traits: Any
+        self,
+        fish: Any = None,
+        *,
+        _to_design: Callable[..., None] | None = None,
+        _to_survey: Callable[[list[Upload]], None] | None = None,
+        **traits: Any,
     ) -> None:
         self._to_design = _to_design
+        self._to_survey = _to_survey
         self._method_was_chosen = False
         self._fish = Slot(
             key="fish",
@@ -150,8 +160,35 @@ class CompositionPanel(DataPanel):
 
     def _bar_fields(self) -> list[Field]:
         if self._to_design is None:
+            return super()._bar_fields()
+        return [button("send", "Use as the Design tab's stock"), *super()._bar_fields()]
+
+    def _remedies_for(self, note: Note) -> list[Remedy]:
+        if note.code == "hauls-ignored":
+            return [Remedy("fix.haul", "Allow for the hauls", {key_of(HAUL): self._hauls_column()})]
+        if (
+            note.code == "looks-like-a-survey"
+            and self._to_survey
+            and isinstance(self._fish.given, list)
+        ):
+            return [Remedy("to-survey", "Open it in the Survey tab")]
+        if note.code == "stabilised-does-better":
+            return [
+                Remedy("fix.method", "Use the stabilised correction", {METHOD.name: "stabilised"})
+            ]
+        return super()._remedies_for(note)
+
+    def _hauls_column(self) -> str:
+        fish = self._fish.fish
+        return "" if fish is None or fish.own_hauls else fish.sheet.column_of_hauls() or ""
+
+    def _ignored_hauls(self, settings: Settings) -> list[Note]:
+        is_allowed_for = settings[key_of(HAUL)] or settings[key_of(EFFECTIVE_SIZE)]
+        header = self._hauls_column()
+        if is_allowed_for or not header:
             return []
-        return [button("send", "Use as the Design tab's stock")]
+        text = f'The hauls ("{header}") were ignored, so the intervals are too narrow. See '
+        return [warning("hauls-ignored", text + HAUL.mention() + ".", HAUL)]
 
     def _download_fields(self) -> list[Field]:
         chances = button("save.probabilities", "Download each fish's ages")
@@ -161,7 +198,7 @@ class CompositionPanel(DataPanel):
         of_the_fit = {
             key: value
             for key, value in settings.items()
-            if key != GROUP_KEY and not key.startswith("export.")
+            if key not in (GROUP_KEY, SET_ASIDE) and not key.startswith("export.")
         }
         return self._remembered(
             "fits", (self._fish.version, of_the_fit), lambda: self._fit_all(settings)
@@ -192,7 +229,8 @@ class CompositionPanel(DataPanel):
         source = CORRECTED_FOR[settings["error"]]
         if self._fish.given is None:
             source = f"{EXAMPLE_SOURCE} {source}".strip()
-        return fits.results[0], replace(view, source=source, notes=[*view.notes, *fits.refusals])
+        notes = [*view.notes, *self._ignored_hauls(settings), *fits.refusals]
+        return fits.results[0], replace(view, source=source, notes=notes)
 
     def _fit_all(self, settings: Settings) -> _Fits:
         chosen, *others = in_view(settings)
@@ -265,17 +303,22 @@ class CompositionPanel(DataPanel):
         return words + self._fish.words(settings)
 
     def _act(self, key: str, files: list[Upload]) -> None:
-        if key != "send" or self._to_design is None:
+        if key == "send" and self._to_design is not None:
+            self._require_current()
+            group = self._groups().get(self._settings[GROUP_KEY])
+            source = self._fish.name[:60] or "the example"
+            stock = replace(self.result.stock(group), name=f"Fitted to {source}")
+            self._to_design(stock=stock, **numbers_sampled(self.result, self._settings[GROUP_KEY]))
+        elif key == "to-survey" and self._to_survey is not None:
+            self._to_survey(self._fish.given)
+        else:
             super()._act(key, files)
-            return
-        self._require_current()
-        stock = self.result.stock(self._groups().get(self._settings[GROUP_KEY]))
-        source = self._fish.name[:60] or "the example"
-        self._to_design(replace(stock, name=f"Fitted to {source}"))
 
-    def _receive(self, error: AgeingError, correlation: float) -> None:
+    def _receive(self, sent: SentError) -> None:
         """Correct for the error that was fitted on the Ageing error tab."""
-        self._apply({"sent": error, "error": "sent", READER_CORRELATION.name: correlation or None})
+        self._apply(
+            {"sent": sent, "error": "sent", READER_CORRELATION.name: sent.correlation or None}
+        )
         self._refresh()
 
     def _receive_plan(self, method: str, bin_width: float | None) -> None:

@@ -1,17 +1,21 @@
 """What the Age composition tab shows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from agecomp.composition.estimators import ESTIMATORS
 from agecomp.composition.result import Composition
+from agecomp.design.design import MOST_FISH
 from agecomp.intervals import mean_weighted_cv
 from agecomp.notes import Note, prefixed
 from agecomp.results import methods_of
+from agecomp_widgets.charts.bubbles import cohort_plot
 from agecomp_widgets.charts.plot import (
     BLUE,
+    CHANCE_BAR,
     DARK,
     GREY,
     Axis,
@@ -27,29 +31,51 @@ from agecomp_widgets.charts.plot import (
 from agecomp_widgets.panel.view import Table, View, row_with_most
 
 BAR_WIDTH = 0.94  # Of its bin.
+FEWEST_FOR_BUBBLES = 3  # Groups.
 
 
 def composition_view(results: Sequence[Composition], chosen_group: str) -> View:
     """The first result is the main one, and any others are compared with it."""
     main = results[0]
-    groups = main.effective_size.index
-    group = {str(name): name for name in groups}.get(chosen_group, groups[-1])
+    group = _group_shown(main, chosen_group)
     of_group = f", {main.by} {group}" if main.by else ""
 
     plots = [_proportions_plot(results, group, of_group)]
+    if main.by and len(main.effective_size) >= FEWEST_FOR_BUBBLES:
+        plots.append(replace(cohort_plot(main.table, main.by), shape="wide"))
     lengths = _rows_of(group, main, main.lengths)
     if len(lengths) > 1:
         plots += _length_plots(main, lengths, _rows_of(group, main, main.key))
 
     tables = [_main_table(main)]
+    summary = replace(tables[0], frame=_rows_of(group, main, tables[0].frame))
     if len(results) > 1:
-        tables.append(_comparison_table(results, group, of_group))
+        summary = _comparison_table(results, group, of_group)
+        tables.append(summary)
     fitted = [result for result in results if result.aic is not None]
     if fitted:
         tables.append(_fit_table(fitted))
     return View(
-        _sentence(main, group), plots, tables, _notes(results), methods_text=methods_of(*results)
+        _sentence(main, group),
+        plots,
+        tables,
+        _notes(results),
+        methods_text=methods_of(*results),
+        summary=lambda: summary,
     )
+
+
+def numbers_sampled(result: Composition, chosen_group: str) -> dict[str, int]:
+    """Those of the group on the screen, to set a plan against, if they make a design."""
+    group = _group_shown(result, chosen_group)
+    aged = round(_rows_of(group, result, result.aged).to_numpy().sum())
+    measured = round(_rows_of(group, result, result.lengths)["observed"].sum())
+    return {"aged": aged, "measured": measured} if 0 < aged <= measured <= MOST_FISH else {}
+
+
+def _group_shown(result: Composition, chosen: str) -> object:
+    groups = result.effective_size.index
+    return {str(name): name for name in groups}.get(chosen, groups[-1])
 
 
 def _label(result: Composition) -> str:
@@ -90,7 +116,10 @@ def _notes(results: Sequence[Composition]) -> list[Note]:
 def _main_table(result: Composition) -> Table:
     growth = result.growth.iloc[:, -2:].set_axis(["mean_length", "SD of length"], axis=1)
     title = f"{_label(result)}: proportions at age"
-    return Table(title, result.table.join(growth), ["proportion", "se", "lower", "upper"])
+    units = dict.fromkeys(growth.columns, result.unit or "file's unit")
+    return Table(
+        title, result.table.join(growth), ["proportion", "se", "lower", "upper"], units=units
+    )
 
 
 def _comparison_table(results: Sequence[Composition], group: object, of_group: str) -> Table:
@@ -151,9 +180,9 @@ def _length_plots(result: Composition, lengths: pd.DataFrame, key: pd.DataFrame)
         return f"Length {length:g}, age {ages_axis.text(age)}: {chance:.0%}"
 
     cells = heat(middles, ages, key.to_numpy(), tip, widths)
-    help = "The chance of each age at each length: darker is likelier."
+    help = "Darker is likelier."
     plots = [
-        Plot("key", "The key", help, axis, ages_axis, [cells]),
+        Plot("key", "The key", help, axis, ages_axis, [cells], colour_bar=CHANCE_BAR),
         _components_plot(lengths, key, middles, axis),
     ]
     if result.aic is not None:

@@ -1,22 +1,43 @@
 """What each action changes. Every function returns the settings to replace, and alters nothing."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from agecomp.ageing_error import AgeingError, ErrorMatrix, RoundedNormal
+from agecomp.design.appraisal import Appraisal, appraise
 from agecomp.design.comparison import CURRENT_DESIGN
-from agecomp.design.design import format_weights
+from agecomp.design.design import Design, format_weights
+from agecomp.design.distributions import weights_for_share
 from agecomp.design.plan_result import Plan
+from agecomp.design.presets import STOCKS
 from agecomp.design.scenario import MOST_PINS, Scenario
-from agecomp.design.suggest import suggested_groups, suggested_settings, suggested_share
+from agecomp.design.settings import GoalSettings
+from agecomp.design.shortfall import enough_fish, find_shortfall
+from agecomp.design.suggest import (
+    following_the_curves,
+    suggested_groups,
+    suggested_settings,
+    suggested_share,
+)
 from agecomp.errors import InputError
 from agecomp.stock import Stock
+from agecomp_widgets.panel.known_error import SentError
 from agecomp_widgets.panel.settings import Settings
 from agecomp_widgets.tabs.design.controls.sampling import weights_of
-from agecomp_widgets.tabs.design.state import PINNED_SECTIONS, flat_sections, scenario_of
+from agecomp_widgets.tabs.design.controls.stock import CURVE_KEYS
+from agecomp_widgets.tabs.design.state import (
+    BEFORE_SENT,
+    OWN_CURVES,
+    PINNED_SECTIONS,
+    SENT,
+    flat_sections,
+    scenario_of,
+)
 
 Changes = dict[str, Any]
 
+USUAL_SHARE = GoalSettings().min_share
 NO_GOALS_BY_AGE = {"goal.plus_group": None, "goal.targets": "", "goal.age_groups": ""}
 UNALTERED_STOCK = {
     "stock.growth": "table",
@@ -48,8 +69,75 @@ def fitted_to_stock(settings: Settings) -> Changes:
     return UNALTERED_STOCK | NO_GOALS_BY_AGE | suggested
 
 
-def fitted_error(error: AgeingError) -> Changes:
-    """From the Ageing error tab. Rounding keeps the link short."""
+def chosen_stock(settings: Settings, chosen: Settings) -> Changes:
+    """A preset brings its own curves, so "My own stock" gets back whatever was typed for it."""
+    changes = dict(chosen)
+    if chosen["stock.source"] == "curves":
+        changes |= settings.get(OWN_CURVES, {})
+    last_stock = _stock_if_any(settings)
+    if last_stock and settings["goal.min_share"] == suggested_share(last_stock, USUAL_SHARE):
+        changes["goal.min_share"] = USUAL_SHARE  # It may have been lowered for the last stock.
+    share = changes.get("goal.min_share", settings["goal.min_share"])
+    changes |= fitted_to_stock({**settings, **changes})
+    if chosen["stock.source"] in STOCKS and _needs_groups({**settings, **changes}):
+        changes |= groups_switched({**settings, **changes}) | {"goal.min_share": share}
+    return changes
+
+
+def _stock_if_any(settings: Settings) -> Stock | None:
+    """None while a setting is at fault, such as an oldest age that is still to be typed."""
+    try:
+        return scenario_of(settings).stock.base()
+    except InputError:
+        return None
+
+
+def _needs_groups(settings: Settings) -> bool:
+    """Whether misreading keeps most single ages from the target, which makes a useless answer."""
+    try:
+        now = appraise(scenario_of(settings))
+    except InputError:
+        return False
+    shortfall = find_shortfall(now)
+    most_miss = now.verdict.ages_on_target < now.verdict.ages_that_matter / 2
+    is_incurable = shortfall is not None and shortfall.cause == "ageing error"
+    return most_miss and is_incurable and bool(suggested_groups(now.stock, now.error))
+
+
+def changed_curves(settings: Settings, changed: Settings, before: Stock) -> Changes:
+    """Bins, weights and the ages that matter follow a user's own stock, until the user sets them.
+
+    `before` is the last stock that had an answer.
+    """
+    changes = {**changed, OWN_CURVES: {**settings.get(OWN_CURVES, {}), **changed}}
+    if settings["stock.source"] != "curves":
+        return changes
+    changes[OWN_CURVES] = {key: {**settings, **changed}[key] for key in CURVE_KEYS}
+    after = _stock_if_any({**settings, **changed})
+    if after is None:
+        return changes
+    changes |= following_the_curves(
+        before, after, settings["design.bin_width"], weights_of(settings)
+    )
+    if settings["goal.min_share"] == suggested_share(before, USUAL_SHARE):
+        changes["goal.min_share"] = suggested_share(after, USUAL_SHARE)
+    if settings["stock.strength"] != 1:
+        del changes["stock.strong_age"]
+    return changes
+
+
+def sent_error(settings: Settings, sent: SentError) -> Changes:
+    """From the Ageing error tab. What it replaces is kept, for when its chip is removed."""
+    changes = _error_settings(sent.error) | {"error.reader_correlation": round(sent.correlation, 3)}
+    usual = {key: value for key, value in settings.items() if key.startswith("error.")}
+    return changes | {
+        SENT: sent,
+        BEFORE_SENT: settings[BEFORE_SENT] if settings.get(SENT) else usual,
+    }
+
+
+def _error_settings(error: AgeingError) -> Changes:
+    """Rounding keeps the link short."""
     if isinstance(error, RoundedNormal):
         return {"error.model": "rounded-normal", "error.cv": round(error.cv, 4)}
     if isinstance(error, ErrorMatrix):
@@ -63,6 +151,16 @@ def one_weight(settings: Settings, place: int, weight: float) -> Changes:
     weights = weights_of(settings)
     length = list(weights)[place]
     return {"design.weights": format_weights(weights | {length: weight})}
+
+
+def dragged_weight(now: Appraisal, place: int, share: float) -> Changes:
+    return {
+        "design.weights": format_weights(weights_for_share(now.stock, now.design, place, share))
+    }
+
+
+def more_fish(now: Appraisal) -> Changes:
+    return _numbers_of(enough_fish(now))
 
 
 def next_sample(settings: Settings) -> Changes:
@@ -91,11 +189,26 @@ def new_pin(settings: Settings, scenario: Scenario) -> Changes:
     name = settings.get("pin.name", "").strip()[:80]
     if not name:
         design = scenario.design
-        name = f"n = {design.aged:,}, N = {design.measured:,}, J = {design.readers}"
+        name = _free_name(
+            f"n = {design.aged:,}, N = {design.measured:,}, J = {design.readers}", pins
+        )
     if name == CURRENT_DESIGN or any(pin["name"] == name for pin in pins):
         raise InputError("A design already has this name. Type another.")
     pin = scenario.model_dump(include=set(PINNED_SECTIONS)) | {"name": name}
     return {"pins": (*pins, pin), "pin.name": ""}
+
+
+def _free_name(name: str, pins: Sequence[Settings]) -> str:
+    """Designs with the same numbers may differ in their growth, weights or error."""
+    candidates = [name, *(f"{name} ({number})" for number in range(2, MOST_PINS + 2))]
+    return next(each for each in candidates if all(pin["name"] != each for pin in pins))
+
+
+def pinned_plan(settings: Settings, plan: Plan) -> Changes:
+    """The current design stays as it is."""
+    planned = {**settings, **adopted_plan(settings, plan)}
+    name = _free_name(f"Plan at {plan.table['cost'][0]:,.0f}", settings["pins"])
+    return new_pin({**planned, "pin.name": name}, scenario_of(planned))
 
 
 def without_pin(settings: Settings, place: int) -> Changes:
@@ -112,14 +225,18 @@ def restored_pin(settings: Settings, place: int) -> Changes:
 
 def adopted_plan(settings: Settings, plan: Plan) -> Changes:
     design = plan.designs[0]
-    changes: Changes = {"view.as_published": False}
-    for name in PLANNED_NUMBERS:
-        number = getattr(design, name)
-        if number is not None:
-            changes[f"design.{name}"] = number
+    changes = _numbers_of(design) | {"view.as_published": False}
     if not isinstance(design.weights, str):
-        changes["design.weights"] = format_weights(design.weights)
+        # Equal weights keep their breaks, and so their sliders.
+        changes["design.weights"] = format_weights(
+            design.weights or dict.fromkeys(weights_of(settings), 1)
+        )
     if settings["goal.aim"] != "budget":
         # A later search by budget then starts from this plan.
         changes["goal.budget"] = float(plan.table["cost"][0])
     return changes
+
+
+def _numbers_of(design: Design) -> Changes:
+    numbers = {f"design.{name}": getattr(design, name) for name in PLANNED_NUMBERS}
+    return {key: number for key, number in numbers.items() if number is not None}

@@ -5,10 +5,9 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any, NamedTuple
 
-from agecomp.ageing_error import AgeingError
 from agecomp.design.api import plan
 from agecomp.design.appraisal import Appraisal, appraise, check_scenario, what_is_simulated
-from agecomp.design.comparison import compare_pins
+from agecomp.design.comparison import compare_pins, is_same_setup, pinned
 from agecomp.design.plan_result import Plan
 from agecomp.design.scenario import Scenario
 from agecomp.design.size_curves import size_grid
@@ -21,8 +20,10 @@ from agecomp.stock import Stock
 from agecomp.wording import on_screen
 from agecomp_widgets.controls.fields import Field, button, steps
 from agecomp_widgets.controls.form import Upload
+from agecomp_widgets.panel.alerts import Alert
 from agecomp_widgets.panel.base import Panel
 from agecomp_widgets.panel.job import Job
+from agecomp_widgets.panel.known_error import REMOVE_ERROR, SentError
 from agecomp_widgets.panel.report import describe
 from agecomp_widgets.panel.settings import Settings
 from agecomp_widgets.panel.traits import Setting
@@ -30,12 +31,23 @@ from agecomp_widgets.panel.view import View
 from agecomp_widgets.tabs.design import changes
 from agecomp_widgets.tabs.design.commands import commands_for
 from agecomp_widgets.tabs.design.controls import ageing_error, arrangement, goal, sampling
-from agecomp_widgets.tabs.design.controls.stock import YEAR_CLASS_SD_FIELD
+from agecomp_widgets.tabs.design.controls.stock import CURVE_KEYS, YEAR_CLASS_SD_FIELD
+from agecomp_widgets.tabs.design.pages.cause import GROUP_AGES, MORE_FISH
 from agecomp_widgets.tabs.design.pages.check import check_view
 from agecomp_widgets.tabs.design.pages.compare import compare_view
 from agecomp_widgets.tabs.design.pages.plan import field_rule_of, plan_view
 from agecomp_widgets.tabs.design.pages.precision import precision_view
-from agecomp_widgets.tabs.design.state import History, opening_scenario, scenario_of, settings_of
+from agecomp_widgets.tabs.design.state import (
+    BEFORE_SENT,
+    GHOST,
+    OWN_CURVES,
+    PINNED_SECTIONS,
+    SENT,
+    History,
+    opening_scenario,
+    scenario_of,
+    settings_of,
+)
 from agecomp_widgets.tabs.design.traits import (
     ChosenSetting,
     ShownScenario,
@@ -43,8 +55,8 @@ from agecomp_widgets.tabs.design.traits import (
     WeightsSetting,
 )
 
-NOT_UNDONE = {"view.page", "pin.name"}
-ACT_ON_THE_ANSWER = ("do.adopt", "do.analyse", "do.pin")
+NOT_UNDONE = {"view.page", "view.presenting", "pin.name"}
+ACT_ON_THE_ANSWER = ("do.adopt", "do.analyse", "do.pin", "pin", "pin.plan", MORE_FISH)
 
 
 class PageResult(NamedTuple):
@@ -86,7 +98,8 @@ class DesignPanel(Panel):
         The page that is open.
     stock : str or Stock
         A preset's name, "curves", or your own. Choosing one resets the weights, the bin width, the
-        plus group and the targets by age, which suited the last stock.
+        plus group and the targets by age, which suited the last stock. A preset whose single ages
+        cannot be told apart opens with `age_groups`.
     aged, measured, readers : int
         The otoliths aged (n), the fish measured (N), and the readers (J).
     reread, bin_width : float
@@ -182,6 +195,7 @@ class DesignPanel(Panel):
             scenario = Scenario() if ages_are_exact else opening_scenario()
         super().__init__(settings_of(scenario), _alone, **traits)
         self._history.clear()
+        self.add_class("ac-design")
         if self._now is None:
             self.set_trait("scenario", scenario_of(self._settings))
 
@@ -236,17 +250,34 @@ class DesignPanel(Panel):
     def _choose(self, changed: Settings, control: str = "") -> None:
         """Like `_update`, but a change of stock brings the settings that suit it."""
         if "stock.source" in changed:
-            changed = {**changed, **changes.fitted_to_stock({**self._settings, **changed})}
+            changed = changes.chosen_stock(self._settings, changed)
+        elif self._now is not None and all(key in CURVE_KEYS for key in changed):
+            changed = changes.changed_curves(
+                self._settings, changed, self._now.scenario.stock.base()
+            )
         self._update(changed, control)
 
     def _update(self, changed: Settings, control: str = "") -> None:
-        if control not in NOT_UNDONE:
-            self._history.remember(self._settings, control)
+        is_new = control not in NOT_UNDONE and self._history.remember(self._settings, control)
+        if "stock.source" in changed and changed["stock.source"] != self._settings["stock.source"]:
+            self._settings[GHOST] = None  # Another stock's curve says nothing of this one.
+        elif is_new and self._now and any(key.startswith(PINNED_SECTIONS) for key in changed):
+            self._settings[GHOST] = self._now.scenario
+        if any(key in changed for key in ("error.model", "error.cv", "error.matrix")):
+            self._settings[SENT] = None
         self._settings.update(changed)
+
+    def _handle_moved(self, place: int, height: float) -> None:
+        if self._now is not None and not self._stale:
+            self._last_key = "design.weights"
+            self._update(
+                changes.dragged_weight(self._now, place, height), control=f"handle {place}"
+            )
+            self._refresh()
 
     def _open(self, scenario: Scenario) -> None:
         self._history.remember(self._settings)
-        self._settings = settings_of(scenario)
+        self._settings = settings_of(scenario) | {OWN_CURVES: self._settings.get(OWN_CURVES, {})}
         self._refused = {}
 
     def _undo(self) -> None:
@@ -254,7 +285,8 @@ class DesignPanel(Panel):
             self._refused = {}
             self._history.end_drag()
         else:
-            self._settings = self._history.step_back() | {"view.page": self._settings["view.page"]}
+            staying = {key: self._settings[key] for key in ("view.page", "view.presenting")}
+            self._settings = self._history.step_back() | staying
 
     def _pressed(self, key: str, files: list[Upload]) -> None:
         if key in ACT_ON_THE_ANSWER and self._job is not None:
@@ -286,10 +318,14 @@ class DesignPanel(Panel):
             self._update({"error.matrix": asdict(read_error_matrix(files[0].open()))})
         elif key == "draw":
             self._update(changes.next_sample(settings))
-        elif key == "group":
+        elif key in ("group", GROUP_AGES):
             self._update(changes.groups_switched(settings))
         elif key == "present":
-            self._update({"view.presenting": not settings["view.presenting"]})
+            self._update({"view.presenting": not settings["view.presenting"]}, "view.presenting")
+        elif key == REMOVE_ERROR:
+            self._update(settings[BEFORE_SENT])
+        elif key == MORE_FISH and self._now is not None:
+            self._update(changes.more_fish(self._now))
         elif key == "do.simulate":
             self._to_simulate = what_is_simulated(scenario_of(settings))
             self._cache.pop("check", None)
@@ -299,7 +335,10 @@ class DesignPanel(Panel):
         elif key == "do.analyse" and self._to_composition is not None:
             assert isinstance(self.result, Plan)
             self._to_composition(self.result)
-        elif key == "do.pin":
+        elif key == "pin.plan":
+            assert isinstance(self.result, Plan)
+            self._update(changes.pinned_plan(settings, self.result))
+        elif key in ("pin", "do.pin"):
             self._update(changes.new_pin(settings, self.scenario))
         elif action == "unpin":
             self._update(changes.without_pin(settings, int(place)))
@@ -311,8 +350,7 @@ class DesignPanel(Panel):
     def _receive(
         self,
         stock: Stock | None = None,
-        error: AgeingError | None = None,
-        correlation: float = 0.0,
+        error: SentError | None = None,
         **design: Any,
     ) -> None:
         """A result from another tab. `design` has settings of the scenario's section."""
@@ -321,8 +359,7 @@ class DesignPanel(Panel):
         if stock is not None:
             changed |= changes.own_stock(stock)
         if error is not None:
-            changed |= changes.fitted_error(error)
-            changed["error.reader_correlation"] = round(correlation, 3)
+            changed |= changes.sent_error(self._settings, error)
         self._choose(changed)
         self._refresh()
 
@@ -354,7 +391,24 @@ class DesignPanel(Panel):
         if page == "compare":
             comparison = compare_pins(now)
             return PageResult(now, comparison), compare_view(now, comparison)
-        return PageResult(now, now.precision), precision_view(now)
+        return PageResult(now, now.precision), precision_view(now, self._ghost(settings, now))
+
+    def _ghost(self, settings: Settings, now: Appraisal) -> Appraisal | None:
+        """The design before the last change, judged by the present goal."""
+        before = settings.get(GHOST)
+        if before is None:
+            return None
+        scenario = pinned(now.scenario, before)
+        depends_on = (scenario.stock, scenario.design, scenario.error, scenario.goal)
+        try:
+            ghost = self._remembered("ghost", depends_on, partial(appraise, scenario))
+        except InputError:  # The goal may name ages that it lacks.
+            return None
+        return ghost if ghost.labels == now.labels and not is_same_setup(ghost, now) else None
+
+    def _alerts(self) -> list[Alert]:
+        """A line that came and went would move the charts during a drag, so only the serious do."""
+        return [alert for alert in super()._alerts() if alert.kind == "serious"]
 
     def _check(self, now: Appraisal) -> Result | None:
         """It runs only when asked for, and stays while nothing that it depends on changes."""
@@ -379,11 +433,13 @@ class DesignPanel(Panel):
     def _show(self, shown: PageResult, view: View) -> None:
         scenario = shown.now.scenario
         if scenario.view.presenting:
-            self._font = 18
+            self._font = 16
             self.add_class("ac-presenting")
         else:
-            self._font = 14
+            self._font = 13
             self.remove_class("ac-presenting")
+        is_crowded = scenario.view.page == "precision"
+        self._grid._dom_classes = ["ac-charts", "ac-meeting"] if is_crowded else ["ac-charts"]
         with self.hold_trait_notifications():
             super()._show(shown.result, view)
             self._now = shown.now

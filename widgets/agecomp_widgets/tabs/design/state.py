@@ -15,6 +15,11 @@ PINNED_SECTIONS = ("stock", "design", "error")
 SCENARIO_SECTIONS = (*PINNED_SECTIONS, "goal", "costs", "check", "view")
 ONE_DRAG = 1.5  # Seconds. Changes to one control that come closer together are undone as one.
 MOST_UNDOS = 100
+# Settings that are in no scenario, and so in no link.
+GHOST = "ghost"  # The scenario before the last change to the design.
+OWN_CURVES = "own"  # What was typed for "My own stock", to come back to.
+SENT = "sent"  # The ageing error from its tab, while that is the one in use.
+BEFORE_SENT = "unsent"  # The settings that it replaced.
 
 
 def opening_scenario() -> Scenario:
@@ -44,7 +49,7 @@ def scenario_of(settings: Settings) -> Scenario:
     content: dict[str, Any] = {section: {} for section in SCENARIO_SECTIONS}
     for key, value in settings.items():
         section, _, name = key.partition(".")
-        if section in content:
+        if name and section in content:
             content[section][name] = value
     try:
         return Scenario(**content, pins=settings["pins"])
@@ -60,14 +65,19 @@ class History:
         self._last_control = ""
         self._last_time = 0.0
 
-    def remember(self, settings: Settings, control: str = "") -> None:
-        """Call before a change. `control` names what is moved, if it can be dragged."""
+    def remember(self, settings: Settings, control: str = "") -> bool:
+        """Call before a change, and learn whether it is a new one or part of the same drag.
+
+        `control` names what is moved, if it can be dragged.
+        """
         now = time.monotonic()
         is_same_drag = control == self._last_control and now - self._last_time <= ONE_DRAG
-        if not (control and is_same_drag):
+        is_new = not (control and is_same_drag)
+        if is_new:
             self._earlier.append(dict(settings))
         self._last_control = control
         self._last_time = now
+        return is_new
 
     def end_drag(self) -> None:
         self._last_control = ""

@@ -101,6 +101,7 @@ class LandingsPanel(DataPanel):
     result: Landings
 
     _title = "Landings at age"
+    _question = "How many fish of each age were landed?"
     _option_records = (POOL_MENU, CELLS, *_ARGUMENTS)
     length_weight = LengthWeightSetting()
     read_cv = ReadingCV()

@@ -17,12 +17,14 @@ from agecomp_widgets.charts.plot import (
     GREY,
     ORANGE,
     Axis,
+    ColourBar,
     Look,
     Plot,
     Series,
     age_axis,
     dodge,
     look_of,
+    signed_bar,
     signed_heat,
 )
 from agecomp_widgets.panel.view import Table, View, not_there
@@ -36,6 +38,10 @@ SOURCE_LOOKS = {
 }
 ABOUT_AS_PRECISE = 0.02  # A smaller share of the variance is not worth a mention.
 DARKEST_IMBALANCE = 4
+EFFORT_BAR = ColourBar(
+    "Trips, over a fair share",
+    ((-1, f"× {DARKEST_IMBALANCE}"), (0, "× 1"), (1, f"÷ {DARKEST_IMBALANCE}")),
+)
 LONGEST_AXIS_LABEL = 24
 
 
@@ -61,10 +67,12 @@ def landings_view(result: Landings, chosen_period: str, multiples: Mapping[str, 
         _effort_plot(result.effort),
     ]
     sentence = _how_many(leading, when)
+    weight_unit = result.units["mean_weight"]
     if BASIC_ESTIMATOR.name in planned:
         is_changed = any(multiple != 1 for multiple in multiples.values())
         sentence += " " + _key_against_basic(planned, is_changed)
-    tables = [_numbers_table(table, when, result.units), Table("Sampling effort", result.effort)]
+    effort = Table("Sampling effort", result.effort, units={"landed_weight": weight_unit})
+    tables = [_numbers_table(table, when, result.units), effort]
     missing = not_there("period", chosen_period, [str(period)], when)
     return View(sentence, plots, tables, [*missing, *result.notes])
 
@@ -106,9 +114,9 @@ def _key_against_basic(planned: ByEstimator, is_changed: bool) -> str:
 
 def _numbers_table(table: pd.DataFrame, when: str, units: Mapping[str, str]) -> Table:
     whole_fish = {name: table[name].round() for name in ("number", "se", "lower", "upper")}
-    headings = {name: f"{name} ({unit})" for name, unit in units.items()}
-    shown = table.drop(columns="period").assign(**whole_fish).rename(columns=headings)
-    return Table(f"Numbers at age, {when}", shown, percent=["cv", "proportion"])
+    shown = table.drop(columns="period").assign(**whole_fish)
+    units = {**dict.fromkeys(whole_fish, "fish"), **units}
+    return Table(f"Numbers at age, {when}", shown, percent=["cv", "proportion"], units=units)
 
 
 def _numbers_plot(estimates: ByEstimator, when: str, ages: np.ndarray, axis: Axis) -> Plot:
@@ -182,6 +190,7 @@ def _correlation_plot(matrix: pd.DataFrame, ages: np.ndarray, axis: Axis) -> Plo
         axis,
         axis,
         [signed_heat(ages[rows], ages[columns], values, tips)],
+        colour_bar=signed_bar("Correlation"),
     )
 
 
@@ -199,10 +208,11 @@ def _effort_plot(effort: pd.DataFrame) -> Plot:
     return Plot(
         "effort",
         "Sampling effort against landings",
-        "Red: too few trips for the weight. Blue: too many. Darkest: fourfold.",
+        "Red: too few trips for the weight. Blue: too many.",
         _named_axis("Period", periods),
         _named_axis("", places),
         [signed_heat(across, down, redness, tips)],
+        colour_bar=EFFORT_BAR,
     )
 
 

@@ -89,6 +89,7 @@ class SampleSizePanel(DataPanel):
     result: EffectiveSize
 
     _title = "Effective sample size"
+    _question = "How many independent fish are these hauls worth?"
     _option_records = (*SIZE_OPTIONS, NO_CLASS_FACTOR, SHOWN_GROUP, WHAT_IF_HAULS, WHAT_IF_PER_HAUL)
     _column_roles = MappingProxyType(
         {CLUSTER: TabRole("haul", True), BY_YEAR: TabRole("groups", True)}

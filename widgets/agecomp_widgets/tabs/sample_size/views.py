@@ -19,6 +19,7 @@ from agecomp_widgets.charts.plot import (
     Series,
     dodge,
     nth_look,
+    signed_bar,
     signed_heat,
 )
 from agecomp_widgets.panel.view import Table, View
@@ -104,7 +105,11 @@ def _methods_table(sizes: EffectiveSize, group: GroupSummary) -> Table:
     frame = rows[["method", "ess", "lower", "upper"]].round()
     frame["method"] = [method.label for method in methods]
     frame["what_it_measures"] = [method.measures for method in methods]
-    return Table(_titled("The methods side by side", sizes, group), frame)
+    return Table(
+        _titled("The methods side by side", sizes, group),
+        frame,
+        units={"lower": "fish", "upper": "fish"},
+    )
 
 
 def _sizes_plot(sizes: EffectiveSize, group_axis: Axis) -> Plot:
@@ -178,23 +183,33 @@ def _lack_of_fit_plots(
     height = float(np.diff(np.unique(edges)).min())
     class_axis = Axis(class_label, (edges.min() - height / 2, edges.max() + height / 2))
 
-    def heat_map(column: str, darkest: float, title: str, help: str) -> Plot:
+    def heat_map(column: str, darkest: float, measure: str, title: str, help: str) -> Plot:
         values = process.cells[column].to_numpy()
         cells = zip(groups, edges, values, strict=True)
         tips = [f"{group}, {edge:g}: {value:+.2f}" for group, edge, value in cells]
         series = signed_heat(positions, edges, values / darkest, tips, height)
-        return Plot(column, title, help, group_axis, class_axis, [series])
+        return Plot(
+            column,
+            title,
+            help,
+            group_axis,
+            class_axis,
+            [series],
+            colour_bar=signed_bar(measure, darkest),
+        )
 
     return [
         heat_map(
             "trend",
             DARKEST_TREND,
+            "Trend (log ratio)",
             "Systematic lack of fit",
             "Red: more fish than predicted; blue: fewer. Blank if no trend was needed.",
         ),
         heat_map(
             "residual",
             DARKEST_RESIDUAL,
+            "Residual",
             "What the trend leaves",
             "Deviance residuals. Patches of one colour mean that a pattern remains.",
         ),

@@ -30,6 +30,7 @@ from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, export_fields, paired
 from agecomp_widgets.panel.known_error import (
     CORRECTED_FOR,
     ERROR_DEFAULTS,
+    SET_ASIDE,
     ReadingCV,
     chosen_error,
     error_words,
@@ -106,6 +107,7 @@ class SurveyPanel(DataPanel):
     result: Survey
 
     _title = "Survey"
+    _question = "What does the survey find at each age, and could it age fewer?"
     _option_records = (SURVEY_METHOD, *EXPANSION_OPTIONS)
     _column_roles = MappingProxyType({SEX: TabRole("sex", False)})
     read_cv = ReadingCV()
@@ -143,8 +145,8 @@ class SurveyPanel(DataPanel):
 
     def _bar_fields(self) -> list[Field]:
         if self._to_design is None or not of_ages(self._settings):
-            return []
-        return [button("send", "Use as the Design tab's stock")]
+            return super()._bar_fields()
+        return [button("send", "Use as the Design tab's stock"), *super()._bar_fields()]
 
     def _download_fields(self) -> list[Field]:
         fields = [
@@ -193,7 +195,7 @@ class SurveyPanel(DataPanel):
         of_the_estimate = {
             key: value
             for key, value in settings.items()
-            if key not in SURVEY_DEFAULTS and not key.startswith("export.")
+            if key not in (*SURVEY_DEFAULTS, SET_ASIDE) and not key.startswith("export.")
         }
         return [slot.version for slot in self._tables.all], of_the_estimate
 

@@ -8,9 +8,10 @@ import pandas as pd
 from agecomp.notes import info
 from agecomp.survey.replay_result import Replay
 from agecomp.survey.result import Survey
+from agecomp_widgets.charts.bubbles import cohort_plot
 from agecomp_widgets.charts.plot import DARK, Axis, Look, Plot, Series, age_axis, dodge, nth_look
 from agecomp_widgets.panel.view import Table, View, row_with_most
-from agecomp_widgets.tabs.survey.bubbles import cohort_plot, haul_plot
+from agecomp_widgets.tabs.survey.hauls_map import haul_plot
 
 WORTH_SHOWING = 0.05  # Of the fish. The CVs of rarer ages may run off the chart.
 AS_SAMPLED = Look("As sampled", DARK, "diamond")
@@ -37,7 +38,10 @@ def survey_view(result: Survey, group: object, replays: Sequence[Replay]) -> Vie
     table = own(result.table)
     when = f", {group}" if result.by else ""
     plots = [_composition_plot(table, when)]
-    tables = [Table(f"Composition{when}", _rounded(table), ["proportion", "se", "lower", "upper"])]
+    fractions = ["proportion", "se", "lower", "upper"]
+    tables = [
+        Table(f"Composition{when}", _rounded(table), fractions, units={"length": "file's unit"})
+    ]
     sentence = _what_was_found(table, group)
     notes = list(result.notes)
     if replays:
@@ -48,13 +52,20 @@ def survey_view(result: Survey, group: object, replays: Sequence[Replay]) -> Vie
         if len(replays) > 1:
             sentence += " " + _what_a_cut_costs(rules)
     if len(result.totals) > 1:
-        plots.append(cohort_plot(result))
+        plots.append(cohort_plot(result.table, str(result.by)))
     hauls = own(result.hauls).dropna(subset=["longitude", "latitude"])
     if len(hauls):
         plots.append(haul_plot(hauls, when))
     else:
         notes.append(info("no-map", "To see the hauls, give them a longitude and a latitude."))
-    tables.append(Table("The whole survey", _rounded(result.totals), ["not_sampled", "mwcv"]))
+    tables.append(
+        Table(
+            "The whole survey",
+            _rounded(result.totals),
+            ["not_sampled", "mwcv"],
+            units={"se": "fish"},
+        )
+    )
     return View(sentence, plots, tables, notes)
 
 

@@ -11,7 +11,10 @@ from agecomp_widgets.tabs.design.controls.option_slider import option_slider
 READING_CV = option_slider(READ_CV, "error.cv", steps(0, 0.25, 0.005))
 
 ERROR_KIND = select(
-    "error.model", "Model", "", {name: kind.label for name, kind in SCENARIO_ERRORS.items()}
+    "error.model",
+    "Model of the error",
+    "",
+    {name: kind.label for name, kind in SCENARIO_ERRORS.items()},
 )
 CURVATURE = slider(
     "error.alpha", "Curvature (α)", "0 is a straight rise with age.", steps(-0.5, 0.5, 0.02)

@@ -1,7 +1,18 @@
 """Which controls each page has, and in what order."""
 
 from agecomp.design import options
-from agecomp_widgets.controls.fields import Field, button, check, fold, select, slider, text, upload
+from agecomp_widgets.controls.fields import (
+    Field,
+    button,
+    check,
+    chip,
+    fold,
+    select,
+    slider,
+    text,
+    upload,
+)
+from agecomp_widgets.panel.known_error import REMOVE_ERROR
 from agecomp_widgets.panel.settings import Settings, control
 from agecomp_widgets.tabs.design.controls.ageing_error import (
     READING_CV,
@@ -16,8 +27,16 @@ from agecomp_widgets.tabs.design.controls.sampling import (
     READERS_FIELD,
     hauls_fold,
     subsampling_fold,
+    weight_fields,
 )
-from agecomp_widgets.tabs.design.controls.stock import catch_fold, growth_fold, stock_field
+from agecomp_widgets.tabs.design.controls.stock import (
+    catch_fold,
+    growth_fields,
+    growth_fold,
+    own_stock_fields,
+    stock_field,
+)
+from agecomp_widgets.tabs.design.state import SENT
 
 PAGE_TITLES = {
     "precision": "Precision",
@@ -62,19 +81,22 @@ def design_fields(settings: Settings, ages: tuple[float, ...]) -> list[Field]:
         *hauls_fold(settings),
         *_charts_fold(ages),
         *SHARING_FOLD,
+        button("reset", "Reset everything", "Undo brings it all back."),
     ]
 
 
 def bar_fields(settings: Settings) -> list[Field]:
     """The controls above the answer."""
     fields = [PAGE_FIELD]
-    if settings["view.page"] == "precision":
+    if settings["view.page"] == "precision" and not settings["view.presenting"]:
         fields.append(button("draw", "Draw a sample"))
         if settings["error.model"] != "exact":
             is_grouped = settings["goal.age_groups"].strip()
             fields.append(button("group", "Single ages" if is_grouped else "Group the ages"))
     present = button("present", "Stop presenting" if settings["view.presenting"] else "Present")
-    return [*fields, button("undo", "Undo"), button("reset", "Reset"), present]
+    pins = len(settings["pins"])
+    pin = button("pin", f"Pin ({pins})" if pins else "Pin", about="keep this design to compare")
+    return [*fields, pin, button("undo", "Undo"), present]
 
 
 def reported_fields(settings: Settings) -> list[Field]:
@@ -86,7 +108,23 @@ def reported_fields(settings: Settings) -> list[Field]:
     for page in pages:
         unfolded = {**settings, "view.page": page, "view.presenting": False}
         fields += design_fields(unfolded, ages=(0, 1))
-    return fields
+    return [each for each in fields if not each.key.startswith(_without_effect(settings))]
+
+
+def _without_effect(settings: Settings) -> tuple[str, ...]:
+    """The starts of the keys that say nothing of this design, or nothing more."""
+    keys = ["view.age", "view.distribution", "view.real_error", "weight.", "pin.", "error.file"]
+    if not settings["view.as_published"]:
+        keys.append("view.as_published")
+    if settings["stock.strength"] == 1:
+        keys += ["stock.strength", "stock.strong_age"]
+    if not (settings["design.second_share"] or settings["goal.free_second"]):
+        keys += ["design.second_share", "error.second_cv", "costs.second"]
+    if settings["design.clustering"] != "hauls":
+        keys.append("costs.haul")
+    if settings["view.page"] == "compare":
+        keys += ["goal.aim", "goal.free_", "goal.simulate_plan", "goal.budget"]
+    return tuple(keys)
 
 
 def _page_fields(settings: Settings) -> list[Field]:
@@ -101,9 +139,15 @@ def _page_fields(settings: Settings) -> list[Field]:
 
 
 def _main_fields(settings: Settings) -> list[Field]:
-    fields = [stock_field(settings), AGED_FIELD, MEASURED_FIELD, READERS_FIELD]
+    """The five things that a room asks about: n, N, the readers, the growth and the weights."""
+    is_own = settings["stock.source"] == "curves"
+    fields = [stock_field(settings), *(own_stock_fields() if is_own else [])]
+    fields += [AGED_FIELD, MEASURED_FIELD, READERS_FIELD]
     if settings["error.model"] == "rounded-normal":
         fields.append(READING_CV)
+    if settings.get(SENT):
+        fields.append(chip(REMOVE_ERROR, settings[SENT].label))
+    fields += [*([] if is_own else growth_fields(settings)), *weight_fields(settings)]
     if settings["view.page"] != "plan":  # There it is among the page's own controls.
         fields.append(TARGET)
     return fields
@@ -117,7 +161,7 @@ def _pin_fields(settings: Settings) -> list[Field]:
     for place, pin in enumerate(settings["pins"]):
         row = f"pin {place}"
         fields.append(button(f"restore.{place}", f"Go to {pin['name']}", row=row))
-        fields.append(button(f"unpin.{place}", "Unpin", row=row))
+        fields.append(button(f"unpin.{place}", "Unpin", row=row, about=pin["name"]))
     return fields
 
 

@@ -33,7 +33,8 @@ AIM = select(
 BUDGET_FIELD = option_slider(options.BUDGET, "goal.budget", round_numbers(500, 1e6))
 MWCV_FIELD = control(options.TARGET_MWCV, key="goal.target_mwcv")
 FIELD_OF_AIM = {"target": TARGET, "mwcv": MWCV_FIELD, "budget": BUDGET_FIELD}
-ADOPT = button("do.adopt", "Adopt this plan", "Sets the design below to it.")
+ADOPT = button("do.adopt", "Adopt this plan", row="plan")
+PIN_PLAN = button("pin.plan", "Pin this plan", row="plan")
 COSTS_FOLD = fold(
     options.COST_OTOLITH.group,
     option_slider(options.COST_OTOLITH, "costs.otolith", round_numbers(0.1, 500)),
@@ -54,7 +55,7 @@ def goal_fold(settings: Settings) -> list[Field]:
 def plan_fields(settings: Settings) -> list[Field]:
     aimed_at = FIELD_OF_AIM[settings["goal.aim"]]
     folds = [*COSTS_FOLD, *_bounds_fold(settings), *_deck_fold(settings)]
-    return [AIM, aimed_at, JUDGED_BY, ADOPT, *folds]
+    return [AIM, aimed_at, JUDGED_BY, ADOPT, PIN_PLAN, *folds]
 
 
 def _deck_fold(settings: Settings) -> list[Field]:

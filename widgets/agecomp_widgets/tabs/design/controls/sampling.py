@@ -54,22 +54,25 @@ def weights_of(settings: Settings) -> dict[float, float]:
     return {} if isinstance(weights, str) else weights
 
 
+def weight_fields(settings: Settings) -> list[Field]:
+    """Those that are always in view."""
+    if settings["design.subsampling"] != "weights":
+        return [SUBSAMPLING]
+    lengths = list(weights_of(settings))[:MOST_WEIGHT_SLIDERS]
+    return [_weight_slider(place, length) for place, length in enumerate(lengths)] or [ALL_WEIGHTS]
+
+
 def subsampling_fold(settings: Settings) -> list[Field]:
-    fields = [SUBSAMPLING]
-    if settings["design.subsampling"] == "weights":
-        lengths = list(weights_of(settings))[:MOST_WEIGHT_SLIDERS]
-        fields += [_weight_slider(place, length) for place, length in enumerate(lengths)]
-        fields.append(ALL_WEIGHTS)
-    return fold("Subsampling by length", *fields, KEY_BIN_WIDTH)
+    fields = [SUBSAMPLING, ALL_WEIGHTS] if settings["design.subsampling"] == "weights" else []
+    in_view = weight_fields(settings)
+    return fold(
+        "Subsampling by length", *(each for each in fields if each not in in_view), KEY_BIN_WIDTH
+    )
 
 
 def _weight_slider(place: int, length: float) -> Field:
-    return slider(
-        f"weight.{place}",
-        f"Weight from length {length:g}",
-        "Chance of being aged, relative to the smallest fish.",
-        round_numbers(0.1, 50),
-    )
+    help = "" if place else "Chance of being aged, over a small fish's."
+    return slider(f"weight.{place}", f"Weight, length {length:g}+", help, round_numbers(0.1, 50))
 
 
 def hauls_fold(settings: Settings) -> list[Field]:

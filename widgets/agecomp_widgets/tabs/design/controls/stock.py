@@ -22,42 +22,36 @@ FROM_THE_TABLE = "From the stock's table"
 STOCK_SOURCE = select(
     "stock.source",
     "Stock",
-    "The catch's ages, and length at age.",
-    STOCKS | {"curves": "Build one from curves"},
+    "",
+    STOCKS | {"curves": "My own stock"},
 )
 
 GROWTH_SOURCE = select(
     "stock.growth", "Length at age", "", {"table": FROM_THE_TABLE, "curve": "Von Bertalanffy curve"}
 )
-GROWTH_CURVE = (
-    slider(
-        "stock.linf",
-        "Largest length (L∞)",
-        "The mean length of very old fish.",
-        round_numbers(10, 3000),
-    ),
-    slider("stock.k", "Growth rate (K)", "Per year.", round_numbers(0.02, 1.5)),
-    slider("stock.t0", "Age at length 0 (t0)", "In years.", steps(-5, 1, 0.1)),
-    slider(
-        "stock.length_cv",
-        "Spread of length (CV)",
-        "Among fish of one age.",
-        steps(0.01, 0.25, 0.005),
-        percent=True,
-    ),
+LARGEST_LENGTH = slider(
+    "stock.linf",
+    "Largest length (L∞)",
+    "The mean length of very old fish.",
+    round_numbers(10, 3000),
+)
+GROWTH_RATE = slider("stock.k", "Growth rate (K, per year)", "", round_numbers(0.02, 1.5))
+AGE_AT_LENGTH_0 = slider("stock.t0", "Age at length 0 (t0)", "In years.", steps(-5, 1, 0.1))
+LENGTH_SPREAD = slider(
+    "stock.length_cv", "Spread of length at age", "", steps(0.01, 0.25, 0.005), percent=True
 )
 GROWTH_SCALES = (
     slider(
         "stock.length_scale",
-        "Mean length (μ)",
-        "Relative to the table.",
+        "Growth: length (μ)",
+        "Mean length at age, relative to the usual.",
         steps(0.7, 1.3, 0.01),
         percent=True,
     ),
     slider(
         "stock.spread_scale",
-        "SD of length (σ)",
-        "Relative to the table.",
+        "Growth: spread (σ)",
+        "The SD of length at age, likewise.",
         steps(0.3, 3, 0.05),
         percent=True,
     ),
@@ -73,25 +67,39 @@ CATCH_SOURCE = select(
     "",
     {"table": FROM_THE_TABLE, "curve": "From mortality and selectivity"},
 )
-AGE_LIMITS = (
-    slider("stock.first_age", "Youngest age", "", steps(0, 20, 1), whole=True),
-    slider("stock.last_age", "Oldest age", "", steps(2, 100, 1), whole=True),
-    check("stock.plus", "The oldest age is a plus group", "It holds all older fish too."),
+YOUNGEST_AGE = slider("stock.first_age", "Youngest age", "", steps(0, 20, 1), whole=True)
+OLDEST_AGE = slider("stock.last_age", "Oldest age", "", steps(2, 100, 1), whole=True)
+HAS_PLUS_GROUP = check(
+    "stock.plus", "The oldest age is a plus group", "It holds all older fish too."
 )
-CATCH_CURVE = (
-    slider("stock.mortality", "Total mortality (Z)", "Per year.", round_numbers(0.03, 2)),
-    slider(
-        "stock.selected_age",
-        "Age at 50% selection",
-        "Half the fish of this age can be caught.",
-        steps(0, 25, 0.5),
-    ),
-    slider(
-        "stock.selection_width",
-        "Years from 50% to 95%",
-        "How gradual the selection is.",
-        steps(0.5, 10, 0.5),
-    ),
+MORTALITY = slider("stock.mortality", "Total mortality (Z, per year)", "", round_numbers(0.03, 2))
+SELECTED_AGE = slider(
+    "stock.selected_age",
+    "Age at 50% selection",
+    "Half the fish of this age can be caught.",
+    steps(0, 25, 0.5),
+)
+SELECTION_WIDTH = slider(
+    "stock.selection_width",
+    "Years from 50% to 95%",
+    "How gradual the selection is.",
+    steps(0.5, 10, 0.5),
+)
+# What "My own stock" is made from.
+CURVE_KEYS = tuple(
+    each.key
+    for each in (
+        LARGEST_LENGTH,
+        GROWTH_RATE,
+        AGE_AT_LENGTH_0,
+        LENGTH_SPREAD,
+        YOUNGEST_AGE,
+        OLDEST_AGE,
+        HAS_PLUS_GROUP,
+        MORTALITY,
+        SELECTED_AGE,
+        SELECTION_WIDTH,
+    )
 )
 YEAR_CLASS_SD_FIELD = control(YEAR_CLASS_SD, key="stock.year_class_sd")
 YEAR_CLASS_STRENGTH = slider(
@@ -111,21 +119,38 @@ def stock_field(settings: Settings) -> Field:
     return replace(STOCK_SOURCE, options={**STOCK_SOURCE.options, "table": name})
 
 
+def growth_fields(settings: Settings) -> list[Field]:
+    """Those that are always in view."""
+    if settings["stock.source"] == "curves" or settings["stock.growth"] == "curve":
+        return [LARGEST_LENGTH, GROWTH_RATE, LENGTH_SPREAD]
+    return [*GROWTH_SCALES]
+
+
+def own_stock_fields() -> list[Field]:
+    """All that it takes, in the order of a life-history table. The last four are typed."""
+    typed = (AGE_AT_LENGTH_0, MORTALITY, SELECTED_AGE, OLDEST_AGE)
+    return [
+        LARGEST_LENGTH,
+        GROWTH_RATE,
+        *(replace(each, kind="number", help="") for each in typed),
+        LENGTH_SPREAD,
+    ]
+
+
 def growth_fold(settings: Settings) -> list[Field]:
-    if settings["stock.source"] == "curves":
-        fields = [*GROWTH_CURVE]
-    elif settings["stock.growth"] == "curve":
-        fields = [GROWTH_SOURCE, *GROWTH_CURVE]
-    else:
-        fields = [GROWTH_SOURCE, *GROWTH_SCALES]
-    return fold("Growth", *fields, *OWN_STOCK)
+    fields = []
+    if settings["stock.source"] != "curves":
+        fields.append(GROWTH_SOURCE)
+        if settings["stock.growth"] == "curve":
+            fields.append(AGE_AT_LENGTH_0)
+    return fold("Growth, or a stock from a file", *fields, *OWN_STOCK)
 
 
 def catch_fold(settings: Settings, ages: tuple[float, ...]) -> list[Field]:
     if settings["stock.source"] == "curves":
-        fields = [*AGE_LIMITS, *CATCH_CURVE]
+        fields = [YOUNGEST_AGE, HAS_PLUS_GROUP, SELECTION_WIDTH]
     elif settings["stock.catch"] == "curve":
-        fields = [CATCH_SOURCE, *CATCH_CURVE]
+        fields = [CATCH_SOURCE, MORTALITY, SELECTED_AGE, SELECTION_WIDTH]
     else:
         fields = [CATCH_SOURCE]
     strong_age = slider("stock.strong_age", "Its age now", "", ages, whole=True)

@@ -13,9 +13,10 @@ from agecomp.wording import on_screen
 from agecomp_widgets.charts.plot import Axis, Look, Plot, Series, age_axis, dodge, rule
 from agecomp_widgets.panel.view import Table, View
 from agecomp_widgets.tabs.design.estimators import METHOD_LOOKS
-from agecomp_widgets.tabs.design.pages.drawing import CV_AXIS, shading
+from agecomp_widgets.tabs.design.pages.drawing import THICK_TO_THIN, apart, cv_axis, shading
 from agecomp_widgets.tabs.design.pages.sentences import estimator_in_words
 
+QUESTION = "Do the estimators really do as well as their formulas say?"
 INVITATION = (
     'The CVs come from formulas. Press "Simulate this design" to see how the estimators really do.'
 )
@@ -30,12 +31,19 @@ def check_view(now: Appraisal, check: Result | None) -> View:
         _coverage_plot(now, simulated),
     ]
     if check is None:
-        return View(INVITATION, plots)
+        return View(INVITATION, plots, question=QUESTION)
     notes = [_with_estimators_in_words(note) for note in check.notes]
     fractions = ["proportion", "formula_cv", "cv", "bias", "coverage"]
     table = Table("Simulation against formula", check.table, fractions)
     sentence = _check_sentence(notes, check.parameters["replicates"])
-    return View(sentence, plots, [table], notes, methods_text=methods_of(now.precision, check))
+    return View(
+        sentence,
+        plots,
+        [table],
+        notes,
+        methods_text=methods_of(now.precision, check),
+        question=QUESTION,
+    )
 
 
 def _rows_of(method: str, now: Appraisal, check: Result | None) -> pd.DataFrame:
@@ -63,17 +71,19 @@ def _check_sentence(notes: list[Note], replicates: float) -> str:
 def _real_cv_plot(now: Appraisal, simulated: dict[str, pd.DataFrame]) -> Plot:
     ages, axis = age_axis(now.labels)
     series = [shading(now)]
-    for method, rows in simulated.items():
+    for place, (method, rows) in enumerate(simulated.items()):
         look = METHOD_LOOKS[method]
         formula = now.column("cv", method)
-        series.append(Series("line", Look("", look.color), ages, formula, weight=0.7))
-        series.append(Series("points", look, ages, rows["cv"]))
+        aside = apart(ages, place, len(simulated))
+        line = Series("line", Look("", look.color), aside, formula, weight=THICK_TO_THIN[place])
+        series += [line, Series("points", look, aside, rows["cv"])]
+    real = [rows["cv"].to_numpy()[now.matters] for rows in simulated.values()]
     return Plot(
         "real-cv",
         "Real CV against the formula",
         "Lines are the formula. Markers are the simulation.",
         axis,
-        CV_AXIS,
+        cv_axis(now, others=real),
         series,
         "tall",
     )

@@ -3,16 +3,25 @@
 from agecomp.design.appraisal import Appraisal
 from agecomp.design.comparison import DesignComparison
 from agecomp_widgets.charts.plot import DARK, Axis, Look, Plot, Series, age_axis, nth_look, rule
+from agecomp_widgets.panel.alerts import Alert
 from agecomp_widgets.panel.view import Table, View
+from agecomp_widgets.tabs.design.pages.contrast import (
+    designs_table,
+    what_differs,
+    what_it_buys,
+    what_it_costs,
+    whether_it_pays,
+)
 from agecomp_widgets.tabs.design.pages.drawing import (
-    CV_AXIS,
+    THICK_TO_THIN,
     WORST_CV_AXIS,
+    apart,
     cost_marker,
+    cv_axis,
     shading,
     target_line,
 )
 from agecomp_widgets.tabs.design.pages.sentences import (
-    cv_in_words,
     target_sentence,
     with_estimator,
 )
@@ -22,11 +31,18 @@ def compare_view(now: Appraisal, comparison: DesignComparison) -> View:
     designs = _by_look(now, comparison)
     cvs = comparison.cvs.add_prefix("CV, ")
     tables = [
-        Table("Costs", comparison.table, ["worst_cv", "mwcv"]),
+        designs_table(comparison.appraisals),
         Table("CV at each age", cvs.reset_index(), list(cvs.columns)),
     ]
     plots = [_pins_plot(now, designs), _pin_costs_plot(now, designs)]
-    return View(_compare_sentence(now, comparison), plots, tables, comparison.notes)
+    return View(
+        _compare_sentence(now, comparison),
+        plots,
+        tables,
+        [*comparison.notes, *now.scenario.remarks()],
+        remarks=_verdicts(comparison),
+        question="How do these sampling designs differ, in precision and in cost?",
+    )
 
 
 def _by_look(now: Appraisal, comparison: DesignComparison) -> dict[Look, Appraisal]:
@@ -38,28 +54,54 @@ def _by_look(now: Appraisal, comparison: DesignComparison) -> dict[Look, Apprais
 
 
 def _compare_sentence(now: Appraisal, comparison: DesignComparison) -> str:
-    if not now.scenario.pins:
-        return f"Pin this design, change it, and see the two together. {target_sentence(now)}"
-    clauses = [
-        f"{row.design} costs {row.cost:,.0f} for a worst CV of {cv_in_words(row.worst_cv)}"
-        for row in comparison.table.itertuples()
+    (first_name, first), *others = comparison.appraisals.items()
+    if not others:
+        advice = "Change it" if now.scenario.pins else "Pin this design, change it"
+        return f"{advice}, and see the two together. {target_sentence(now)}"
+    name, last = others[-1]
+    return _contrast(first_name, first, name, last)
+
+
+def _contrast(first_name: str, first: Appraisal, name: str, own: Appraisal) -> str:
+    difference = what_differs(first, own)
+    return (
+        f"{difference[0].upper()}{difference[1:]}: {what_it_buys(first, own)}. Against"
+        f" “{first_name}”, “{name}” {what_it_costs(first, own)}."
+    )
+
+
+def _verdicts(comparison: DesignComparison) -> list[Alert]:
+    """On the last design, which the sentence is about, and then on any between."""
+    (first_name, first), *others = comparison.appraisals.items()
+    lines = [whether_it_pays(first, own) for _, own in others[-1:]]
+    lines += [
+        f"{_contrast(first_name, first, name, own)} {whether_it_pays(first, own)}"
+        for name, own in others[:-1]
     ]
-    return "; ".join(clauses) + "."
+    return [Alert(line.strip(), kind="remark") for line in lines if line]
 
 
 def _pins_plot(now: Appraisal, designs: dict[Look, Appraisal]) -> Plot:
     every_age = [label for own in (now, *designs.values()) for label in own.labels]
     series = [shading(now, every_age), target_line(now, every_age)]
-    for look, own in designs.items():
+    for place, (look, own) in enumerate(designs.items()):
         ages, _ = age_axis(own.labels, among=every_age)
-        series.append(Series("curve", look, ages, own.cvs))
+        series.append(
+            Series(
+                "curve",
+                look,
+                apart(ages, place, len(designs)),
+                own.cvs,
+                weight=THICK_TO_THIN[place],
+            )
+        )
     _, axis = age_axis(now.labels, among=every_age)
     return Plot(
         "pins",
         "Precision of each design",
         f"{with_estimator(now.scenario.goal.method)}.",
         axis,
-        CV_AXIS,
+        cv_axis(*designs.values()),
         series,
         "tall",
     )

@@ -6,12 +6,33 @@ from itertools import compress
 import numpy as np
 
 from agecomp.ages import Label
+from agecomp.arrays import Floats
 from agecomp.design.appraisal import Appraisal
-from agecomp_widgets.charts.plot import DARK, Axis, Look, Series, age_axis
+from agecomp.design.presets import STOCKS
+from agecomp_widgets.charts.plot import DARK, PALE_BLUE, Axis, Look, Series, age_axis
 
-CV_AXIS = Axis("CV of the proportion", (0, 1), percent=True)
 WORST_CV_AXIS = Axis("Worst CV", percent=True)
-PALE_BLUE = "#e9f0f6"
+TOPS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0)  # Of the axis of CVs.
+HEADROOM = 1.15
+# Each curve is thinner than those beneath it, so that none can hide another.
+THICK_TO_THIN = (1.5, 1.05, 0.8, 0.6, 0.4)
+
+
+def cv_axis(*designs: Appraisal, others: Sequence[Floats] = ()) -> Axis:
+    """It fits the targets, and the curves at the ages that matter.
+
+    `others` are further CVs at those ages. Like the rarer ages, they may stretch it only twofold.
+    """
+    needed = max(max(own.worst_cv, own.targets[own.matters].max()) for own in designs)
+    wanted = np.concatenate([*(own.cvs for own in designs), *others])
+    reach = HEADROOM * min(max(np.nan_to_num(wanted).max(), needed), 2 * needed)
+    top = next((top for top in TOPS if top >= reach), TOPS[-1])
+    return Axis("CV of the proportion", (0, top), percent=True)
+
+
+def apart(ages: Floats, place: int, curves: int) -> Floats:
+    """Each curve's markers a little to one side, where they would otherwise coincide."""
+    return ages + 0.08 * (place - (curves - 1) / 2)
 
 
 def target_line(now: Appraisal, among: Sequence[Label] = ()) -> Series:
@@ -40,3 +61,8 @@ def shading(now: Appraisal, among: Sequence[Label] = ()) -> Series:
 def cost_marker(look: Look, own: Appraisal, measure: str = "worst_cv") -> Series:
     """A design on a chart of cost against precision. A useless one must not stretch the axis."""
     return Series("points", look, [own.cost], [min(getattr(own, measure), 1)], weight=1.8)
+
+
+def length_unit(now: Appraisal) -> str:
+    """Only a preset's is known."""
+    return "cm" if now.scenario.stock.source in STOCKS else "stock's unit"

@@ -13,9 +13,12 @@ from agecomp.wording import counted
 from agecomp_widgets.charts.plot import BLUE, RED, Axis, Look, Plot, Series, age_axis, rule
 from agecomp_widgets.panel.view import Table, View
 from agecomp_widgets.tabs.design.pages.drawing import (
-    CV_AXIS,
+    THICK_TO_THIN,
     WORST_CV_AXIS,
+    apart,
     cost_marker,
+    cv_axis,
+    length_unit,
     shading,
     target_line,
 )
@@ -29,10 +32,15 @@ def plan_view(now: Appraisal, plan: Plan) -> View:
     design = plan.designs[0]
     plans = plan.table.assign(weights=plan.table["weights"].replace("", "equal"))
     tables = [
-        Table("Otoliths to take, by length", sampling_sheet(now.stock, design), ["share_aged"]),
+        Table(
+            "Otoliths to take, by length",
+            sampling_sheet(now.stock, design),
+            ["share_aged"],
+            units={"length": length_unit(now)},
+        ),
         Table("The best plan, then the alternatives", plans, ["worst_cv", "mwcv", "reread"]),
     ]
-    notes = plan.notes
+    notes = (*plan.notes, *now.scenario.remarks())
     try:
         rule = field_rule_of(now.scenario, plan)
     except InputError as error:  # The plan itself still stands.
@@ -48,6 +56,8 @@ def plan_view(now: Appraisal, plan: Plan) -> View:
         tables,
         notes=notes,
         source=_prices(now, design),
+        question="What is the cheapest way to the target, or the best for the budget?",
+        summary=lambda: tables[1],
     )
 
 
@@ -148,11 +158,20 @@ def _frontier_plot(now: Appraisal, plan: Plan) -> Plot:
 
 def _planned_plot(now: Appraisal, design: Design) -> Plot:
     ages, axis = age_axis(now.labels)
+    planned = now.cvs_with(design)
     series = [
         shading(now),
         target_line(now),
-        Series("curve", PLAN_LOOK, ages, now.cvs_with(design)),
-        Series("curve", CURRENT_LOOK, ages, now.cvs),
+        Series("curve", PLAN_LOOK, apart(ages, 0, 2), planned, weight=THICK_TO_THIN[0]),
+        Series("curve", CURRENT_LOOK, apart(ages, 1, 2), now.cvs, weight=THICK_TO_THIN[2]),
     ]
     caption = f"{with_estimator(now.scenario.goal.method)}."
-    return Plot("planned", "The plan at each age", caption, axis, CV_AXIS, series, "tall")
+    return Plot(
+        "planned",
+        "The plan at each age",
+        caption,
+        axis,
+        cv_axis(now, others=[planned[now.matters]]),
+        series,
+        "tall",
+    )

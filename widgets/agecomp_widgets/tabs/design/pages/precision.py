@@ -1,20 +1,23 @@
 """The first page: what the current design gives."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
+from agecomp.arrays import Floats
 from agecomp.design.appraisal import Appraisal
+from agecomp.design.comparison import CURRENT_DESIGN, compare_pins
 from agecomp.design.information import FORMULAS, KEY_FORMULA, PAPER_METHODS, STABILISED_FORMULA
 from agecomp.design.options import AGED, MEASURED
-from agecomp.design.outlook import AgeOutlook, age_outlook, length_outlook
-from agecomp.design.presets import STOCKS
+from agecomp.design.outlook import AgeOutlook, age_outlook
 from agecomp.design.size_curves import SizeCurve, curve_over_aged, curve_over_measured
 from agecomp.results import methods_of
+from agecomp.wording import counted
 from agecomp_widgets.charts.plot import (
-    DARK,
-    GREY,
+    GHOST,
     LOOKS,
-    RED,
     Axis,
     Look,
     Plot,
@@ -23,74 +26,136 @@ from agecomp_widgets.charts.plot import (
     look_of,
     rule,
 )
+from agecomp_widgets.panel.alerts import Alert
 from agecomp_widgets.panel.view import Table, View
 from agecomp_widgets.tabs.design.controls.sampling import AGED_RANGE, MEASURED_RANGE
 from agecomp_widgets.tabs.design.estimators import METHOD_LOOKS
-from agecomp_widgets.tabs.design.pages.drawing import CV_AXIS, shading, target_line
-from agecomp_widgets.tabs.design.pages.sentences import overall_sentence, target_sentence
+from agecomp_widgets.tabs.design.pages.cause import cause_of_shortfall
+from agecomp_widgets.tabs.design.pages.contrast import (
+    designs_table,
+    what_differs,
+    what_it_buys,
+    what_it_costs,
+)
+from agecomp_widgets.tabs.design.pages.drawing import (
+    THICK_TO_THIN,
+    apart,
+    cv_axis,
+    shading,
+    target_line,
+)
+from agecomp_widgets.tabs.design.pages.lengths import growth_plot, subsampling_plot
+from agecomp_widgets.tabs.design.pages.sentences import (
+    cv_in_words,
+    overall_sentence,
+    target_sentence,
+)
 
 RIVALS_OF_THE_KEY = [method for method in PAPER_METHODS if method != KEY_FORMULA.name]
-AGES_DRAWN_BY_LENGTH = 25  # A long-lived stock shows every second or third age.
+BEFORE = "Before the last change"
 
 
-def precision_view(now: Appraisal) -> View:
+def precision_view(now: Appraisal, ghost: Appraisal | None = None) -> View:
+    """`ghost` is the design as it was before the last change."""
     ages = age_outlook(now)
     followed_age = now.scenario.view.age
     over_aged = curve_over_aged(now, followed_age, *AGED_RANGE)
     over_measured = curve_over_measured(now, followed_age, *MEASURED_RANGE)
     plots = [
-        _cv_plot(now),
+        _cv_plot(now, ghost),
+        growth_plot(now),
+        subsampling_plot(now),
         _efficiency_plot(now),
         _distribution_plot(ages),
         _size_plot(now, over_aged, "by-aged", "n", AGED.label, AGED_RANGE),
         _size_plot(now, over_measured, "by-measured", "N", MEASURED.label, MEASURED_RANGE),
-        _length_plot(now),
     ]
-    source = ""
-    if now.scenario.error.model == "matrix":
-        source = "Ageing error is from a matrix: see the Ageing error controls."
-    if now.error is not None and any(
-        note.code == "age-groups-help" for note in now.precision.notes
-    ):
-        source += ' Single ages are hard to tell apart here. Try "Group the ages".'
     failures = [note for note in ages.distributions.notes if note.severity == "serious"]
     return View(
         f"{target_sentence(now)} {overall_sentence(now)}",
         plots,
         [_precision_table(now, ages)],
         notes=[*failures, *now.precision.notes, *now.scenario.remarks()],
-        source=source.strip(),
         methods_text=methods_of(now.precision, ages.distributions),
+        remarks=[*cause_of_shortfall(now), *_last_change(now, ghost)],
+        question=_question(now),
+        summary=partial(_summary, now, ghost),
     )
 
 
-def _cv_plot(now: Appraisal) -> Plot:
-    _, axis = age_axis(now.labels)
+def _question(now: Appraisal) -> str:
+    design = now.design
+    return (
+        f"How precise is the age composition if {design.aged:,} of {design.measured:,} measured"
+        f" fish are aged, by {counted(design.readers, 'reader')}?"
+    )
+
+
+def _last_change(now: Appraisal, ghost: Appraisal | None) -> list[Alert]:
+    if ghost is None:
+        return []
+    change = what_differs(ghost, now, most=2)
+    text = f"With {change}: {what_it_buys(ghost, now)}. It {what_it_costs(ghost, now)}."
+    return [Alert(text, kind="remark")]
+
+
+def _summary(now: Appraisal, ghost: Appraisal | None) -> Table:
+    """The designs that the room has looked at, or if there is only one, the estimators."""
+    if now.scenario.pins:
+        return designs_table(compare_pins(now).appraisals)
+    if ghost is not None:
+        return designs_table({BEFORE: ghost, CURRENT_DESIGN: now})
+    rows = []
+    for method in _judged_first(now):
+        cvs = now.column("cv", method)
+        on_target = int((cvs <= now.targets)[now.matters].sum())
+        rows.append(
+            {
+                "estimator": METHOD_LOOKS[method].name,
+                "ages_on_target": f"{on_target} of {now.matters.sum()}",
+                "worst_cv": float(cvs[now.matters].max()),
+                "mwcv": now.precision.parameters[f"mwcv[{method}]"],
+            }
+        )
+    return Table("The estimators side by side", pd.DataFrame(rows), ["worst_cv", "mwcv"])
+
+
+def _judged_first(now: Appraisal) -> list[str]:
+    """Then any other of real error."""
     judged = now.scenario.goal.method
-    has_real_error = len(now.methods) > len(PAPER_METHODS)
+    return sorted(now.methods, key=lambda method: (method != judged, method in PAPER_METHODS))
+
+
+def _cv_plot(now: Appraisal, ghost: Appraisal | None) -> Plot:
+    ages, axis = age_axis(now.labels)
+    methods = _judged_first(now)
+    others = [now.column("cv", method)[now.matters] for method in methods]
+    cv = cv_axis(now, *([] if ghost is None else [ghost]), others=others)
     curves = []
-    # The last curve is drawn on top.
-    for method in [*(method for method in now.methods if method != judged), judged]:
-        is_background = has_real_error and method in PAPER_METHODS and method != judged
-        curves += _marked_curve(now, method, "cv", weight=0.6 if is_background else 1.0)
-    if has_real_error:
-        caption = "Stabilised and as read: real error, bias included. The rest are large-sample CVs"
-    else:
-        caption = "Lower is better; over 100% is no use. These are large-sample CVs"
+    for place, method in enumerate(methods):
+        beside = apart(ages, place, len(methods))
+        curves += _marked_curve(now, method, "cv", beside, THICK_TO_THIN[place])
+    # This and the markers at the top stay when empty, so that the chart is not rebuilt.
+    before = Series("line", Look("", GHOST), [], [], weight=2.2)
+    if ghost is not None:
+        before = replace(
+            before, look=Look(BEFORE, GHOST), x=apart(ages, 0, len(methods)), y=ghost.cvs
+        )
     return Plot(
         "cv",
         "Precision at each age",
-        f"{caption}, dashed where that cannot be assumed.",
+        "Lower is better. Dashed: the large-sample formula is in doubt.",
         axis,
-        CV_AXIS,
-        [shading(now), target_line(now), *curves, _off_the_chart(now)],
+        cv,
+        [shading(now), before, target_line(now), *curves, _off_the_chart(now, cv)],
         "tall",
     )
 
 
-def _marked_curve(now: Appraisal, method: str, column: str, weight: float = 1.0) -> list[Series]:
+def _marked_curve(
+    now: Appraisal, method: str, column: str, ages: Floats, weight: float
+) -> list[Series]:
     """Solid with markers where the formula can be trusted, and dashed elsewhere."""
-    ages, _ = age_axis(now.labels)
     look = METHOD_LOOKS[method]
     values = now.column(column, method)
     if FORMULAS[method].is_real_error:
@@ -99,28 +164,34 @@ def _marked_curve(now: Appraisal, method: str, column: str, weight: float = 1.0)
     if column == "are":  # It is a ratio to the key's.
         doubtful = doubtful | now.precision.doubtful[KEY_FORMULA.name]
     return [
-        Series("line", Look("", look.color), ages, values, dash="dashed", weight=0.6 * weight),
+        Series("line", Look("", look.color), ages, values, dash="dashed", weight=0.7 * weight),
         Series("curve", look, ages, np.where(doubtful, np.nan, values), weight=weight),
     ]
 
 
-def _off_the_chart(now: Appraisal) -> Series:
-    """Markers at the top edge. The series stays when empty, so that the chart is not rebuilt."""
+def _off_the_chart(now: Appraisal, cv: Axis) -> Series:
     ages, axis = age_axis(now.labels)
-    beyond = ages[now.cvs > 1]
-    name = "Over 100%: too few fish" if len(beyond) else ""
+    assert cv.span is not None
+    top = cv.span[1]
+    is_beyond = now.cvs > top
+    name = "Off the chart" if is_beyond.any() else ""
     look = Look(name, METHOD_LOOKS[now.scenario.goal.method].color, "triangle")
-    tips = [f"Age {axis.text(age)}: over 100%" for age in beyond]
-    return Series("points", look, beyond, np.full(len(beyond), 0.98), weight=0.8, tips=tips)
+    beyond = zip(ages[is_beyond], now.cvs[is_beyond], strict=True)
+    tips = [f"Age {axis.text(age)}: {cv_in_words(value)}" for age, value in beyond]
+    return Series(
+        "points", look, ages[is_beyond], np.full(len(tips), 0.98 * top), weight=0.8, tips=tips
+    )
 
 
 def _efficiency_plot(now: Appraisal) -> Plot:
-    _, axis = age_axis(now.labels)
-    curves = [curve for method in RIVALS_OF_THE_KEY for curve in _marked_curve(now, method, "are")]
+    ages, axis = age_axis(now.labels)
+    curves = []
+    for method, weight in zip(RIVALS_OF_THE_KEY, (1.0, 0.6), strict=True):
+        curves += _marked_curve(now, method, "are", ages, weight)
     return Plot(
         "are",
-        "Efficiency of the key (ARE)",
-        "At 0.5, the key needs twice the sample for the same CV.",
+        "Key's efficiency (ARE)",
+        "",
         axis,
         Axis("Key ÷ other", (0, 1.08)),
         [rule(axis.span, 1), *curves],
@@ -147,7 +218,7 @@ def _distribution_plot(outlook: AgeOutlook) -> Plot:
         corrected,
     ]
     if strong_age is not None:
-        caption = f"A simulated year, strong at age {strong_age}. Stabilised, with 95% intervals."
+        caption = f"A simulated year, strong at age {strong_age}, with 95% intervals."
     elif outlook.seed is None:
         caption = "As expected, with ± 1 standard error of the key."
     else:
@@ -172,53 +243,18 @@ def _size_plot(
     return Plot(
         key,
         f"CV at age {curve.age} against {symbol}",
-        "Markers show the current design. Chart options sets the age.",
+        "Markers show the current design.",
         Axis(label, span, log=True),
         Axis("CV", (0, 0.6), percent=True),
         series,
+        how_to="Chart options sets the age.",
     )
-
-
-def _length_plot(now: Appraisal) -> Plot:
-    outlook = length_outlook(now)
-    lengths = outlook.lengths
-    # Rounding keeps small what is sent to the page at each move of a slider.
-    whole_catch = outlook.whole_catch.round(3)
-    share_aged = outlook.share_aged.round(4)
-    series = [
-        _each_age_line(lengths, outlook.by_age.round(3)),
-        Series("line", Look("Whole catch", DARK), lengths, whole_catch, weight=0.8),
-        Series(
-            "line", Look("Share of fish that are aged", RED), lengths, share_aged, dash="dashed"
-        ),
-    ]
-    # Only a preset's unit is known.
-    label = "Length (cm)" if now.scenario.stock.source in STOCKS else "Length"
-    return Plot(
-        "lengths",
-        "Length at age, and where otoliths are taken",
-        "Where ages overlap, length says little and otoliths matter most.",
-        Axis(label, from_zero=False),
-        Axis("Of the peak, or share aged", (0, 1.05), percent=True),
-        series,
-        "wide",
-    )
-
-
-def _each_age_line(lengths: np.ndarray, by_age: np.ndarray) -> Series:
-    """One line for all the curves of `by_age` (lengths × ages), broken by NaN after each."""
-    every = max(by_age.shape[1] // AGES_DRAWN_BY_LENGTH, 1)
-    curves = by_age.T[::every]
-    breaks = np.full(len(curves), np.nan)
-    across = np.tile(np.append(lengths, np.nan), len(curves))
-    heights = np.column_stack([curves, breaks]).ravel()
-    return Series("line", Look("Each age", GREY), across, heights, weight=0.8)
 
 
 def _precision_table(now: Appraisal, outlook: AgeOutlook) -> Table:
     names = {method: METHOD_LOOKS[method].name.lower() for method in now.methods}
     fractions = {"proportion": now.proportions}
-    for method in sorted(now.methods, key=lambda method: method != now.scenario.goal.method):
+    for method in _judged_first(now):
         fractions[f"CV, {names[method]}"] = now.column("cv", method)
     if outlook.uncorrected_bias is not None:
         fractions["Bias if uncorrected"] = outlook.uncorrected_bias
@@ -228,4 +264,6 @@ def _precision_table(now: Appraisal, outlook: AgeOutlook) -> Table:
     for method in RIVALS_OF_THE_KEY:
         numbers[f"ARE, {names[method]}"] = now.column("are", method).round(2)
     frame = pd.DataFrame({"age": now.labels, **fractions, **numbers})
-    return Table("Precision at each age", frame, percent=list(fractions))
+    units = {name: "fish" for name in numbers if name.startswith("Equivalent")}
+    caption = "Equivalent n is the random fish, all aged exactly, that would be as precise."
+    return Table("Precision at each age", frame, list(fractions), caption, units)

@@ -1,13 +1,11 @@
-"""The Survey tab's two bubble charts: the years' compositions, and the hauls where they were."""
+"""Many years' compositions as bubbles, in which year classes can be followed."""
 
 import numpy as np
 import pandas as pd
 
 from agecomp.arrays import Floats, ratio
-from agecomp.survey.result import Survey
 from agecomp_widgets.charts.plot import (
     BLUE,
-    DARK,
     GREY,
     ORANGE,
     Axis,
@@ -15,31 +13,29 @@ from agecomp_widgets.charts.plot import (
     Plot,
     Series,
     age_axis,
-    nth_look,
 )
 
 BIGGEST_BUBBLE = 30  # Pixels across.
 ROOM_UPWARD = 380  # Pixels that the rows of bubbles share, as they may overlap a little.
 ROOM_ACROSS = 520
-MOST_STRATUM_COLORS = 6
 LONGEST_LABEL = 24
 ABOVE = Look("More than usual", BLUE)
 BELOW = Look("Fewer", ORANGE)
 
 
-def cohort_plot(result: Survey) -> Plot:
-    """With the sexes together."""
-    kind = "age" if "age" in result.table else "length"
-    sums = result.table.groupby([result.by, kind], sort=False)["proportion"].sum()
+def cohort_plot(table: pd.DataFrame, by: str) -> Plot:
+    """`table` has the `proportion` at each age or length, in each group. Any sexes are summed."""
+    kind = "age" if "age" in table else "length"
+    sums = table.groupby([by, kind], sort=False)["proportion"].sum()
     groups, classes = (sums.index.unique(level).tolist() for level in (0, 1))
     proportions = sums.to_numpy().reshape(len(groups), len(classes))
-    across, group_axis = _group_axis(groups, str(result.by))
+    across, group_axis = _group_axis(groups, by)
     if kind == "age":
         upward, class_axis = age_axis(classes)
     else:
         upward, class_axis = np.array(classes, float), Axis("Length", from_zero=False)
     biggest = min(BIGGEST_BUBBLE, ROOM_UPWARD / len(classes), ROOM_ACROSS / len(groups))
-    sizes = _diameters(proportions, max(biggest, 16))
+    sizes = diameters(proportions, max(biggest, 16))
     has_cohorts = kind == "age" and _are_years(groups) and "-" not in "".join(map(str, classes))
 
     series = [_cohort_lines(across, upward)] if has_cohorts else []
@@ -57,7 +53,7 @@ def cohort_plot(result: Survey) -> Plot:
     caption = "Area shows the share of the fish."
     if has_cohorts:
         caption += " A year class climbs along a diagonal."
-    title = f"{kind.capitalize()}s by {str(result.by).lower()}"
+    title = f"{kind.capitalize()}s by {by.lower()}"
     return Plot("cohorts", title, caption, group_axis, class_axis, series, "large")
 
 
@@ -86,48 +82,6 @@ def _cohort_lines(years: Floats, ages: Floats) -> Series:
     return Series("line", Look("", GREY), x, y, weight=0.4, tips=["One year class"] * len(x))
 
 
-def _diameters(values: Floats, biggest: float) -> Floats:
+def diameters(values: Floats, biggest: float) -> Floats:
     """So that area follows the value."""
     return biggest * np.sqrt(ratio(values, values.max()))
-
-
-def haul_plot(hauls: pd.DataFrame, when: str) -> Plot:
-    """`hauls` are rows of `Survey.hauls` that have a position."""
-    rates = (hauls["catch"] / hauls["effort"]).to_numpy()
-    hauls = hauls.assign(size=_diameters(rates, BIGGEST_BUBBLE).clip(3))
-    caught = hauls[hauls["catch"] > 0]
-    strata = hauls["stratum"].unique().tolist()
-    parts = [(Look("With fish", BLUE), caught)]
-    if 1 < len(strata) <= MOST_STRATUM_COLORS:
-        looks = [nth_look(str(name)[:LONGEST_LABEL], place) for place, name in enumerate(strata)]
-        parts = [
-            (Look(look.name, look.color), caught[caught["stratum"] == name])
-            for look, name in zip(looks, strata, strict=True)
-        ]
-    series = [
-        Series("bubbles", look, *_position(rows), size=rows["size"], tips=_haul_tips(rows))
-        for look, rows in parts
-    ]
-    empty = hauls[hauls["catch"] == 0]
-    look = Look("Empty", DARK, "square")
-    series.append(Series("points", look, *_position(empty), weight=0.4, tips=_haul_tips(empty)))
-    return Plot(
-        "hauls",
-        f"The hauls{when}",
-        "Area shows the catch per unit of effort.",
-        Axis("Longitude (°)", from_zero=False),
-        Axis("Latitude (°)", from_zero=False),
-        series,
-        "large",
-    )
-
-
-def _position(hauls: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    return hauls["longitude"], hauls["latitude"]
-
-
-def _haul_tips(hauls: pd.DataFrame) -> list[str]:
-    return [
-        f"Haul {each.haul}, {each.stratum}: {each.catch:,.0f} fish, {each.share:.1%} of the total"
-        for each in hauls.itertuples()
-    ]
