@@ -152,7 +152,8 @@ class Screen:
         return self.page.evaluate(
             f"""async () => {{
                 const holder = document.querySelector('[data-chart="{chart}"]');
-                const plot = (await agecompBokeh).index.roots.find((root) => holder.contains(root.el))?.model;
+                const {{ roots }} = (await agecompBokeh).index;
+                const plot = roots.find((root) => holder.contains(root.el))?.model;
                 return plot && {expression};
             }}"""
         )

@@ -1,6 +1,5 @@
 """The notebooks, as the server and JupyterLab show them."""
 
-import re
 
 from playwright.sync_api import expect
 
@@ -32,9 +31,8 @@ def test_jupyterlab_runs_the_copied_dashboard_in_its_dark_theme(visit, serve):
     screen.wait_for(DRAWN)
     with screen.new_answer():
         screen.type("design.aged", 100)
-    screen.page.keyboard.press("Control+Shift+C")
-    screen.page.locator(".lm-CommandPalette-input").fill("Use Theme: JupyterLab Dark")
-    screen.page.locator(".lm-CommandPalette-item", has_text=re.compile("Dark$")).first.click()
+    for item in ("Settings", "Theme", "JupyterLab Dark"):
+        screen.page.get_by_role("menuitem").get_by_text(item, exact=True).click()
     screen.wait_for('body[data-jp-theme-light="false"]')
     expect(screen.page.locator("#jupyterlab-splash")).to_have_count(0)
     expect(screen.page.locator(".ac-design")).to_have_css("background-color", "rgb(17, 22, 27)")

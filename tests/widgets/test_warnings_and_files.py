@@ -65,7 +65,9 @@ def test_three_warnings_lead_and_each_button_settles_its_own(board):
 
 def test_a_warning_with_no_remedy_of_its_own_leads_to_its_control():
     fish = agecomp.examples.fish()
-    panel = CompositionPanel(fish.assign(age=fish["age"].where(fish["length"] > 85)), bin_width=2)
+    panel = CompositionPanel(
+        fish.assign(age=fish["age"].where(fish["length_cm"] > 85)), bin_width=2
+    )
     pointers = [field for field in panel._warnings._shown.values() if field.kind == "pointer"]
     assert pointers and all(panel._form.has(field.about) for field in pointers)
 

@@ -69,11 +69,13 @@ def rows_to_check(slot: Slot) -> pd.DataFrame:
     for finding in as_analysed(slot.fish).findings:
         what = "Left out: " if finding.left_out else "Check: "
         found = pd.DataFrame(
-            {"finding": what + finding.reason}, pd.Index(finding.rows, name="file_row")
+            {"agecomp_finding": what + finding.reason}, pd.Index(finding.rows, name="file_row")
         )
         if not slot.sheet.is_datras:  # Its table is joined from several kinds of record.
             is_own = np.isin(slot.sheet.rows, finding.rows)
             cells = slot.sheet.frame[slot.headers][is_own].set_axis(slot.sheet.rows[is_own])
-            found = found.join(cells[~cells.index.duplicated()], rsuffix=" (in the file)")
+            found = pd.concat(
+                [found, cells[~cells.index.duplicated()].reindex(found.index)], axis=1
+            )
         parts.append(found)
     return pd.concat(parts).rename_axis("file_row")

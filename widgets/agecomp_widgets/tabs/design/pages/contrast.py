@@ -82,9 +82,10 @@ def whether_it_pays(before: Appraisal, after: Appraisal) -> str:
     if abs(after.cost / before.cost - 1) < AS_GOOD:
         return ""
     rival_cv = float(before.cvs_with(rival)[before.matters].max())
+    verdict = _verdict(before, after, rival_cv)
     return (
         f"For that cost the first design could age {rival.aged:,} of {rival.measured:,} fish, for a"
-        f" worst CV of {rival_cv:.1%} against {after.worst_cv:.1%}: {_verdict(before, after, rival_cv)}."
+        f" worst CV of {rival_cv:.1%} against {after.worst_cv:.1%}: {verdict}."
     )
 
 
