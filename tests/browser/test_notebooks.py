@@ -1,6 +1,5 @@
 """The notebooks, as the server and JupyterLab show them."""
 
-
 from playwright.sync_api import expect
 
 from agecomp_widgets.assets import LESSONS

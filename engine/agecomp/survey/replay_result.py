@@ -12,7 +12,8 @@ class Replay(Result):
     """The precision that each rule would have given. `replay` returns one.
 
     Every table starts with the column of groups, if there are any. A CV is the root mean squared
-    difference from the whole survey's estimate, over that estimate.
+    difference from the whole survey's estimate, over that estimate, with an allowance for what
+    replicates miss of a huge catch.
 
     Attributes
     ----------

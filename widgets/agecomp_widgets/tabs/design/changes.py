@@ -28,6 +28,7 @@ from agecomp_widgets.tabs.design.controls.sampling import weights_of
 from agecomp_widgets.tabs.design.controls.stock import CURVE_KEYS
 from agecomp_widgets.tabs.design.state import (
     BEFORE_SENT,
+    GHOST,
     OWN_CURVES,
     PINNED_SECTIONS,
     SENT,
@@ -55,6 +56,18 @@ PLANNED_NUMBERS = (
     "effective_measured",
     "second_share",
 )
+
+
+def side_effects(settings: Settings, changed: Settings, on_screen: Scenario | None) -> Changes:
+    """On the ghost, and on a sent error's chip. `on_screen` is None in the middle of a drag."""
+    changes: Changes = {}
+    if changed.get("stock.source", settings["stock.source"]) != settings["stock.source"]:
+        changes[GHOST] = None  # Another stock's curve says nothing of this one.
+    elif on_screen is not None and any(key.startswith(PINNED_SECTIONS) for key in changed):
+        changes[GHOST] = on_screen
+    if any(key in changed for key in ("error.model", "error.cv", "error.matrix")):
+        changes[SENT] = None
+    return changes
 
 
 def own_stock(stock: Stock) -> Changes:
@@ -104,11 +117,8 @@ def _needs_groups(settings: Settings) -> bool:
     return most_miss and is_incurable and bool(suggested_groups(now.stock, now.error))
 
 
-def changed_curves(settings: Settings, changed: Settings, before: Stock) -> Changes:
-    """Bins, weights and the ages that matter follow a user's own stock, until the user sets them.
-
-    `before` is the last stock that had an answer.
-    """
+def changed_curves(settings: Settings, changed: Settings, last_answered: Scenario) -> Changes:
+    """Bins, weights and the ages that matter follow one's own stock, until they are set."""
     changes = {**changed, OWN_CURVES: {**settings.get(OWN_CURVES, {}), **changed}}
     if settings["stock.source"] != "curves":
         return changes
@@ -116,6 +126,7 @@ def changed_curves(settings: Settings, changed: Settings, before: Stock) -> Chan
     after = _stock_if_any({**settings, **changed})
     if after is None:
         return changes
+    before = _stock_if_any(settings) or last_answered.stock.base()
     changes |= following_the_curves(
         before, after, settings["design.bin_width"], weights_of(settings)
     )

@@ -41,8 +41,6 @@ from agecomp_widgets.tabs.design.state import (
     BEFORE_SENT,
     GHOST,
     OWN_CURVES,
-    PINNED_SECTIONS,
-    SENT,
     History,
     opening_scenario,
     scenario_of,
@@ -252,19 +250,13 @@ class DesignPanel(Panel):
         if "stock.source" in changed:
             changed = changes.chosen_stock(self._settings, changed)
         elif self._now is not None and all(key in CURVE_KEYS for key in changed):
-            changed = changes.changed_curves(
-                self._settings, changed, self._now.scenario.stock.base()
-            )
+            changed = changes.changed_curves(self._settings, changed, self._now.scenario)
         self._update(changed, control)
 
     def _update(self, changed: Settings, control: str = "") -> None:
         is_new = control not in NOT_UNDONE and self._history.remember(self._settings, control)
-        if "stock.source" in changed and changed["stock.source"] != self._settings["stock.source"]:
-            self._settings[GHOST] = None  # Another stock's curve says nothing of this one.
-        elif is_new and self._now and any(key.startswith(PINNED_SECTIONS) for key in changed):
-            self._settings[GHOST] = self._now.scenario
-        if any(key in changed for key in ("error.model", "error.cv", "error.matrix")):
-            self._settings[SENT] = None
+        on_screen_now = self._now.scenario if is_new and self._now else None
+        self._settings.update(changes.side_effects(self._settings, changed, on_screen_now))
         self._settings.update(changed)
 
     def _handle_moved(self, place: int, height: float) -> None:
@@ -407,8 +399,9 @@ class DesignPanel(Panel):
         return ghost if ghost.labels == now.labels and not is_same_setup(ghost, now) else None
 
     def _alerts(self) -> list[Alert]:
-        """A line that came and went would move the charts during a drag, so only the serious do."""
-        return [alert for alert in super()._alerts() if alert.kind == "serious"]
+        """A line that came and went would move the charts during a drag, so most stay in the notes."""
+        is_a_plan = isinstance(self.result, Plan)
+        return [alert for alert in super()._alerts() if is_a_plan or alert.kind == "serious"]
 
     def _check(self, now: Appraisal) -> Result | None:
         """It runs only when asked for, and stays while nothing that it depends on changes."""
