@@ -2,10 +2,17 @@
 
 from dataclasses import dataclass
 
+BERG_KRISTENSEN = (
+    "Berg, C.W. and Kristensen, K. (2012). Spatial age-length key modelling using continuation"
+    " ratio logits. Fisheries Research 129–130: 119–126."
+)
 CANDY = (
     "Candy, S.G. (2008). Estimation of effective sample size for catch-at-age and"
     " catch-at-length data using simulated data from the Dirichlet-multinomial distribution."
     " CCAMLR Science 15."
+)
+CHAPMAN_ROBSON = (
+    "Chapman, D.G. and Robson, D.S. (1960). The analysis of a catch curve. Biometrics 16: 354–368."
 )
 FRANCIS = (
     "Francis, R.I.C.C. (2011). Data weighting in statistical fisheries stock assessment models."

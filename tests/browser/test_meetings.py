@@ -95,7 +95,9 @@ def test_from_last_years_file_to_next_years_plan(screen):
     expect(screen.field("stock.source")).to_contain_text("trawl.csv")
     screen.tab("Cheapest plan", "The current design costs")
     assert screen.actions <= MOST_ACTIONS
-    expect(screen.sentence).to_contain_text(re.compile(r"measure [\d,]+ fish and age [\d,]+"))
+    expect(screen.sentence).to_contain_text(
+        re.compile(r"measure [\d,]+ fish from \d+ hauls and age [\d,]+")
+    )
     expect(screen.box("design.aged")).to_have_value(str(fish.query("year == 2025")["age"].count()))
 
     screen.tab("Precision", "The worst is")  # That stops the plan's simulation.

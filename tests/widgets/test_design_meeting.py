@@ -75,6 +75,22 @@ def test_too_few_fish_are_blamed_only_where_more_would_help():
     assert misread._now.worst_cv < misread.target_cv
 
 
+def test_weights_are_blamed_where_they_starve_an_age_and_grouping_is_offered_only_if_it_helps():
+    panel = DesignPanel(aged=250, weights="120:1,130:20")
+    assert remarks(panel).startswith("The weights")
+    press(panel, "fix.weights")
+    assert panel.weights == "120:1,130:1" and panel._remarks.has("fix.group")
+    assert not DesignPanel(stock="short-lived", aged=30)._remarks.has("fix.group")
+
+
+def test_a_reader_gets_no_credit_for_more_otoliths():
+    panel = DesignPanel(read_cv=0.01, readers=1, aged=60, page="compare")
+    press(panel, "pin")
+    panel.readers = 2
+    panel.aged = 500
+    assert "2 readers do not pay" in remarks(panel)
+
+
 @pytest.mark.parametrize("stock", STOCKS)
 def test_every_preset_opens_with_most_ages_on_target_and_its_grouping_can_be_switched(panel, stock):
     edit(panel, "stock.source", stock)
@@ -160,13 +176,6 @@ def test_a_pin_from_any_page_is_compared_by_what_differs_and_whether_it_pays(pan
     assert rival.cost == 14_000 and f"{rival.worst_cv:.1%} against 24.3%: 2 readers pay" in remarks(
         panel
     )
-    panel.read_cv = 0.01
-    press(panel, "unpin.0")
-    press(panel, "unpin.0")
-    panel.readers = 1
-    press(panel, "pin")
-    panel.readers = 2
-    assert "2 readers do not pay" in remarks(panel)
 
 
 def test_a_plan_is_pinned_without_being_adopted():

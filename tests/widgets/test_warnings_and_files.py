@@ -59,6 +59,9 @@ def test_three_warnings_lead_and_each_button_settles_its_own(board):
         last_year["age"].count(),
         len(last_year),
     )
+    assert board._design.hauls == last_year["haul"].nunique() and board._design.likeness > 0
+    press(board._design, "remove.hauls")
+    assert board._design.hauls is None
     press(opened(board, "composition"), "to-survey")
     assert board._tab == "survey" and board._panel("survey")._tables.fish.name == "years.csv"
 
@@ -116,6 +119,11 @@ def test_a_sent_error_is_a_chip_and_is_not_applied_to_the_next_file_unasked(boar
 
     design = opened(board, "design")
     assert design.read_cv != 0.08 and "from cod.csv" in design._form._shown["remove.error"].label
+    sent = design.read_cv
+    press(opened(board, "composition"), "send")
+    assert design.read_cv == 0.08 and "cod.csv" in leading(design)[0]
+    press(design, "fix.apply-error")
+    assert design.read_cv == sent and not leading(design)
     press(design, "remove.error")
     assert design.read_cv == 0.08 and not design._form.has("remove.error")
 
@@ -125,6 +133,9 @@ def test_many_readers_lead_with_the_modal_age():
     readings["reader0"] += 1
     sentence = AgeingPanel(readings, model="rounded-normal")._view.sentence
     assert sentence.startswith("96% of the readings agree with the modal age, with an average CV")
+    with_fry = pd.concat([readings, readings.clip(upper=0).assign(reader1=1)])
+    panel = AgeingPanel(with_fry, model="rounded-normal")
+    assert sentence.partition("CV of ")[2][:4] + " from age 1" in panel._view.sentence
 
 
 @pytest.mark.parametrize("tab", TABS)

@@ -42,7 +42,8 @@ class Agreement(Result):
     table : DataFrame
         `statistic` and `value`: `percent_agreement`, `ape` and `acv` in per cent, the numbers of
         `fish` and `readers`, and the tests of symmetry between the first pair of readers. Last
-        is `modal_agreement`: the per cent of readings that equal their fish's commonest.
+        are `modal_agreement`, the per cent of readings that equal their fish's commonest, and
+        `acv_from_age_1`, which leaves out the fish whose commonest reading is 0.
     by_age : DataFrame
         `percent_agreement`, `ape`, `acv` and `fish`, by the `age` nearest a fish's mean reading.
     by_reader : DataFrame
@@ -87,7 +88,7 @@ def compare_readers(fish: Fish, complete_only: bool) -> Agreement:
     for name, test in _symmetry_tests(pair_tables[first, second]).items():
         for part, value in test.items():
             statistics[f"{name.replace('-', '_')}_{part}"] = value
-    statistics["modal_agreement"] = modal_agreement(patterns, counts)
+    statistics |= _against_the_mode(patterns, counts, scores)
     text = (
         f"The readers are {listing(fish.readers)}. The tests of symmetry compare {first} with"
         f" {second}."
@@ -145,17 +146,22 @@ def _scores(ages: Floats) -> pd.DataFrame:
     )
 
 
-def modal_agreement(patterns: Ints, counts: Floats) -> float:
-    """The per cent of all readings that equal their fish's commonest reading.
+def _against_the_mode(patterns: Ints, counts: Floats, scores: pd.DataFrame) -> dict[str, float]:
+    """Two figures that stay of use when readers are many.
 
-    Unlike the share of fish on which all agree, it does not fall to 0 as readers are added.
+    The share of fish on which all agree falls to 0 as readers are added. And a fish of age 0 has a
+    huge CV if anyone reads it as 1.
     """
     was_read = patterns != NOT_READ
     at_the_mode = np.zeros(len(patterns))
     for reader in range(patterns.shape[1]):
         alike = (patterns == patterns[:, [reader]]) & was_read
         at_the_mode = np.maximum(at_the_mode, alike.sum(axis=1))
-    return float(100 * (counts @ at_the_mode) / (counts @ was_read.sum(axis=1)))
+    older_fish = counts * ((patterns == 0).sum(axis=1) < at_the_mode)
+    return {
+        "modal_agreement": float(100 * (counts @ at_the_mode) / (counts @ was_read.sum(axis=1))),
+        "acv_from_age_1": float(ratio(older_fish @ scores["acv"], older_fish.sum(), np.nan)),
+    }
 
 
 def _averages(scores: pd.DataFrame, counts: Floats) -> dict[str, float]:

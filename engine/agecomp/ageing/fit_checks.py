@@ -14,9 +14,11 @@ from agecomp.arrays import Floats, Ints, distinct_rows, shares, sum_rows
 from agecomp.likelihood.fit import MixtureFit
 from agecomp.notes import Note, info, warning
 from agecomp.plus_group import with_older_fish
+from agecomp.replicates import generator
 from agecomp.shared_error import given_shared_part, shared_parts
 
 YEARS_APART = ("0", "1", "2", "3+")
+MANY_READINGS = 5
 SIGNIFICANCE = 0.01
 LEAST_GAP = 0.03  # A gap in the share that agree. Huge studies would otherwise always warn.
 
@@ -46,12 +48,18 @@ class FittedAges(NamedTuple):
 
 
 def agreements(patterns: ReadingPatterns, readers: ReaderTerms, fit: FittedAges) -> Agreements:
-    """Only the first two readings count, since a third is often made because those disagree."""
+    """Only the first two readings count, since a third is often made because those disagree.
+
+    Where many readers read every otolith, as in an exchange, each fish gives a pair at random.
+    """
     rows = np.flatnonzero(patterns.was_read.sum(axis=1) > 1)
     predicted = np.zeros(len(YEARS_APART))
     if not len(rows):
         return Agreements(predicted, predicted)
-    first_two = np.argsort(~patterns.was_read[rows], axis=1, kind="stable")[:, :2]
+    order = 1.0 * ~patterns.was_read[rows]
+    if patterns.was_read[rows].sum(axis=1).min() >= MANY_READINGS:
+        order += generator(0).random(order.shape) / 2
+    first_two = np.sort(np.argsort(order, axis=1, kind="stable")[:, :2], axis=1)
     pairs = np.take_along_axis(patterns.readings[rows], first_two, axis=1)
     observed = _by_years_apart(pairs[:, 0] - pairs[:, 1], patterns.counts[rows])
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from agecomp.design.appraisal import Appraisal, appraise
 from agecomp.design.design import format_weights, without_idle_breaks
-from agecomp.design.scenario import Scenario, SetupSettings
+from agecomp.design.precision import precision
+from agecomp.design.scenario import Scenario, SetupSettings, how_judged
 from agecomp.results import Result, methods_of
 
 CURRENT_DESIGN = "Current design"
@@ -41,10 +43,17 @@ def compare_pins(now: Appraisal) -> DesignComparison:
     return DesignComparison(
         table=pd.DataFrame([_comparison_row(name, own) for name, own in appraisals.items()]),
         notes=now.precision.notes,
-        methods_text=methods_of(*(own.precision for own in appraisals.values())),
+        methods_text=methods_of(*map(_as_judged, appraisals.values())),
         cvs=pd.concat(cvs, axis=1, sort=False).rename_axis("age"),
         appraisals=appraisals,
     )
+
+
+def _as_judged(own: Appraisal) -> Result:
+    """With the one estimator that a comparison shows."""
+    scenario = own.scenario
+    how: dict[str, Any] = how_judged(scenario) | {"as_published": scenario.view.as_published}
+    return precision(own.stock, own.design, own.error, methods=[scenario.goal.method], **how)
 
 
 def pinned(scenario: Scenario, pin: SetupSettings) -> Scenario:

@@ -247,6 +247,7 @@ def sampling_sheet(stock: Stock, design: Design) -> pd.DataFrame:
     )
 
 
+WIDEST_RATIO = 50  # Between a dragged weight and the others.
 FEWEST_LEFT = 0.05  # Of the otoliths, when one class is given all that it can take.
 
 
@@ -283,19 +284,20 @@ def weights_for_share(stock: Stock, design: Design, place: int, share: float) ->
     The other classes keep their weights relative to each other, and at least a few otoliths.
     """
     assert not isinstance(design.weights, str)
-    fish, rates = _fish_and_rates(stock, design, class_breaks(stock, design))
+    fish, _ = _fish_and_rates(stock, design, class_breaks(stock, design))
     others = np.arange(len(fish)) != place
     weights = np.array([1.0, *design.weights.values()])
     left_over = max(design.aged - share * fish[place], FEWEST_LEFT * design.aged)
     if fish[others].sum() < 1 or design.aged >= design.measured:
         return dict(design.weights)
-    own_share = max((design.aged - left_over) / max(fish[place], 1e-9), FEWEST_LEFT * rates.min())
+    own_share = max((design.aged - left_over) / max(fish[place], 1e-9), 1e-9)
     rates_left = sampling_rates(
         dict(enumerate(weights[others][1:] / weights[others][0])), fish[others], left_over
     )
     rate_per_weight = (rates_left / weights[others]).max()
-    weights[place] = own_share / rate_per_weight
-    relative = (weights[1:] / weights[0]).clip(0.01, 100)
+    lowest, highest = weights[others].min() / WIDEST_RATIO, weights[others].max() * WIDEST_RATIO
+    weights[place] = np.clip(own_share / rate_per_weight, lowest, highest)
+    relative = weights[1:] / weights[0]
     return {
         length: float(f"{weight:.2g}")
         for length, weight in zip(design.weights, relative, strict=True)

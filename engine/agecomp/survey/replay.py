@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agecomp.arrays import ratio
-from agecomp.citations import Passage
+from agecomp.citations import CHAPMAN_ROBSON, Passage
 from agecomp.errors import InputError
 from agecomp.intervals import mean_weighted_cv
 from agecomp.notes import Note, info, notes_by_group, warning
@@ -198,5 +198,6 @@ def _passage(ready: ReadyToReplay) -> Passage:
         " within strata, thinned by the rule, and expanded again by the key. A CV is the root mean"
         " squared difference from the whole survey's estimate, over that estimate. It includes the"
         " variance that a jackknife over hauls found beyond that of uncut replicates. Mortality is"
-        " Chapman and Robson's."
+        " Chapman and Robson's (1960).",
+        (CHAPMAN_ROBSON,),
     )

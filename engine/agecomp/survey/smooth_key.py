@@ -7,7 +7,7 @@ import numpy as np
 
 from agecomp import limits
 from agecomp.arrays import Flags, Floats, Ints, crosstab, sum_rows
-from agecomp.citations import Passage
+from agecomp.citations import BERG_KRISTENSEN, Passage
 from agecomp.errors import InputError
 from agecomp.notes import Note, serious, warning
 from agecomp.options import BIN_WIDTH
@@ -192,7 +192,8 @@ SMOOTH_METHOD = SurveyMethod(
     label="Smooth key",
     passage=Passage(
         "The raised numbers at length were given ages by continuation-ratio logits on length"
-        " (Berg and Kristensen 2012), in which each otolith counted once."
+        " (Berg and Kristensen 2012), in which each otolith counted once.",
+        (BERG_KRISTENSEN,),
     ),
     expand=expand_smoothly,
     takes={BIN_WIDTH, POSITION},

@@ -97,6 +97,7 @@ class Panel(Assembly):
         self._view = View("")
         self._refused: dict[str, Refusal] = {}
         self._fault: Fault | None = None
+        self._too_soon: dict[str, str] = {}  # Why a button cannot act until the job has ended.
         self._last_key = ""
         self._job: Job | None = None
         self._stale = False
@@ -285,7 +286,10 @@ class Panel(Assembly):
         try:
             yield
         except Exception as error:
-            self._show_controls({key: _explain(error)})
+            errors = {key: _explain(error)}
+            if self._job is not None:  # Or its next sign of progress would wipe this out.
+                self._too_soon = errors
+            self._show_controls(errors)
 
     def _cancel(self) -> None:
         if self._job is not None:
@@ -390,7 +394,9 @@ class Panel(Assembly):
             errors[key] = refusal.why
         if self._fault is not None:
             errors[self._fault.key] = self._fault.why
-        errors.update(more_errors or {})
+        if self._job is None:
+            self._too_soon = {}
+        errors.update({**self._too_soon, **(more_errors or {})})
         bar = self._bar_fields()
         if self._job is not None:
             # In second place, Cancel moves no other button as it comes and goes.
@@ -422,8 +428,12 @@ class Panel(Assembly):
     # Downloads.
 
     def _require_current(self) -> None:
-        if self._stale or self._job is not None:
-            raise InputError("The answer is out of date. Wait for it, or mend the setting in red.")
+        if self._job is not None:
+            raise InputError("The answer is still being worked out. Try again when it has ended.")
+        if self._stale:
+            raise InputError(
+                "The answer is out of date. Mend the setting in red, or move a control."
+            )
 
     def _save(self, key: str) -> None:
         if not key.endswith(("template", "scenario")):

@@ -4,7 +4,7 @@ What a rapporteur would not paste is folded away at its end, and is not printed.
 """
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from agecomp import __version__
@@ -51,7 +51,8 @@ def report_html(title: str, view: View, settings: Mapping[str, str], repeat: Rep
         grave=leading_warnings(grave),
         summary="" if summary is None else table_html(summary, SUMMARY_ROWS),
         charts=charts,
-        cautions=_cautions(view.notes),
+        cautions=_without_advice(_cautions(view.notes)),
+        assumptions=_without_advice(note for note in view.notes if note.code in ASSUMPTIONS),
         tables="".join(table_html(table, REPORT_ROWS) for table in view.tables),
         settings=settings,
         methods=" ".join(passage.text for passage in view.methods_text),
@@ -63,11 +64,13 @@ def report_html(title: str, view: View, settings: Mapping[str, str], repeat: Rep
     ).encode()
 
 
-def _cautions(notes: Sequence[Note]) -> list[str]:
-    """A reader of the report has no use for advice on controls."""
-    warnings = leading_warnings([note for note in notes if note.severity == "warning"])
-    shown = [*warnings, *dict.fromkeys(note for note in notes if note.code in ASSUMPTIONS)]
-    return [finding_of(note) if note.option else note for note in shown]
+def _cautions(notes: Sequence[Note]) -> list[Note]:
+    return leading_warnings([note for note in notes if note.severity == "warning"])
+
+
+def _without_advice(notes: Iterable[Note]) -> list[str]:
+    """A reader of the report has no controls to follow it with."""
+    return [finding_of(note) if note.option else note for note in dict.fromkeys(notes)]
 
 
 def describe(fields: Sequence[Field], values: Settings) -> dict[str, str]:

@@ -56,6 +56,8 @@ def _correction_sentence(shown: DataSet) -> str:
 def _agreement_sentence(agreed: Agreement) -> str:
     overall = agreed.table.set_index("statistic")["value"]
     spread = f"with an average CV of {overall['acv']:.1f}%"
+    if overall["acv_from_age_1"] < overall["acv"]:
+        spread = f"with an average CV of {overall['acv_from_age_1']:.1f}% from age 1"
     if overall["readers"] == 2:  # Two readings that differ have no mode.
         return (
             f"The two readers agree on {overall['percent_agreement']:.0f}% of the fish, {spread}."

@@ -40,6 +40,7 @@ from agecomp_widgets.panel.preview import TabRole
 from agecomp_widgets.panel.settings import Settings, as_arguments, as_words, key_of
 from agecomp_widgets.panel.slot import FISH_ROLES, Needs, Slot
 from agecomp_widgets.panel.view import View
+from agecomp_widgets.tabs.composition.as_design import design_of_sample
 from agecomp_widgets.tabs.composition.controls import (
     COMPARE,
     CV_OF_SECOND,
@@ -51,7 +52,7 @@ from agecomp_widgets.tabs.composition.controls import (
     options_for,
     second_column,
 )
-from agecomp_widgets.tabs.composition.views import composition_view, numbers_sampled
+from agecomp_widgets.tabs.composition.views import composition_view
 
 EXAMPLE_STOCK = "sbt-japan"
 EXAMPLE_GROWTH = "growth.csv"
@@ -305,14 +306,22 @@ class CompositionPanel(DataPanel):
     def _act(self, key: str, files: list[Upload]) -> None:
         if key == "send" and self._to_design is not None:
             self._require_current()
-            group = self._groups().get(self._settings[GROUP_KEY])
-            source = self._fish.name[:60] or "the example"
-            stock = replace(self.result.stock(group), name=f"Fitted to {source}")
-            self._to_design(stock=stock, **numbers_sampled(self.result, self._settings[GROUP_KEY]))
+            self._to_design(**self._for_a_design())
         elif key == "to-survey" and self._to_survey is not None:
             self._to_survey(self._fish.given)
         else:
             super()._act(key, files)
+
+    def _for_a_design(self) -> dict[str, Any]:
+        """The group on the screen, as a stock and as the design that sampled it."""
+        settings = self._settings
+        stock = self.result.stock(self._groups().get(settings[GROUP_KEY]))
+        source = self._fish.name[:60] or "the example"
+        return {
+            "stock": replace(stock, name=f"Fitted to {source}"),
+            "error": settings["sent"] if settings["error"] == "sent" else None,
+            **design_of_sample(self.result, self._fish.load(settings), settings),
+        }
 
     def _receive(self, sent: SentError) -> None:
         """Correct for the error that was fitted on the Ageing error tab."""

@@ -8,7 +8,6 @@ import pandas as pd
 
 from agecomp.composition.estimators import ESTIMATORS
 from agecomp.composition.result import Composition
-from agecomp.design.design import MOST_FISH
 from agecomp.intervals import mean_weighted_cv
 from agecomp.notes import Note, prefixed
 from agecomp.results import methods_of
@@ -37,18 +36,18 @@ FEWEST_FOR_BUBBLES = 3  # Groups.
 def composition_view(results: Sequence[Composition], chosen_group: str) -> View:
     """The first result is the main one, and any others are compared with it."""
     main = results[0]
-    group = _group_shown(main, chosen_group)
+    group = group_shown(main, chosen_group)
     of_group = f", {main.by} {group}" if main.by else ""
 
     plots = [_proportions_plot(results, group, of_group)]
     if main.by and len(main.effective_size) >= FEWEST_FOR_BUBBLES:
         plots.append(replace(cohort_plot(main.table, main.by), shape="wide"))
-    lengths = _rows_of(group, main, main.lengths)
+    lengths = rows_of(group, main, main.lengths)
     if len(lengths) > 1:
-        plots += _length_plots(main, lengths, _rows_of(group, main, main.key))
+        plots += _length_plots(main, lengths, rows_of(group, main, main.key))
 
     tables = [_main_table(main)]
-    summary = replace(tables[0], frame=_rows_of(group, main, tables[0].frame))
+    summary = replace(tables[0], frame=rows_of(group, main, tables[0].frame))
     if len(results) > 1:
         summary = _comparison_table(results, group, of_group)
         tables.append(summary)
@@ -65,15 +64,7 @@ def composition_view(results: Sequence[Composition], chosen_group: str) -> View:
     )
 
 
-def numbers_sampled(result: Composition, chosen_group: str) -> dict[str, int]:
-    """Those of the group on the screen, to set a plan against, if they make a design."""
-    group = _group_shown(result, chosen_group)
-    aged = round(_rows_of(group, result, result.aged).to_numpy().sum())
-    measured = round(_rows_of(group, result, result.lengths)["observed"].sum())
-    return {"aged": aged, "measured": measured} if 0 < aged <= measured <= MOST_FISH else {}
-
-
-def _group_shown(result: Composition, chosen: str) -> object:
+def group_shown(result: Composition, chosen: str) -> object:
     groups = result.effective_size.index
     return {str(name): name for name in groups}.get(chosen, groups[-1])
 
@@ -82,7 +73,7 @@ def _label(result: Composition) -> str:
     return ESTIMATORS[result.method].label
 
 
-def _rows_of(group: object, result: Composition, frame: pd.DataFrame) -> pd.DataFrame:
+def rows_of(group: object, result: Composition, frame: pd.DataFrame) -> pd.DataFrame:
     if result.by is None:
         return frame
     groups = frame[result.by] if result.by in frame else frame.index.get_level_values(0)
@@ -90,7 +81,7 @@ def _rows_of(group: object, result: Composition, frame: pd.DataFrame) -> pd.Data
 
 
 def _sentence(result: Composition, group: object) -> str:
-    table = _rows_of(group, result, result.table)
+    table = rows_of(group, result, result.table)
     top = row_with_most(table, table["proportion"])
     start = f"In {result.by} {group}, age" if result.by else "Age"
     commonest = f"{start} {top['age']} is the commonest, at {top['proportion']:.1%} of the catch"
@@ -125,7 +116,7 @@ def _main_table(result: Composition) -> Table:
 def _comparison_table(results: Sequence[Composition], group: object, of_group: str) -> Table:
     columns = {}
     for result in results:
-        table = _rows_of(group, result, result.table)
+        table = rows_of(group, result, result.table)
         columns[_label(result)] = table.set_index("age")["proportion"]
     frame = pd.concat(columns, axis=1, sort=False).reset_index()
     return Table(f"The methods side by side{of_group}", frame, list(columns))
@@ -147,7 +138,7 @@ def _fit_table(results: Sequence[Composition]) -> Table:
 
 def _proportions_plot(results: Sequence[Composition], group: object, of_group: str) -> Plot:
     series = []
-    tables = [_rows_of(group, result, result.table) for result in results]
+    tables = [rows_of(group, result, result.table) for result in results]
     every_age = [age for table in tables for age in table["age"]]
     for number, (result, table) in enumerate(zip(results, tables, strict=True)):
         if table.empty:  # This method could not estimate the group.

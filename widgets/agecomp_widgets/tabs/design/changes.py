@@ -22,6 +22,7 @@ from agecomp.design.suggest import (
 )
 from agecomp.errors import InputError
 from agecomp.stock import Stock
+from agecomp_widgets.panel.alerts import Alert, Remedy
 from agecomp_widgets.panel.known_error import SentError
 from agecomp_widgets.panel.settings import Settings
 from agecomp_widgets.tabs.design.controls.sampling import weights_of
@@ -32,7 +33,9 @@ from agecomp_widgets.tabs.design.state import (
     OWN_CURVES,
     PINNED_SECTIONS,
     SENT,
+    SET_ASIDE,
     flat_sections,
+    opening_scenario,
     scenario_of,
 )
 
@@ -85,6 +88,8 @@ def fitted_to_stock(settings: Settings) -> Changes:
 def chosen_stock(settings: Settings, chosen: Settings) -> Changes:
     """A preset brings its own curves, so "My own stock" gets back whatever was typed for it."""
     changes = dict(chosen)
+    if settings.get(SENT) and SENT not in chosen:  # It may be of another species.
+        changes |= {**settings[BEFORE_SENT], SET_ASIDE: settings[SENT]}
     if chosen["stock.source"] == "curves":
         changes |= settings.get(OWN_CURVES, {})
     last_stock = _stock_if_any(settings)
@@ -92,6 +97,9 @@ def chosen_stock(settings: Settings, chosen: Settings) -> Changes:
         changes["goal.min_share"] = USUAL_SHARE  # It may have been lowered for the last stock.
     share = changes.get("goal.min_share", settings["goal.min_share"])
     changes |= fitted_to_stock({**settings, **changes})
+    opening = opening_scenario()
+    if chosen["stock.source"] == opening.stock.source:
+        changes["goal.plus_group"] = opening.goal.plus_group
     if chosen["stock.source"] in STOCKS and _needs_groups({**settings, **changes}):
         changes |= groups_switched({**settings, **changes}) | {"goal.min_share": share}
     return changes
@@ -143,6 +151,7 @@ def sent_error(settings: Settings, sent: SentError) -> Changes:
     usual = {key: value for key, value in settings.items() if key.startswith("error.")}
     return changes | {
         SENT: sent,
+        SET_ASIDE: None,
         BEFORE_SENT: settings[BEFORE_SENT] if settings.get(SENT) else usual,
     }
 
@@ -156,6 +165,17 @@ def _error_settings(error: AgeingError) -> Changes:
         matrix["chances"] = [[round(chance, 6) for chance in row] for row in error.chances]
         return {"error.model": "matrix", "error.matrix": matrix}
     return {}
+
+
+def question_about_error(settings: Settings) -> list[Alert]:
+    sent = settings.get(SET_ASIDE)
+    if not sent:
+        return []
+    remedies = [
+        Remedy("fix.apply-error", "Yes, use it", sent_error(settings, sent)),
+        Remedy("fix.leave-error", "No, leave it out", {SET_ASIDE: None}),
+    ]
+    return [Alert(f"{sent.label} is not applied to this stock. Is it the same one?", remedies)]
 
 
 def one_weight(settings: Settings, place: int, weight: float) -> Changes:

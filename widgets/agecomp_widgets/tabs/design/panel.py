@@ -316,6 +316,8 @@ class DesignPanel(Panel):
             self._update({"view.presenting": not settings["view.presenting"]}, "view.presenting")
         elif key == REMOVE_ERROR:
             self._update(settings[BEFORE_SENT])
+        elif key == arrangement.REMOVE_HAULS:
+            self._update({"design.clustering": "none"})
         elif key == MORE_FISH and self._now is not None:
             self._update(changes.more_fish(self._now))
         elif key == "do.simulate":
@@ -399,9 +401,10 @@ class DesignPanel(Panel):
         return ghost if ghost.labels == now.labels and not is_same_setup(ghost, now) else None
 
     def _alerts(self) -> list[Alert]:
-        """A line that came and went would move the charts during a drag, so most stay in the notes."""
+        """A line that came and went would move the charts in a drag, so most stay folded."""
         is_a_plan = isinstance(self.result, Plan)
-        return [alert for alert in super()._alerts() if is_a_plan or alert.kind == "serious"]
+        shown = [alert for alert in super()._alerts() if is_a_plan or alert.kind == "serious"]
+        return [*changes.question_about_error(self._settings), *shown]
 
     def _check(self, now: Appraisal) -> Result | None:
         """It runs only when asked for, and stays while nothing that it depends on changes."""

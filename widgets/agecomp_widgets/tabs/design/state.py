@@ -20,6 +20,7 @@ GHOST = "ghost"  # The scenario before the last change to the design.
 OWN_CURVES = "own"  # What was typed for "My own stock", to come back to.
 SENT = "sent"  # The ageing error from its tab, while that is the one in use.
 BEFORE_SENT = "unsent"  # The settings that it replaced.
+SET_ASIDE = "aside"  # A sent error that waits to be confirmed for another stock.
 
 
 def opening_scenario() -> Scenario:

@@ -19,7 +19,7 @@ from agecomp_widgets.tabs.design.controls.ageing_error import (
     SECOND_METHOD_FOLD,
     error_fold,
 )
-from agecomp_widgets.tabs.design.controls.goal import TARGET, goal_fold, plan_fields
+from agecomp_widgets.tabs.design.controls.goal import COSTS_FOLD, TARGET, goal_fold, plan_fields
 from agecomp_widgets.tabs.design.controls.option_slider import option_slider
 from agecomp_widgets.tabs.design.controls.sampling import (
     AGED_FIELD,
@@ -38,6 +38,7 @@ from agecomp_widgets.tabs.design.controls.stock import (
 )
 from agecomp_widgets.tabs.design.state import SENT
 
+REMOVE_HAULS = "remove.hauls"
 PAGE_TITLES = {
     "precision": "Precision",
     "plan": "Cheapest plan",
@@ -101,14 +102,12 @@ def bar_fields(settings: Settings) -> list[Field]:
 
 def reported_fields(settings: Settings) -> list[Field]:
     """The controls that bear on the answer, in view or not, for a report's list of settings."""
-    pages = ["precision", settings["view.page"]]
-    if settings["view.page"] == "compare":
-        pages = ["precision", "plan"]  # The comparison uses the costs.
     fields = []
-    for page in pages:
+    for page in dict.fromkeys(["precision", settings["view.page"]]):
         unfolded = {**settings, "view.page": page, "view.presenting": False}
         fields += design_fields(unfolded, ages=(0, 1))
-    return [each for each in fields if not each.key.startswith(_without_effect(settings))]
+    idle = _without_effect(settings)
+    return [each for each in (*fields, *COSTS_FOLD) if not each.key.startswith(idle)]
 
 
 def _without_effect(settings: Settings) -> tuple[str, ...]:
@@ -122,8 +121,6 @@ def _without_effect(settings: Settings) -> tuple[str, ...]:
         keys += ["design.second_share", "error.second_cv", "costs.second"]
     if settings["design.clustering"] != "hauls":
         keys.append("costs.haul")
-    if settings["view.page"] == "compare":
-        keys += ["goal.aim", "goal.free_", "goal.simulate_plan", "goal.budget"]
     return tuple(keys)
 
 
@@ -147,10 +144,22 @@ def _main_fields(settings: Settings) -> list[Field]:
         fields.append(READING_CV)
     if settings.get(SENT):
         fields.append(chip(REMOVE_ERROR, settings[SENT].label))
+    fields += _clustering_chips(settings)
     fields += [*([] if is_own else growth_fields(settings)), *weight_fields(settings)]
     if settings["view.page"] != "plan":  # There it is among the page's own controls.
         fields.append(TARGET)
     return fields
+
+
+def _clustering_chips(settings: Settings) -> list[Field]:
+    """Its controls are folded away, and another tab may have set them."""
+    if settings["design.clustering"] == "hauls":
+        label = f"{settings['design.hauls']:,} hauls, likeness {settings['design.likeness']:g}"
+    elif settings["design.clustering"] == "effective":
+        label = f"Lengths worth {settings['design.effective_measured']:,.0f} fish"
+    else:
+        return []
+    return [chip(REMOVE_HAULS, label)]
 
 
 def _pin_fields(settings: Settings) -> list[Field]:

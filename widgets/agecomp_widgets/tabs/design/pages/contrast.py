@@ -6,8 +6,8 @@ import pandas as pd
 
 from agecomp.design.appraisal import Appraisal
 from agecomp.design.design import format_weights, without_idle_breaks
-from agecomp.design.shortfall import for_the_same_cost
-from agecomp.wording import listing
+from agecomp.design.shortfall import other_method_at_same_cost
+from agecomp.wording import counted, listing
 from agecomp_widgets.controls.fields import Field
 from agecomp_widgets.panel.report import describe
 from agecomp_widgets.panel.settings import Settings
@@ -43,7 +43,9 @@ def what_differs(before: Appraisal, after: Appraisal, most: int = MOST_DIFFERENC
         for label in new
         if label in old and old[label] != new[label]
     ]
-    return listing(changes, most) or "the table of the stock or of the error"
+    if len(changes) > most + 1:
+        changes[most:] = [f"{len(changes) - most} other settings"]
+    return listing(changes, len(changes)) or "the table of the stock or of the error"
 
 
 def _in_words(own: Appraisal, fields: Sequence[Field], settings: Settings) -> dict[str, str]:
@@ -75,17 +77,20 @@ def what_it_costs(before: Appraisal, after: Appraisal) -> str:
 
 
 def whether_it_pays(before: Appraisal, after: Appraisal) -> str:
-    """Against spending the same on more or fewer fish. It is "" unless the method differs."""
-    rival = for_the_same_cost(before, after)
-    if rival is None or _assumed(before) != _assumed(after) or _chosen(before) == _chosen(after):
+    """Against the same money spent in the first design's way. It is "" if that is the same way."""
+    if _assumed(before) != _assumed(after) or _chosen(before) == _chosen(after):
         return ""
-    if abs(after.cost / before.cost - 1) < AS_GOOD:
+    rival = other_method_at_same_cost(after, before.design)
+    if rival is None:
         return ""
-    rival_cv = float(before.cvs_with(rival)[before.matters].max())
+    rival_cv = float(after.cvs_with(rival)[after.matters].max())
+    way = "the first design's way"
+    if _chosen(before)[1:] == _chosen(after)[1:]:
+        way = counted(rival.readers, "reader")
     verdict = _verdict(before, after, rival_cv)
     return (
-        f"For that cost the first design could age {rival.aged:,} of {rival.measured:,} fish, for a"
-        f" worst CV of {rival_cv:.1%} against {after.worst_cv:.1%}: {verdict}."
+        f"For that cost, {way} could age {rival.aged:,} of {rival.measured:,} fish, for a worst CV"
+        f" of {rival_cv:.1%} against {after.worst_cv:.1%}: {verdict}."
     )
 
 

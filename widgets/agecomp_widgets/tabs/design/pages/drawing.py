@@ -21,11 +21,11 @@ THICK_TO_THIN = (1.5, 1.05, 0.8, 0.6, 0.4)
 def cv_axis(*designs: Appraisal, others: Sequence[Floats] = ()) -> Axis:
     """It fits the targets, and the curves at the ages that matter.
 
-    `others` are further CVs at those ages. Like the rarer ages, they may stretch it only twofold.
+    `others` are further CVs at those ages. Like the rarer ages, they may stretch it only by half.
     """
     needed = max(max(own.worst_cv, own.targets[own.matters].max()) for own in designs)
     wanted = np.concatenate([*(own.cvs for own in designs), *others])
-    reach = HEADROOM * min(max(np.nan_to_num(wanted).max(), needed), 2 * needed)
+    reach = HEADROOM * min(max(np.nan_to_num(wanted).max(), needed), 1.5 * needed)
     top = next((top for top in TOPS if top >= reach), TOPS[-1])
     return Axis("CV of the proportion", (0, top), percent=True)
 

@@ -69,7 +69,7 @@ def subsampling_plot(now: Appraisal) -> Plot:
     return Plot(
         "lengths",
         "Which fish are aged",
-        "Bars: the length distribution.",
+        "Bars: lengths, on their own scale.",
         Axis(f"Length ({length_unit(now)})", (edges[0], edges[-1])),
         Axis("Share aged", (0, 1.04), percent=True),
         series,
