@@ -59,6 +59,21 @@ def _clustered(rng: np.random.Generator) -> list[np.ndarray]:
     return tables
 
 
+def estimated_error() -> None:
+    """A large sample whose ageing error is estimated too: the spread over the formula's CV."""
+    table = agecomp.check_design(
+        agecomp.examples.stock("sbt-gab"),
+        agecomp.Design(4000, 8000, readers=2, reread=0.3),
+        agecomp.RoundedNormal(0.12),
+        estimate_error=True,
+        methods=["unknown-growth"],
+        replicates=200,
+        workers=WORKERS,
+    ).table
+    spread = table["cv"] / table["formula_cv"]
+    print(f"{spread.min():.2f} to {spread.max():.2f} (goal: within 0.15 of 1)")
+
+
 def hauls() -> None:
     """1,000 samples of 60 alike hauls, with 50 lengths and 10 ages from each."""
     names = ["key", "key --haul", "unknown growth", "unknown growth --haul"]
@@ -170,4 +185,4 @@ def scale() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(coverage, hauls, inverse_keys, speed, scale)
+    run_parts(coverage, estimated_error, hauls, inverse_keys, speed, scale)

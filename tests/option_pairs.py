@@ -113,10 +113,15 @@ EXPLAINED_BY = {
     "readers": {"readers-without-error"},
     "hauls": {"hauls-without-likeness", "hauls-not-planned"},
     "cost_haul": {"hauls-not-planned"},
-    "error_matrix": {"error-not-for-lengths"},
-    "error_model": {"error-not-for-lengths"},
     "replicates": {"bootstrap-unused"},
     "estimate_error": {"error-needs-rereading"},
+    **{
+        option: {"error-not-for-lengths"}
+        for option in (
+            *("error_matrix", "error_model", "model", "fix", "sd", "bias", "knots"),
+            *("exact_to", "by_reader"),
+        )
+    },
 }
 # Asking for what a method does anyway is honoured, though nothing changes.
 ALREADY_SO = {

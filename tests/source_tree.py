@@ -2,6 +2,7 @@
 
 import ast
 import re
+from functools import cache
 from typing import NamedTuple
 
 from support import ROOT
@@ -20,11 +21,16 @@ class Cited(NamedTuple):
     path: str
 
 
+@cache
 def nodes():
+    """Every function and call, with its file."""
+    found = []
     for folder in ("engine", "widgets"):
         for path in sorted((ROOT / folder).rglob("*.py")):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                yield path.relative_to(ROOT).as_posix(), node
+                if isinstance(node, ast.FunctionDef | ast.Call):
+                    found.append((path.relative_to(ROOT).as_posix(), node))
+    return found
 
 
 def cited_functions():

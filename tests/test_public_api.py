@@ -91,7 +91,9 @@ def sizes():
 ANALYSES = {
     "precision": lambda: agecomp.precision(STOCK, DESIGN),
     "age_distributions": lambda: agecomp.age_distributions(STOCK, DESIGN),
-    "plan": lambda: agecomp.plan(STOCK, costs=agecomp.Costs(10, 5, 0.2), target_cv=0.2),
+    "plan": lambda: agecomp.plan(
+        STOCK, costs=agecomp.Costs(10, 5, 0.2), target_cv=0.2, replicates=20
+    ),
     "check_design": lambda: agecomp.check_design(STOCK, DESIGN, replicates=3),
     "estimate": lambda: agecomp.estimate(agecomp.examples.fish(), "unknown-growth"),
     "agreement": lambda: agecomp.agreement(agecomp.examples.readings(100, 2)),

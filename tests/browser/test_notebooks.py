@@ -30,8 +30,9 @@ def test_jupyterlab_runs_the_copied_dashboard_in_its_dark_theme(visit, serve):
     screen.wait_for(DRAWN)
     with screen.new_answer():
         screen.type("design.aged", 100)
-    for item in ("Settings", "Theme", "JupyterLab Dark"):
-        screen.page.get_by_role("menuitem").get_by_text(item, exact=True).click()
+    screen.page.locator(".lm-MenuBar-itemLabel").get_by_text("Settings").click()
+    for item in ("Theme", "JupyterLab Dark"):
+        screen.page.locator(".lm-Menu-itemLabel").get_by_text(item, exact=True).click()
     screen.wait_for('body[data-jp-theme-light="false"]')
     expect(screen.page.locator("#jupyterlab-splash")).to_have_count(0)
     expect(screen.page.locator(".ac-design")).to_have_css("background-color", "rgb(17, 22, 27)")

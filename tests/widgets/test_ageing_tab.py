@@ -104,10 +104,11 @@ def test_an_option_that_is_not_on_offer_has_no_effect():
 
 def test_the_report_says_what_was_fitted():
     panel = AgeingPanel(example_fish=60, model="exponential")
-    assert "followed the exponential model" in report(panel) and "McNemar" in report(panel)
+    fitted = report(panel)
+    assert "followed the exponential model" in fitted and "McNemar" in fitted
     panel.read_cv = 0.1
-    assert "taken as known" in report(panel)
-    assert "followed the exponential model" not in report(panel)
+    given = report(panel)
+    assert "taken as known" in given and "followed the exponential model" not in given
 
 
 def test_the_charts_show_the_chosen_data_set(study):

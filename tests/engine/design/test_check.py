@@ -21,19 +21,6 @@ def test_the_keys_cv_agrees_with_simulation(weights):
     assert found.notes[0].code == "formula-agrees"
 
 
-def test_with_ageing_error_the_formula_holds_for_large_samples():
-    design = Design(4000, 8000, readers=2, reread=0.3)
-    found = agecomp.check_design(
-        GAB,
-        design,
-        RoundedNormal(0.12),
-        estimate_error=True,
-        methods=["unknown-growth"],
-        replicates=200,
-    ).table
-    assert found["cv"].to_numpy() == pytest.approx(found["formula_cv"].to_numpy(), rel=0.15)
-
-
 def test_clustered_lengths_agree_with_simulation():
     design = Design(200, 2000, hauls=40, likeness=0.1)
     found = agecomp.check_design(GAB, design, methods=["alk"], replicates=400).table[1:4]

@@ -3,7 +3,8 @@ import pytest
 
 from agecomp import Scenario
 from agecomp.design.appraisal import appraise
-from agecomp.design.outlook import age_outlook, length_outlook
+from agecomp.design.distributions import length_profile
+from agecomp.design.outlook import age_outlook
 
 WITH_A_GAP = {
     "name": "No fish of age 2",
@@ -36,8 +37,9 @@ def test_a_sample_has_no_band_and_no_bias():
     assert outlook.lower is None and outlook.uncorrected_bias is None
 
 
-def test_the_ages_add_up_to_the_whole_catch_at_each_length():
-    outlook = length_outlook(appraise(Scenario()))
-    assert outlook.whole_catch.max() == 1
-    assert outlook.by_age.sum(axis=1) == pytest.approx(outlook.whole_catch)
-    assert outlook.share_aged == pytest.approx(500 / 2000)
+def test_the_length_profile_holds_the_catch_and_the_part_of_it_aged():
+    now = appraise(Scenario())
+    profile = length_profile(now.stock, now.design)
+    assert profile.catch.sum() == pytest.approx(1, abs=0.002)
+    assert profile.aged == pytest.approx(profile.catch * 500 / 2000)
+    assert profile.rates == pytest.approx(500 / 2000)
