@@ -1,6 +1,6 @@
 """The wording that notes and errors share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Self
 
 
@@ -78,3 +78,13 @@ def alternatives(choices: Sequence[str]) -> str:
     for choice in choices[1:]:
         text = text + " or " + choice
     return text
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """The name itself, or else the first of "name (2)", "name (3)" and so on that is not taken."""
+    candidate = name
+    number = 1
+    while candidate in taken:
+        number += 1
+        candidate = f"{name} ({number})"
+    return candidate

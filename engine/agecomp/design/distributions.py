@@ -232,14 +232,19 @@ def _corrected_key(
     return bin_keys(likelihoods, fish_of_kind, kinds[:, 0], bin_count)
 
 
+def class_names(breaks: tuple[float, ...]) -> list[str]:
+    """Of the sampling classes, as "under 120" and "from 120"."""
+    first = f"under {breaks[0]:g}" if breaks else "any"
+    return [first, *(f"from {length:g}" for length in breaks)]
+
+
 def sampling_sheet(stock: Stock, design: Design) -> pd.DataFrame:
     """The design's weights as a sampler needs them: the otoliths to take in each length class."""
     breaks = class_breaks(stock, design)
     fish, rates = _fish_and_rates(stock, design, breaks)
-    first = f"under {breaks[0]:g}" if breaks else "any"
     return pd.DataFrame(
         {
-            "length": [first, *(f"from {length:g}" for length in breaks)],
+            "length": class_names(breaks),
             "fish_expected": fish.round(),
             "otoliths": (fish * rates).round(),
             "share_aged": rates,

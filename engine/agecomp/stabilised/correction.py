@@ -95,24 +95,26 @@ def correct(
             break
         start = _halfway(start, last.next_start)
         last = _one_pass(sample, chances, kernel, start, last_sds)
-    fit, scores, raised, evidence, key = last.fit, last.scores, last.raised, last.evidence, last.key
+    fit = last.fit
     proportions = fit.proportions
-    logs = fit.logs
 
-    from_error = _from_fitted_error(sample, scores, key, error_doubts)
-    unallowed_for = raised.real - raised.assumed + from_error
+    from_error = _from_fitted_error(sample, last.scores, last.key, error_doubts)
+    unallowed_for = last.raised.real - last.raised.assumed + from_error
     covariance = fit.covariance + fit.influence @ unallowed_for @ fit.influence.T
-    found = fit if year_class_sd is None else average_over_sds(evidence, YEAR_CLASS_SDS, logs)
-    pooling = AgeRange(0, len(logs) - 1 - older_ages).pooling(np.arange(len(logs)))
+    found_sd = fit.year_class_sd
+    if year_class_sd is not None:
+        found_sd = average_over_sds(last.evidence, YEAR_CLASS_SDS, fit.logs).year_class_sd
+    ages = np.arange(len(proportions))
+    pooling = AgeRange(0, len(ages) - 1 - older_ages).pooling(ages)
     return Correction(
         proportions=pooling @ proportions,
         covariance=_possible(pooling @ covariance @ pooling.T, pooling @ proportions),
         year_class_sd=fit.year_class_sd,
-        found_sd=found.year_class_sd,
+        found_sd=found_sd,
         aged=float(sample.count.sum()),
         converged=fit.converged and last.is_settled,
-        chances=partial(_true_age_chances, sample, kernel, key, proportions, pooling),
-        last_pass=LastPass(fit, scores, raised, from_error, pooling),
+        chances=partial(_true_age_chances, sample, kernel, last.key, proportions, pooling),
+        last_pass=LastPass(fit, last.scores, last.raised, from_error, pooling),
     )
 
 

@@ -30,8 +30,12 @@ def estimate_survey(tables: SurveyTables, settings: SurveySettings) -> Survey:
     groups = {name: fit_group(each, method, settings) for name, each in prepared.samples.items()}
     fit = SurveyFit(prepared, groups)
 
-    notes = (*prepared.notes, *_group_notes(fit), *_unused_options(fit, method))
-    notes += tuple(unused_correction_notes(prepared))
+    notes = (
+        *prepared.notes,
+        *_group_notes(fit),
+        *_unused_options(fit, method),
+        *unused_correction_notes(prepared),
+    )
     totals = result_tables.totals_table(fit)
     sizes = result_tables.input_size_table(fit) if settings.bootstrap else None
     parameters = {}

@@ -43,9 +43,9 @@ class SexFit(NamedTuple):
         own = last_pass.response(last_pass.raised.real if covariance is None else covariance)
         return Response(self.placing @ own.influence, self.placing @ own.unsampled @ self.placing.T)
 
-    def slopes(self) -> Floats:
+    def slopes(self, influence: Floats) -> Floats:
         """How the numbers at true age follow those with each outcome: ages × outcomes."""
-        by_shares = self.response().influence @ self.scores.T
+        by_shares = influence @ self.scores.T
         by_total = self.proportions - by_shares @ shares(self.as_read)
         return by_shares + by_total[:, None]
 
@@ -98,8 +98,9 @@ def stabilise(
     for sex, fit in enumerate(fits):
         if fit is not None:
             numbers[sex] = fit.as_read.sum() * fit.proportions
-            slopes[sex] = fit.slopes()
-            unsampled[sex] = fit.as_read.sum() ** 2 * fit.response().unsampled
+            response = fit.response()
+            slopes[sex] = fit.slopes(response.influence)
+            unsampled[sex] = fit.as_read.sum() ** 2 * response.unsampled
     return Stabilised(fits, numbers.ravel(), block_diag(*slopes), block_diag(*unsampled))
 
 
@@ -134,9 +135,10 @@ def _ages_in_question(tables: OutcomeChances, was_seen: Flags) -> slice:
     is_likely = kernel >= LEAST_LIKELIHOOD * kernel.max(axis=1, keepdims=True)
     ages = np.flatnonzero(is_likely.any(axis=0)).tolist()
     plus_group = kernel.shape[1] - tables.older_ages - 1
-    return slice(
-        min(ages[0], plus_group), kernel.shape[1] if ages[-1] >= plus_group else ages[-1] + 1
-    )
+    first = min(ages[0], plus_group)
+    if ages[-1] >= plus_group:
+        return slice(first, kernel.shape[1])
+    return slice(first, ages[-1] + 1)
 
 
 def _covariance_of(raising: HaulRaising, changes: Floats, scores: Floats) -> Floats:

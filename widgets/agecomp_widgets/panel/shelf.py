@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from agecomp import limits
 from agecomp.errors import InputError
+from agecomp.wording import free_name
 from agecomp_widgets.controls.fields import Field, chip, fold
 from agecomp_widgets.controls.form import Upload
 
@@ -20,16 +21,14 @@ class Shelf:
         self._files: dict[str, list[Upload]] = {}
         self._on_change = on_change
 
-    def __len__(self) -> int:
-        return len(self._files)
-
     def add(self, files: list[Upload]) -> None:
         """When it is full the oldest go, though a tab that is using one keeps it."""
         contents = [(file.name, file.data) for file in files]
         for kept in self._files.values():
             if [(file.name, file.data) for file in kept] == contents:
                 return
-        self._files[self._free_name(", ".join(file.name for file in files))] = files
+        name = free_name(", ".join(file.name for file in files), self._files)
+        self._files[name] = files
         while len(self._files) > MOST_FILES or self._bytes() > MOST_BYTES:
             del self._files[next(iter(self._files))]
         self._on_change()
@@ -64,10 +63,6 @@ class Shelf:
         )
         listed = [*chips, Field("remark", "advice", "", advice)]
         return fold("Your files", *(replace(each, row="files") for each in listed))
-
-    def _free_name(self, name: str) -> str:
-        candidates = [name, *(f"{name} ({number})" for number in range(2, MOST_FILES + 2))]
-        return next(each for each in candidates if each not in self._files)
 
     def _bytes(self) -> int:
         return sum(len(file.data) for files in self._files.values() for file in files)

@@ -22,6 +22,7 @@ from agecomp.design.suggest import (
 )
 from agecomp.errors import InputError
 from agecomp.stock import Stock
+from agecomp.wording import free_name
 from agecomp_widgets.panel.alerts import Alert, Remedy
 from agecomp_widgets.panel.known_error import SentError
 from agecomp_widgets.panel.settings import Settings
@@ -231,8 +232,7 @@ def new_pin(settings: Settings, scenario: Scenario) -> Changes:
 
 def _free_name(name: str, pins: Sequence[Settings]) -> str:
     """Designs with the same numbers may differ in their growth, weights or error."""
-    candidates = [name, *(f"{name} ({number})" for number in range(2, MOST_PINS + 2))]
-    return next(each for each in candidates if all(pin["name"] != each for pin in pins))
+    return free_name(name, [pin["name"] for pin in pins])
 
 
 def pinned_plan(settings: Settings, plan: Plan) -> Changes:

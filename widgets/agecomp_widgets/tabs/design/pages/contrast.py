@@ -78,14 +78,17 @@ def what_it_costs(before: Appraisal, after: Appraisal) -> str:
 
 def whether_it_pays(before: Appraisal, after: Appraisal) -> str:
     """Against the same money spent in the first design's way. It is "" if that is the same way."""
-    if _assumed(before) != _assumed(after) or _chosen(before) == _chosen(after):
+    if _assumed(before) != _assumed(after):
+        return ""
+    is_otherwise_alike = _other_choices(before) == _other_choices(after)
+    if is_otherwise_alike and before.design.readers == after.design.readers:
         return ""
     rival = other_method_at_same_cost(after, before.design)
     if rival is None:
         return ""
     rival_cv = float(after.cvs_with(rival)[after.matters].max())
     way = "the first design's way"
-    if _chosen(before)[1:] == _chosen(after)[1:]:
+    if is_otherwise_alike:
         way = counted(rival.readers, "reader")
     verdict = _verdict(before, after, rival_cv)
     return (
@@ -99,7 +102,7 @@ def _verdict(before: Appraisal, after: Appraisal, rival_cv: float) -> str:
         return "it makes no odds"
     is_better = after.worst_cv < rival_cv
     readers = (before.design.readers, after.design.readers)
-    if _chosen(before)[1:] != _chosen(after)[1:]:
+    if _other_choices(before) != _other_choices(after):
         return "the change pays" if is_better else "the change does not pay"
     # Only the readers differ, so say it the same way whichever was pinned first.
     more_are_better = is_better == (readers[1] > readers[0])
@@ -113,9 +116,10 @@ def _assumed(own: Appraisal) -> tuple[object, ...]:
     return own.stock, own.error, design.likeness, is_clustered, design.reader_correlation
 
 
-def _chosen(own: Appraisal) -> tuple[object, ...]:
+def _other_choices(own: Appraisal) -> tuple[object, ...]:
+    """All but the readers and the numbers of fish."""
     design = without_idle_breaks(own.design)
-    return design.readers, design.reread, design.weights, design.second_share
+    return design.reread, design.weights, design.second_share
 
 
 def designs_table(designs: Mapping[str, Appraisal]) -> Table:

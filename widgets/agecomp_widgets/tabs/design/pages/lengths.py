@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from agecomp.arrays import Floats
 from agecomp.design.appraisal import Appraisal
-from agecomp.design.distributions import LengthProfile, length_profile
+from agecomp.design.distributions import LengthProfile, class_names, length_profile
 from agecomp_widgets.charts.plot import BLUE, DARK, GREY, RED, Axis, Handle, Look, Plot, Series
 from agecomp_widgets.tabs.design.controls.sampling import MOST_WEIGHT_SLIDERS
 from agecomp_widgets.tabs.design.pages.drawing import length_unit
@@ -40,24 +41,14 @@ def subsampling_plot(now: Appraisal) -> Plot:
         for edge, catch, aged in zip(edges, profile.catch, profile.aged, strict=False)
     ]
     ends = np.clip([edges[0], *profile.breaks, edges[-1]], edges[0], edges[-1])
-    series = [
+
+    def bars(look: Look, shares: Floats) -> Series:
         # Rounding keeps small what is sent to the page at each move of a slider.
-        Series(
-            "bars",
-            Look("Measured", GREY),
-            middles,
-            (scale * profile.catch).round(3),
-            width=width,
-            tips=tips,
-        ),
-        Series(
-            "bars",
-            Look("Aged", BLUE),
-            middles,
-            (scale * profile.aged).round(3),
-            width=width,
-            tips=tips,
-        ),
+        return Series("bars", look, middles, (scale * shares).round(3), width=width, tips=tips)
+
+    series = [
+        bars(Look("Measured", GREY), profile.catch),
+        bars(Look("Aged", BLUE), profile.aged),
         Series(
             "line",
             Look("Share aged", RED),
@@ -78,11 +69,11 @@ def subsampling_plot(now: Appraisal) -> Plot:
     )
 
 
-def _handles(now: Appraisal, profile: LengthProfile, ends: np.ndarray) -> list[Handle]:
+def _handles(now: Appraisal, profile: LengthProfile, ends: Floats) -> list[Handle]:
     """One for each sampling class, if there are weights to drag."""
     if isinstance(now.design.weights, str) or not 0 < len(profile.breaks) <= MOST_WEIGHT_SLIDERS:
         return []
-    names = [f"under {profile.breaks[0]:g}", *(f"from {length:g}" for length in profile.breaks)]
+    names = class_names(profile.breaks)
     middles = (ends[:-1] + ends[1:]) / 2
     return [
         Handle(f"Share aged, of the fish {name}", float(middle), float(rate))
