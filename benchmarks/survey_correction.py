@@ -2,6 +2,7 @@
 
 from common import ROOT, WORKERS, run_parts
 
+import itertools
 import sys
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from agecomp.replicates import generator
 from agecomp.survey.simulate import STRATA, Ground, Protocol, fish_ground, make_ground
 
 sys.path.insert(0, str(ROOT / "tests"))
-from surveys import misread, read_twice
+from surveys import misread, read_in_two_labs, read_twice, scanned_too
 
 SURVEYS = 300
 ERROR = agecomp.RoundedNormal(0.1)
@@ -100,6 +101,55 @@ def accuracy() -> None:
         print(row, flush=True)
 
 
+SCAN = agecomp.RoundedNormal(0.15)
+LABS = (agecomp.RoundedNormal(0.05), agecomp.RoundedNormal(0.15))
+MIXTURES = ("scans, 40% also read", "big fish read, small scanned", "two laboratories")
+
+
+def _aged_in_several_ways(
+    name: str, fish: pd.DataFrame, seed: int, ages: int
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The fish, and the arguments that say how they were aged."""
+    if name == "two laboratories":
+        return read_in_two_labs(fish, LABS, seed, ages), {"error_by": "lab"}
+    how = {"ageing_error": ERROR, "second_age": "scan", "second_error": SCAN}
+    if name == "scans, 40% also read":
+        return scanned_too(fish, ERROR, SCAN, seed, ages), how
+    fish = scanned_too(fish, ERROR, SCAN, seed, ages, share_by_eye=1)
+    is_big = fish["length_cm"] > fish["length_cm"].median()
+    return fish.assign(age=fish["age"].where(is_big), scan=fish["scan"].where(~is_big)), how
+
+
+def _mixture_row(ages: int, name: str, method: str) -> str:
+    found = []
+    for seed in range(SURVEYS):
+        rng = generator(4, seed)
+        ground = make_ground(rng, rng.lognormal(0, 0.6, ages), 1.0)
+        fish, hauls = fish_ground(ground, Protocol(), rng)
+        fish, how = _aged_in_several_ways(name, fish, seed, ages)
+        table = agecomp.expand_survey(
+            fish, hauls, STRATA, method=method, ages=f"1:{ages}", **how
+        ).table
+        truth = shares(ground.numbers)
+        found.append([truth, _covers(table, truth), table["proportion"] - truth, table["se"]])
+    truth, covers, errors, se = np.array(found).swapaxes(0, 1)
+    common = truth.mean(axis=0) >= COMMON[ages]
+    by_age = covers.mean(axis=0)[common]
+    return (
+        f"{ages} ages, {name:28} {method:6} covers {by_age.mean():.1%} ({by_age.min():.1%} to"
+        f" {by_age.max():.1%}); SE over true"
+        f" {np.sqrt((se[:, common] ** 2).sum() / (errors[:, common] ** 2).sum()):.2f}"
+    )
+
+
+def several_ways() -> None:
+    """A second method beside the readers, and an error for each laboratory."""
+    cases = itertools.product(COMMON, MIXTURES, ("key", "direct"))
+    rows = (delayed(_mixture_row)(*case) for case in cases)
+    for row in Parallel(WORKERS, return_as="generator")(rows):
+        print(row, flush=True)
+
+
 def _parts_row(ages: int) -> str:
     of_strata = []
     of_sexes = []
@@ -150,4 +200,4 @@ def replays() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(accuracy, strata_and_sexes, replays)
+    run_parts(accuracy, several_ways, strata_and_sexes, replays)

@@ -213,7 +213,7 @@ def write_files(folder: Path):
     samples, totals = (table.rename(columns={"port": "fleet"}) for table in (samples, totals))
     trawl, tows, strata = agecomp.examples.survey(years=2)
     tables = {
-        "trawl": trawl,
+        "trawl": trawl.assign(scan=trawl["age"], month=trawl["haul"] % 2),
         "tows": tows,
         "strata": strata,
         "fish": aged.drop(columns="true_age").assign(scan=aged["true_age"]),

@@ -53,5 +53,21 @@ def read_twice(fish, error, seed, oldest=AGES[-1]):
     return fish.drop(columns="age").assign(**readings)
 
 
+def scanned_too(fish, by_eye, second, seed, oldest=AGES[-1], share_by_eye=0.4):
+    """A second method ages every otolith, and only some are also read."""
+    is_read = generator(seed, 8).random(len(fish)) < share_by_eye
+    read = misread(fish, by_eye, 2 * seed + 1, oldest)["age"].where(is_read)
+    return fish.assign(age=read, scan=misread(fish, second, 2 * seed + 2, oldest)["age"])
+
+
+def read_in_two_labs(fish, errors, seed, oldest=AGES[-1]):
+    """The first half of the hauls go to one laboratory. Each reads its otoliths twice."""
+    lab = (fish["haul"] > fish["haul"].median()).astype(int)
+    parts = [
+        read_twice(fish[lab == each], errors[each], 2 * seed + each, oldest) for each in (0, 1)
+    ]
+    return pd.concat(parts).assign(lab=lab)
+
+
 def codes(result, *severities):
     return {note.code for note in result.notes if not severities or note.severity in severities}

@@ -225,4 +225,13 @@ SECOND_MATRIX = Option(
     kind="file",
     group=SECOND_CV.group,
 )
+SECOND_AGE = Option(
+    "second_age",
+    "Column of its ages",
+    "Ages from a second method, such as a scan or DNA.",
+    kind="column",
+    group=SECOND_CV.group,
+    hint="Such as a near-infrared scan, or DNA.",
+    of_file=True,
+)
 SECOND_ERROR_OPTIONS = (SECOND_CV, SECOND_MATRIX)

@@ -97,3 +97,13 @@ def test_the_stock_of_the_year_on_the_screen_goes_to_the_design_tab():
     wanted = survey.result.table.query("year == 2020")["proportion"].tolist()
     assert board._tab == "design" and not board._design.problem
     assert board._design.scenario.stock.build().proportions == pytest.approx(wanted, abs=1e-3)
+
+
+def test_a_second_way_to_age_is_used_and_written_into_the_command(panel):
+    scans = FISH.assign(scan=FISH["age"], age=FISH["age"].where(FISH.index % 2 == 0))
+    for key, table in [("fish", scans), ("hauls", HAULS), ("strata", STRATA)]:
+        upload(panel, f"survey-{key}.file", f"{key}.csv", table)
+    panel.second_age = "scan"
+    assert not panel.problem and panel.result.totals["aged"].sum() == FISH["age"].count()
+    assert "reader_correlation" not in {field.key for field in panel._fields()}
+    pd.testing.assert_frame_equal(*repeated(panel), rtol=1e-9)

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.options import ERROR_BY
 from agecomp.ageing.patterns import ReadingPatterns
 from agecomp.ageing.problem import Problem, check_repeats, error_terms, fit_model, has_repeats
 from agecomp.ageing.ways import SecondAges, Ways, ways_of_reading
 from agecomp.ageing_error import AgeingError
 from agecomp.arrays import Floats, Ints
+from agecomp.errors import InputError
 from agecomp.fish import Fish
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import MixtureFit
@@ -79,6 +81,18 @@ def model_readings(
     every_row = np.arange(len(bin_of))
     ways = ways_of_reading(patterns, readers, every_row, bin_of, second)
     return ReadingModel(ways, error_fit, patterns)
+
+
+def check_error_by(error_by: str | None, error: AgeingError | ReaderModel | None) -> None:
+    if error_by and not isinstance(error, ReaderModel):
+        cause = "An error for each group must be fitted to repeated readings."
+        raise InputError(cause, ERROR_BY.name)
+
+
+def fitted_error_in_words(model: ReaderModel, error_by: str | None) -> str:
+    """The start of a sentence of a report's Methods."""
+    how = f"Ageing error ({model.label}) was fitted to the repeated readings"
+    return f"{how}, apart for each {error_by}" if error_by else how
 
 
 def refuse_impossible_readings(fish: Fish, kernel: Floats) -> None:

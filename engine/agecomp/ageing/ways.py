@@ -30,6 +30,11 @@ CHOSEN_BY_AGE = info(
     "reread-by-age",
     "Which fish were aged again depends on their first age. The correction allows for that.",
 )
+ERRORS_AVERAGED = warning(
+    "errors-averaged",
+    "Each group's error was fitted, but all were corrected for the average one, because the fish"
+    " read again were chosen by age. If the errors differ much, estimate each group alone.",
+)
 SCANNED_BY_AGE = warning(
     "second-method-by-age",
     "Which fish the second method aged depends on their age as read, which can bias the"
@@ -184,8 +189,14 @@ def ways_of_reading(
     outcome = sums if second is None else np.where(has_second, sums * age_count + second.ages, sums)
     kinds = np.eye(by_term.shape[1])
     if len(distinct_rows(np.column_stack([by_term, has_second]))[0]) > MOST_WAYS:
-        kinds = shares(counts @ by_term)[None, :]
-        by_term = by_eye[:, None]
+        # Each group that has its own error keeps its own average reader.
+        conditions = (
+            np.zeros(len(rows)) if patterns.conditions is None else patterns.conditions[rows]
+        )
+        _, group = np.unique(conditions, return_inverse=True)
+        in_group = np.eye(group.max() + 1, dtype=int)[group]
+        kinds = shares((in_group.T * counts) @ by_term)
+        by_term = in_group * by_eye[:, None]
     distinct, of_pattern = distinct_rows(np.column_stack([by_term, has_second]))
     is_plus = patterns.within_plus is not None
     older_ages = (
@@ -218,6 +229,8 @@ def ways_of_reading(
         return replace(ways, notes=(SCANNED_BY_AGE,))
     ways = _with_first_apart(ways, first_reader, counts, len(patterns.condition_names))
     ways = replace(ways, outcome=(sums - first_age) * age_count + first_age)
+    if len(patterns.condition_names) > 1:
+        ways = replace(ways, notes=(ERRORS_AVERAGED,))
     return _chosen_by_age(ways, counts, age_count)
 
 
@@ -244,5 +257,5 @@ def _chosen_by_age(ways: Ways, counts: Floats, age_count: int) -> Ways:
         of_pattern=np.zeros_like(ways.of_pattern),
         outcome=starts[ways.of_pattern] + ways.outcome,
         way_given_age=way_given_first_age(ways.of_pattern, first_age, counts, age_count),
-        notes=(CHOSEN_BY_AGE,),
+        notes=(CHOSEN_BY_AGE, *ways.notes),
     )

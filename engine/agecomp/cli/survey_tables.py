@@ -10,7 +10,7 @@ from agecomp.cli.reading import open_fish
 from agecomp.file_options import ALSO, DECIMAL, ENCODING, MISSING, WHERE
 from agecomp.files.options import FileOptions
 from agecomp.files.source import is_datras_file
-from agecomp.options import Option
+from agecomp.options import SECOND_AGE, Option
 from agecomp.survey.api import open_hauls
 from agecomp.survey.options import HAULS_COLUMN, HAULS_SHEET, STRATA, STRATA_COLUMN, STRATA_SHEET
 
@@ -30,7 +30,7 @@ def survey_tables(given: Given, unused: str = "") -> dict[str, Any]:
     # A filter may name a column that only the hauls have.
     beside = open_hauls(Path(hauls), hauls_options) if hauls and given[WHERE] else None
     return {
-        "fish": open_fish(given.arguments["fish"], given, unused=unused, beside=beside),
+        "fish": open_fish(given.arguments["fish"], given, given[SECOND_AGE], unused, beside),
         "hauls": Path(hauls) if hauls else None,
         "strata": Path(given[STRATA]) if given[STRATA] else None,
         "hauls_options": hauls_options,

@@ -5,6 +5,7 @@ from functools import partial
 
 from agecomp import limits
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.second_method import check_second_method
 from agecomp.ageing_error import AgeingError
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.estimators import ESTIMATORS
@@ -19,12 +20,16 @@ from agecomp.composition.options import (
     MISMEASURED,
     NOT_FOR_EVERY_ESTIMATOR,
     PRIOR_CV,
-    SECOND_AGE,
     SELECTIVITY,
 )
 from agecomp.composition.request import Request
 from agecomp.errors import InputError, check_number
-from agecomp.options import BIN_WIDTH, BOOTSTRAP, INTERVALS, READER_CORRELATION, SECOND_CV
+from agecomp.options import (
+    BIN_WIDTH,
+    BOOTSTRAP,
+    INTERVALS,
+    READER_CORRELATION,
+)
 from agecomp.replicates import check_bootstrap
 from agecomp.shared_error import check_correlation
 from agecomp.stabilised.prior import check_year_class_sd
@@ -73,12 +78,7 @@ def _check_ways_of_ageing(request: Request) -> None:
     if isinstance(request.ageing_error, ReaderModel) and request.ageing_error.fit_correlation:
         cause = "Only fish of known age show how far readers err alike. Fit that with fit_readers."
         raise InputError(cause, "error")
-    if request.second_age and not isinstance(request.second_error, AgeingError):
-        cause = "Ages from a second method need its error. Give " + SECOND_CV.mention() + "."
-        raise InputError(cause, SECOND_AGE.name)
-    if request.second_error is not None and not request.second_age:
-        cause = "Name the column of the second method's ages, with " + SECOND_AGE.mention() + "."
-        raise InputError(cause, SECOND_AGE.name)
+    check_second_method(request.second_age, request.second_error)
 
 
 def _check_length_errors(request: Request) -> None:

@@ -1,6 +1,8 @@
 """The Methods of a report, from what was really asked and done."""
 
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.reading_model import fitted_error_in_words
+from agecomp.ageing.second_method import second_method_passage
 from agecomp.ageing_error import in_words
 from agecomp.citations import RICHARDS, Passage
 from agecomp.composition.estimator import Estimator
@@ -32,9 +34,7 @@ def _ageing_error(estimator: Estimator, request: Request) -> list[Passage]:
     if error is None:
         return [Passage("Any ages that were read by eye were taken as exact.")]
     if isinstance(error, ReaderModel):
-        how = f"Ageing error ({error.label}) was fitted to the repeated readings"
-        if request.error_by:
-            how += f", apart for each {request.error_by}"
+        how = fitted_error_in_words(error, request.error_by)
     else:
         how = f"Ageing error ({in_words(error)}) was taken as known"
     if estimator.is_smoothed:
@@ -48,9 +48,7 @@ def _ways_of_ageing(request: Request) -> list[Passage]:
     if request.reader_correlation:
         passages.append(Passage(correlation_in_words(request.reader_correlation)))
     if request.second_error is not None:
-        error = in_words(request.second_error)
-        text = f"Ages from a second method had their own known and independent error ({error})."
-        passages.append(Passage(text))
+        passages.append(second_method_passage(request.second_error))
     return passages
 
 

@@ -10,7 +10,7 @@ from agecomp.options import (
     HAUL,
     INTERVALS,
     READER_CORRELATION,
-    SECOND_CV,
+    SECOND_AGE,
     SEED,
     YEAR_CLASS_SD,
     Option,
@@ -142,16 +142,6 @@ RING_MONTHS = Option(
 )
 # Whatever models length at age can take these.
 LENGTH_MODEL_OPTIONS = (LENGTH_SHAPE, SEASON, SELECTIVITY, LENGTH_ERROR, LENGTH_BIAS, MISMEASURED)
-
-SECOND_AGE = Option(
-    "second_age",
-    "Column of its ages",
-    "Ages from a second method, such as a scan or DNA.",
-    kind="column",
-    group=SECOND_CV.group,
-    hint="Such as a near-infrared scan, or DNA.",
-    of_file=True,
-)
 
 EFFECTIVE_SIZE = Option(
     "effective_size",

@@ -4,17 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from agecomp import limits
 from agecomp.ageing.models import ReaderModel
-from agecomp.ageing.options import ERROR_BY
 from agecomp.ageing.problem import check_repeats
-from agecomp.ageing.reading_model import fitted_error_note, independence_notes
+from agecomp.ageing.reading_model import check_error_by, fitted_error_note, independence_notes
+from agecomp.ageing.second_method import with_second_ages
 from agecomp.ages import NOT_READ, AgeRange, AgesUsed, fitted_and_shown, in_groups
 from agecomp.bins import width_note
 from agecomp.composition.binning import choose_width, has_own_classes
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.estimators import METHOD
-from agecomp.composition.options import AGED_SAMPLING, GROWTH, SECOND_AGE
+from agecomp.composition.options import AGED_SAMPLING, GROWTH
 from agecomp.composition.request import Request
 from agecomp.errors import InputError
 from agecomp.file_options import AGE, LENGTH, READER_COLUMNS
@@ -44,7 +43,7 @@ def prepare(fish: Fish, estimator: Estimator, request: Request) -> tuple[Fish, R
     fish, request = _settle_error(fish, estimator, request)
     fish = fish.noting(*independence_notes(fish, request.reader_correlation))
     if request.second_age:
-        fish = _with_second_ages(fish, request.second_age)
+        fish = with_second_ages(fish, request.second_age)
     fish = _settle_length_sample(fish, estimator, request)
     return _settle_width(fish, request, group_count)
 
@@ -93,27 +92,8 @@ def _settle_error(fish: Fish, estimator: Estimator, request: Request) -> tuple[F
     if isinstance(request.ageing_error, ReaderModel):
         check_repeats(fish, request.error_by)
         fish = fish.noting(fitted_error_note(request.ageing_error))
-    elif request.error_by:
-        cause = "An error for each group must be fitted to repeated readings."
-        raise InputError(cause, ERROR_BY.name)
+    check_error_by(request.error_by, request.ageing_error)
     return fish, request
-
-
-def _with_second_ages(fish: Fish, column: str) -> Fish:
-    """They become the last column of readings."""
-    header = fish.sheet.column(column)
-    given = fish.sheet.predicted_ages(header)
-    too_old = f"an age cannot be above {limits.OLDEST_AGE}."
-    fish.sheet.refuse(given > limits.OLDEST_AGE, header, too_old)
-    ages = np.nan_to_num(np.floor(given + 0.5), nan=NOT_READ).astype(fish.readings.dtype)
-    if np.isnan(given).all():
-        text = f'No fish has an age in "{header}", so the second method adds nothing.'
-        fish = fish.noting(warning("no-second-ages", text, SECOND_AGE))
-    if (given % 1 > 0).any():
-        text = f'The ages in "{header}" were rounded to the nearest year.'
-        fish = fish.noting(info("second-ages-rounded", text, SECOND_AGE))
-    readings = np.column_stack([fish.readings, ages])
-    return replace(fish, readings=readings, readers=(*fish.readers, header))
 
 
 def _settle_length_sample(fish: Fish, estimator: Estimator, request: Request) -> Fish:

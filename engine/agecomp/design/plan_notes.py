@@ -9,7 +9,6 @@ from agecomp.ageing_error import AgeingError, RoundedNormal
 from agecomp.arrays import Floats
 from agecomp.citations import Passage
 from agecomp.composition.estimators import ESTIMATORS
-from agecomp.composition.options import SECOND_AGE
 from agecomp.design.information import FORMULAS
 from agecomp.design.options import BUDGET, LIKENESS, METHOD, PLAN_REPLICATES, READERS, TARGET_CV
 from agecomp.design.search.proving import Proven
@@ -21,6 +20,7 @@ from agecomp.options import (
     ERROR_MATRIX,
     READ_CV,
     READER_CORRELATION,
+    SECOND_AGE,
     SECOND_CV,
     SECOND_MATRIX,
     Option,

@@ -12,12 +12,13 @@ from agecomp.ageing_error import AgeingError
 from agecomp.arrays import Floats
 from agecomp.composition.api import estimate_simulated
 from agecomp.composition.estimators import ESTIMATORS
-from agecomp.composition.options import EFFECTIVE_SIZE, GROWTH, SECOND_AGE
+from agecomp.composition.options import EFFECTIVE_SIZE, GROWTH
 from agecomp.design.design import Design, bin_width
 from agecomp.design.information import FORMULAS, Formula
 from agecomp.design.reported_ages import Reported
 from agecomp.design.simulate import SECOND_COLUMN, draw_sample, draw_year, reading_columns
 from agecomp.errors import InputError
+from agecomp.options import SECOND_AGE
 from agecomp.results import Result
 from agecomp.stock import Stock
 

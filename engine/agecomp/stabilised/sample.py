@@ -94,8 +94,10 @@ class Sample:
 
     @cached_property
     def way_shares(self) -> Floats:
+        # One year of a survey may lack a way that another year has.
+        ways = 1 if self.is_second_alone is None else len(self.is_second_alone)
         # The second term only matters if no aged fish shares a bin with a measured one.
-        return shares(np.bincount(self.way, self.weights + 1e-12 * self.count))
+        return shares(np.bincount(self.way, self.weights + 1e-12 * self.count, ways))
 
     @cached_property
     def aged_by_bin_and_way(self) -> Floats:

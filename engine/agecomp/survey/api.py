@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.second_method import with_second_ages
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeGroups
 from agecomp.columns import Columns
@@ -49,6 +50,9 @@ def expand_survey(
     correction: str = "stabilised",
     year_class_sd: float | None = None,
     reader_correlation: float | None = None,
+    error_by: str | None = None,
+    second_age: str | None = None,
+    second_error: AgeingError | None = None,
     bootstrap: int | None = None,
     seed: int = 0,
     workers: int = 1,
@@ -106,6 +110,13 @@ def expand_survey(
         estimated in each group.
     reader_correlation : float, optional
         The share of their error variance that readers of one otolith have in common.
+    error_by : str, optional
+        A column of the fish, such as the laboratory. Each of its groups gets its own fitted error.
+    second_age : str, optional
+        The column of ages from a second method, such as a scan. A fish may have either age or both.
+    second_error : AgeingError, optional
+        That method's error. This and the two above need the stabilised correction, with "key" or
+        "direct".
     bootstrap : int, optional
         Work out the input sample sizes at once, with this many replicates. Otherwise they take 500
         when first used.
@@ -151,13 +162,14 @@ def expand_survey(
         correction=correction,
         year_class_sd=year_class_sd,
         reader_correlation=reader_correlation,
+        error_by=error_by,
+        second_age=second_age,
+        second_error=second_error,
         bootstrap=bootstrap,
         seed=seed,
         workers=workers,
     )
-    sample = as_fish(fish, unused="" if settings.of_ages or aged_also_in_lengths else "age")
-    if aged_also_in_lengths:
-        sample = without_aged_lengths(sample)
+    sample = _sampled_fish(fish, settings, aged_also_in_lengths)
     tables = _with_hauls(sample, hauls, strata, haul, hauls_options, strata_options)
     if tables is None:
         cause = "A survey needs its table of hauls, with the catch and effort of each."
@@ -193,6 +205,9 @@ def replay(
     correction: str = "stabilised",
     year_class_sd: float | None = None,
     reader_correlation: float | None = None,
+    error_by: str | None = None,
+    second_age: str | None = None,
+    second_error: AgeingError | None = None,
     mortality_from: int | None = None,
     replicates: int = 500,
     seed: int = 0,
@@ -222,7 +237,7 @@ def replay(
         Shares of each stratum's hauls.
     by, haul, bin_width, ages, age_groups, otoliths, unweighted_key, aged_also_in_lengths
         As in `expand_survey`.
-    ageing_error, correction, year_class_sd, reader_correlation
+    ageing_error, correction, year_class_sd, reader_correlation, error_by, second_age, second_error
         As in `expand_survey`.
     mortality_from : int, optional
         The first age of the catch curve. By default it is the one after the commonest.
@@ -269,18 +284,27 @@ def replay(
         correction=correction,
         year_class_sd=year_class_sd,
         reader_correlation=reader_correlation,
+        error_by=error_by,
+        second_age=second_age,
+        second_error=second_error,
         seed=seed,
         workers=workers,
     )
-    sample = as_fish(fish)
-    if aged_also_in_lengths:
-        sample = without_aged_lengths(sample)
+    sample = _sampled_fish(fish, settings, aged_also_in_lengths)
     tables = _with_hauls(sample, hauls, strata, haul, hauls_options, strata_options)
     if tables is None:
         tables = tables_of_fish_alone(sample.with_lengths(), haul, by)
         settings = replace(settings, unweighted_key=unweighted_key or otoliths == "auto")
     prepared = prepare(tables, settings, KEY_METHOD)
     return replay_survey(ready_to_replay(prepared, replicates, mortality_from), rules)
+
+
+def _sampled_fish(fish: Fish | Source, settings: SurveySettings, are_also_lengths: bool) -> Fish:
+    unused = "" if settings.of_ages or are_also_lengths else "age"
+    sample = as_fish(fish, settings.second_age, unused=unused)
+    if settings.second_age:
+        sample = with_second_ages(sample, settings.second_age)
+    return without_aged_lengths(sample) if are_also_lengths else sample
 
 
 def _with_hauls(

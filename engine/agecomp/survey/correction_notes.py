@@ -58,7 +58,7 @@ def unused_correction_notes(prepared: Prepared) -> list[Note]:
     settings = prepared.settings
     readings = prepared.classes.readings
     given = [each for each in CORRECTION_OPTIONS if getattr(settings, each.name) != each.default]
-    if readings.error is None:
+    if not readings.are_corrected:
         return [unused(option, "no ageing error is taken out") for option in given]
     notes = []
     if YEAR_CLASS_SD in given and readings.for_stabilising is None:

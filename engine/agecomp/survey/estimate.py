@@ -52,7 +52,7 @@ def estimate_survey(tables: SurveyTables, settings: SurveySettings) -> Survey:
     no_labels: result_tables.Part = {}
     of_shares = [(name, no_labels, each.shares.covariance) for name, each in estimates]
     of_numbers = [(name, no_labels, each.numbers.covariance) for name, each in estimates]
-    is_corrected = prepared.classes.readings.error is not None
+    is_corrected = prepared.classes.readings.are_corrected
     return Survey(
         table=result_tables.main_table(fit),
         notes=notes,

@@ -1,6 +1,8 @@
 """How a survey was expanded or replayed, for a report."""
 
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.reading_model import fitted_error_in_words
+from agecomp.ageing.second_method import second_method_passage
 from agecomp.ageing_error import in_words
 from agecomp.citations import RICHARDS, Passage
 from agecomp.shared_error import correlation_in_words
@@ -10,6 +12,7 @@ from agecomp.survey.expansion import Expansion, SurveyMethod
 from agecomp.survey.fit import SurveyFit
 from agecomp.survey.key import Key
 from agecomp.survey.prepare import Prepared
+from agecomp.survey.readings import Readings
 
 _WEIGHTINGS = {
     "haul": "In the key, each haul's aged fish shared the weight of its catch.",
@@ -64,18 +67,27 @@ def describe_keys(prepared: Prepared, expansions: list[Expansion]) -> list[Passa
     return [*dict.fromkeys(passages), *_describe_correction(prepared)]
 
 
+def _error_by_eye(readings: Readings, error_by: str | None) -> str:
+    if readings.error is None:
+        return "Any ages that were read by eye were taken as exact"
+    if isinstance(readings.error, ReaderModel):
+        return fitted_error_in_words(readings.error, error_by)
+    if readings.parameters:
+        return (
+            "Ageing error was fitted to the repeated readings, and then taken as known for each"
+            " first reading"
+        )
+    return f"Ageing error ({in_words(readings.error)}) was taken as known"
+
+
 def _describe_correction(prepared: Prepared) -> list[Passage]:
     readings = prepared.classes.readings
     settings = prepared.settings
-    if readings.error is None:
+    if not readings.are_corrected:
         return []
-    if isinstance(readings.error, ReaderModel):
-        how = f"({readings.error.label}) was fitted to the repeated readings"
-    elif readings.parameters:
-        how = "was fitted to the repeated readings, and then taken as known for each first reading"
-    else:
-        how = f"({in_words(readings.error)}) was taken as known"
-    passages = [Passage(f"Ageing error {how}.")]
+    passages = [Passage(_error_by_eye(readings, settings.error_by) + ".")]
+    if settings.second_error is not None:
+        passages.append(second_method_passage(settings.second_error))
     if settings.reader_correlation:
         passages.append(Passage(correlation_in_words(settings.reader_correlation)))
     if readings.for_stabilising is None:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from agecomp.ageing.options import LIKELIHOOD, STABILISED, TRUE_AGES
+from agecomp.ageing.options import ERROR_BY, LIKELIHOOD, STABILISED, TRUE_AGES
 from agecomp.file_options import SHEET
 from agecomp.landings.options import OTOLITHS as OTOLITHS_OF_A_TRIP
 from agecomp.options import (
@@ -13,6 +13,7 @@ from agecomp.options import (
     BY,
     HAUL,
     READER_CORRELATION,
+    SECOND_AGE,
     YEAR_CLASS_SD,
     Option,
 )
@@ -91,7 +92,8 @@ CORRECTION = Option(
     group=YEAR_CLASS_SD.group,
     hint=TRUE_AGES.hint,
 )
-CORRECTION_OPTIONS = (CORRECTION, YEAR_CLASS_SD, READER_CORRELATION)
+SURVEY_ERROR_BY = replace(ERROR_BY, hint="A column of the fish, such as the laboratory.")
+CORRECTION_OPTIONS = (CORRECTION, YEAR_CLASS_SD, READER_CORRELATION, SURVEY_ERROR_BY, SECOND_AGE)
 SIZE_BOOTSTRAP = replace(
     BOOTSTRAP,
     help="Replicates for the input sample sizes, which are then among the parameters. Unasked,"

@@ -8,29 +8,34 @@ import numpy as np
 
 from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.options import STABILISED
 from agecomp.ageing.problem import gather, has_repeats
 from agecomp.ageing.readers import ReaderFit
 from agecomp.ageing.reading_model import (
     ReadingModel,
+    check_error_by,
     fitted_error_note,
     independence_notes,
     model_readings,
     refuse_impossible_readings,
 )
-from agecomp.ageing_error import AgeingError, extend
+from agecomp.ageing.second_method import EYES_TAKEN_AS_EXACT, by_eye, second_ages
+from agecomp.ageing_error import AgeingError, RoundedNormal, extend
 from agecomp.ages import NOT_READ, AgeRange, age_positions
 from agecomp.arrays import Floats, Ints, distinct_rows
+from agecomp.errors import InputError
 from agecomp.fish import Fish
 from agecomp.notes import NOT_CONVERGED, Note, info, unused
-from agecomp.options import READER_CORRELATION
+from agecomp.options import READER_CORRELATION, SECOND_AGE
 from agecomp.plus_group import OLDER_AGES, ends_in_the_group, with_older_fish
 from agecomp.stabilised.correction import correct
 from agecomp.stabilised.sample import Sample, lines_of
+from agecomp.survey.options import CORRECTION, SURVEY_ERROR_BY
 from agecomp.survey.settings import SurveySettings
 
 
 class OutcomeChances(NamedTuple):
-    """What the stabilised correction needs. The last three are as `correct` takes them."""
+    """What the stabilised correction needs. The tables are as `correct` takes them."""
 
     way: Ints  # By outcome: its table among the `chances`.
     line: Ints  # By outcome: its line in that table.
@@ -49,24 +54,35 @@ class Readings:
     for_stabilising: OutcomeChances | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)  # Of a fitted error.
 
+    @property
+    def are_corrected(self) -> bool:
+        """`error` is that of readings by eye, and a second method has its own."""
+        return self.error is not None or self.for_stabilising is not None
+
 
 def sort_readings(
     fish: Fish, ages: AgeRange, bin_of_fish: Ints, settings: SurveySettings, only_first: bool
 ) -> tuple[Readings, list[Note]]:
     """Repeated readings are never ignored: with no error given, one is fitted to them.
 
-    One error serves all the years. A method may be able to raise `only_first` readings.
+    One error serves all the years, unless it is asked to differ by them. A method may be able to
+    raise `only_first` readings.
     """
     as_read = Readings(age_positions(fish.first_reading, ages), np.arange(len(ages)))
     error = settings.ageing_error
-    is_reread = has_repeats(fish)
-    if error is None and not is_reread:
-        return as_read, []
-    error = error or ReaderModel()
-    notes = independence_notes(fish, settings.reader_correlation)
-    if is_reread and settings.is_stabilised and not only_first:
+    read_by_eye = by_eye(fish, settings.second_error)
+    is_reread = has_repeats(read_by_eye)
+    if error is None and is_reread:
+        error = ReaderModel()
+    check_error_by(settings.error_by, error)
+    notes = independence_notes(read_by_eye, settings.reader_correlation)
+    if only_first or not settings.is_stabilised:
+        _refuse_several_errors(settings)
+    elif is_reread or settings.second_age or settings.error_by:
         readings, more = _every_reading(fish, ages, bin_of_fish, error, settings)
         return readings, notes + more
+    if error is None:
+        return as_read, []
 
     if isinstance(error, ReaderModel):
         fitted = _fit_error(fish, error, settings)
@@ -85,12 +101,13 @@ def sort_readings(
     return replace(as_read, error=error, for_stabilising=tables), notes
 
 
-def with_first_readings(fish: Fish) -> Fish:
-    """For ages as read, which an assessment model's own error is to be applied to."""
-    if not has_repeats(fish):
-        return fish
-    first = replace(fish, readings=fish.first_reading[:, None], readers=fish.readers[:1])
-    return first.noting(info("survey-first-reading", "Each fish has its first reading."))
+def _refuse_several_errors(settings: SurveySettings) -> None:
+    asked = {SURVEY_ERROR_BY: "An error for each group", SECOND_AGE: "A second way to age"}
+    for option, what in asked.items():
+        if getattr(settings, option.name):
+            cause = what + " needs " + CORRECTION.mention(STABILISED)
+            cause += ", and any method but the smooth key. The others take one error for all fish."
+            raise InputError(cause, option.name)
 
 
 def _of_one_reading(error: AgeingError, ages: AgeRange) -> OutcomeChances:
@@ -133,14 +150,18 @@ def _every_reading(
     fish: Fish,
     ages: AgeRange,
     bin_of_fish: Ints,
-    error: AgeingError | ReaderModel,
+    error: AgeingError | ReaderModel | None,
     settings: SurveySettings,
 ) -> tuple[Readings, list[Note]]:
+    """`error` is that of the readings by eye. It is None if only a second method has one."""
     aged = fish.take(fish.aged)
-    problem = gather(aged, ages, correlation=settings.reader_correlation or 0.0)
+    read_by_eye = by_eye(aged, settings.second_error)
+    correlation = settings.reader_correlation or 0.0
+    problem = gather(read_by_eye, ages, error_by=settings.error_by, correlation=correlation)
     # Fish with no length are a bin of their own, in judging which fish were read again.
     _, bins = np.unique(bin_of_fish[fish.aged], return_inverse=True)
-    model = model_readings(problem, error, bins)
+    second = second_ages(aged, ages, settings.second_error)
+    model = model_readings(problem, error or RoundedNormal(0), bins, settings.error_by, second)
     ways = model.ways
     chances = model.chances()
     refuse_impossible_readings(fish, lines_of(chances, ways.of_pattern, ways.outcome))
@@ -153,7 +174,11 @@ def _every_reading(
     outcome_of_fish[fish.aged] = outcome_of_aged
     first_age, way, line = outcomes.T
     tables = OutcomeChances(way, line, chances, model.doubts(), ways.older_ages)
-    notes = [*ways.notes, *model.fit_warnings(), *_agreement_notes(model, tables, outcome_of_aged)]
+    notes = [*ways.notes, *model.fit_warnings()]
+    if error is not None:
+        notes += _agreement_notes(model, tables, outcome_of_aged)
+    elif read_by_eye.aged.any():
+        notes.append(EYES_TAKEN_AS_EXACT)
     if isinstance(error, ReaderModel):
         notes.append(fitted_error_note(error))
     parameters = {} if model.error_fit is None else model.error_fit.parameters

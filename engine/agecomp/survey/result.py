@@ -71,7 +71,7 @@ class Survey(Result):
 
     @cached_property
     def numbers(self) -> pd.DataFrame:
-        """The numbers, with their own errors. Upper limits allow for huge catches that were missed.
+        """The numbers, with their own errors. The limits allow for huge catches that were missed.
 
         Returns
         -------

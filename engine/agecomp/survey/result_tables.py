@@ -73,8 +73,9 @@ def _number_columns(group: GroupFit) -> dict[str, Floats]:
     numbers, covariance, freedom = estimate.numbers
     se = standard_errors(covariance)
     wide = number_columns(numbers, estimate.wide_se, freedom)
-    allowance = allowance_for_skew(group.sample.raising, estimate.total_se)
-    limits = {"lower": wide["lower"], "upper": wide["upper"] * allowance}
+    raising = group.sample.raising
+    for_lower, for_upper = allowance_for_skew(raising, estimate.total_se, numbers, estimate.wide_se)
+    limits = {"lower": wide["lower"] * for_lower, "upper": wide["upper"] * for_upper}
     return {"number": numbers, "se": se, "cv": ratio(se, numbers, np.nan), **limits}
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.options import STABILISED
+from agecomp.ageing.second_method import check_second_method
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeGroups
 from agecomp.errors import InputError, check_number
@@ -32,6 +33,9 @@ class SurveySettings:
     correction: str = STABILISED
     year_class_sd: float | None = None
     reader_correlation: float | None = None
+    error_by: str | None = None
+    second_age: str | None = None
+    second_error: AgeingError | None = None
     bootstrap: int | None = None
     seed: int = 0
     workers: int = 1
@@ -46,6 +50,7 @@ class SurveySettings:
             check_year_class_sd(self.year_class_sd)
         if self.reader_correlation is not None:
             check_correlation(self.reader_correlation)
+        check_second_method(self.second_age, self.second_error)
         check_bootstrap(self.bootstrap or 0)
         check_number(self.seed, "The seed", "seed", whole=True)
         if self.bin_width is not None:

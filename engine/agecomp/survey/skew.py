@@ -46,15 +46,32 @@ def fit_log_catches(raising: HaulRaising) -> LogCatches:
     return LogCatches(means, float(centred @ departures[in_tail] / (centred @ centred)))
 
 
-def allowance_for_skew(raising: HaulRaising, total_se: float) -> float:
-    """What to multiply the upper limits of the numbers by.
+def allowance_for_skew(
+    raising: HaulRaising, total_se: float, numbers: Floats, se: Floats
+) -> tuple[Floats, float]:
+    """What to multiply the lower limits of these numbers by, and the upper limits.
 
-    Surveys with these hauls are simulated on a log-normal ground. They show how many of its own
-    SEs a total can lie below the truth, in logs, where the Normal would allow 1.96.
+    Where the Normal would allow a total to lie 1.96 SEs either side of the truth, in logs, skewed
+    catches leave it further below and less far above. So both limits move up.
+    """
+    most_above, most_below = _reach_of_totals(raising)
+    of_total = _sd_of_log(raising.fish.sum(), total_se)
+    # A class that the big catches hardly hold keeps most of its own lower limit.
+    of_each = np.minimum(_sd_of_log(numbers, se), of_total)
+    for_lower = np.exp(np.clip(Z - most_above, 0, Z / 2) * of_each)
+    return for_lower, float(np.exp(max(most_below - Z, 0) * of_total))
+
+
+def _reach_of_totals(raising: HaulRaising) -> tuple[float, float]:
+    """How many of its own SEs a total lies above the truth in one survey of 40, and below it.
+
+    Surveys with these hauls are simulated on a log-normal ground.
     """
     means, sd = fit_log_catches(raising)
     if sd <= 0:
-        return 1.0
+        return Z, Z
+    # A survey that missed the huge catches also finds too small an SD, so it gains its own SE.
+    sd *= 1 + 1 / np.sqrt(2 * TAIL * np.count_nonzero(raising.catch))
     stratum = raising.stratum
     chance_of_fish = (np.bincount(stratum, raising.catch > 0) / np.bincount(stratum))[stratum]
     usual = raising.area * np.exp(means[stratum])
@@ -68,8 +85,9 @@ def allowance_for_skew(raising: HaulRaising, total_se: float) -> float:
     departures = fish - (sum_rows(raising.pool, fish, len(hauls)) / hauls)[raising.pool]
     variances = (departures**2 * ratio(hauls, hauls - 1)[raising.pool]).sum(axis=0)
     shortfalls = np.log(ratio(usual @ chance_of_fish, totals, 1.0))
-    reach = np.quantile(ratio(shortfalls, _sd_of_log(totals, np.sqrt(variances))), 0.975)
-    return float(np.exp(max(reach - Z, 0) * _sd_of_log(raising.fish.sum(), total_se)))
+    in_ses = ratio(shortfalls, _sd_of_log(totals, np.sqrt(variances)))
+    least, most = np.quantile(in_ses, [0.025, 0.975])
+    return -float(least), float(most)
 
 
 def _sd_of_log(total: Floats | float, se: Floats | float) -> Floats:

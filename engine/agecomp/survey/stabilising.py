@@ -175,7 +175,10 @@ def _working_sample(
     lengths = LengthSample(middles, length_shares, sizes)
     count = fish * worth_of_a_fish[bin_of_row]
     way, line = tables.way[outcome[is_used]], tables.line[outcome[is_used]]
-    return Sample(count, bin_of_row, way, line, lengths, raised=raised)
+    # All the ways share one set of scores. If a second method had its own, the jackknife would
+    # take chance in which fish it aged for chance in their ages, and could double the SEs.
+    has_own_scores = np.zeros(len(tables.chances), bool)
+    return Sample(count, bin_of_row, way, line, lengths, None, has_own_scores, raised)
 
 
 def _length_sizes(length_shares: Floats, otoliths: Floats) -> Floats:

@@ -170,7 +170,10 @@ def test_the_spread_of_the_biggest_catches_ignores_the_strata_and_the_smallest(s
     ones = np.ones(4000)
     raising = HaulRaising(stratum, stratum, ones, ones, catch)
     assert fit_log_catches(raising).sd == pytest.approx(sd, rel=0.05)
-    assert allowance_for_skew(replace(raising, catch=ones), total_se=0) == 1
+    assert allowance_for_skew(replace(raising, catch=ones), 100, 10.0, 1.0) == (1, 1)
+    numbers = np.array([1.0, 1000.0])
+    for_lower, for_upper = allowance_for_skew(raising, catch.sum(), numbers, numbers / 100)
+    assert for_upper > 1 and (for_lower >= 1).all() and (for_lower < 1.01).all()
 
 
 def test_very_uneven_catches_get_a_warning_on_the_numbers():

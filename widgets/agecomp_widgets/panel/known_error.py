@@ -1,5 +1,7 @@
 """The controls for a known ageing error, on the tabs that can correct for one."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from agecomp.ageing_error import AgeingError, RoundedNormal, extend
@@ -7,11 +9,11 @@ from agecomp.errors import InputError
 from agecomp.files.tables import read_error_matrix
 from agecomp.fish import Fish
 from agecomp.notes import Note
-from agecomp.options import ERROR_MATRIX, READ_CV, READER_CORRELATION
+from agecomp.options import ERROR_MATRIX, READ_CV, READER_CORRELATION, SECOND_AGE, SECOND_CV
 from agecomp.shell import as_flags
-from agecomp_widgets.controls.fields import Field, chip, select
+from agecomp_widgets.controls.fields import Field, chip, fold, select
 from agecomp_widgets.panel.alerts import Alert, Remedy
-from agecomp_widgets.panel.settings import Settings, control
+from agecomp_widgets.panel.settings import Settings, control, key_of
 from agecomp_widgets.panel.traits import Setting
 
 MATRIX_DOWNLOAD = "error-matrix.csv"  # From the Ageing error tab.
@@ -22,7 +24,7 @@ CORRECTED_FOR = {
     "matrix": "Corrected for the ageing error in your matrix.",
     "sent": "Corrected for the error fitted on the Ageing error tab.",
 }
-
+CV_OF_SECOND = replace(SECOND_CV, default=0.15)
 
 REMOVE_ERROR = "remove.error"
 SET_ASIDE = "error.set_aside"  # The kind of error that the last file was corrected for.
@@ -72,6 +74,13 @@ def error_fields(settings: Settings, without: str = "None: ages are exact") -> l
     if settings["error"] == "matrix":
         fields.append(control(ERROR_MATRIX, key="matrix"))
     return fields
+
+
+def second_method_fields(settings: Settings, controls: Callable[..., list[Field]]) -> list[Field]:
+    """`controls` makes the controls of options."""
+    has_column = settings[key_of(SECOND_AGE)]
+    options = [SECOND_AGE, CV_OF_SECOND] if has_column else [SECOND_AGE]
+    return fold(SECOND_AGE.group, *controls(*options))
 
 
 def _label(settings: Settings, kind: str) -> str:

@@ -10,9 +10,9 @@ from agecomp.cli.reader_models import known_or_fitted
 from agecomp.cli.reading import open_fish, open_key
 from agecomp.composition.api import estimate
 from agecomp.composition.estimators import ESTIMATORS, METHOD
-from agecomp.composition.options import ESTIMATE_OPTIONS, KEY, SECOND_AGE
+from agecomp.composition.options import ESTIMATE_OPTIONS, KEY
 from agecomp.file_options import FILE_OPTIONS
-from agecomp.options import KNOWN_ERROR_OPTIONS, SECOND_ERROR_OPTIONS, WORKERS
+from agecomp.options import KNOWN_ERROR_OPTIONS, SECOND_AGE, SECOND_ERROR_OPTIONS, WORKERS
 
 _ARGUMENTS = (METHOD, *ESTIMATE_OPTIONS, WORKERS)
 

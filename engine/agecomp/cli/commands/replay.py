@@ -6,13 +6,13 @@ from typing import Any
 from agecomp.ageing.options import READER_MODEL_OPTIONS
 from agecomp.cli.command import Command
 from agecomp.cli.given import Given, numbers
-from agecomp.cli.known_error import given_error
+from agecomp.cli.known_error import given_error, given_second_error
 from agecomp.cli.output import OUTPUT_OPTIONS, TABLE, Output
 from agecomp.cli.reader_models import known_or_fitted
 from agecomp.cli.survey_tables import SURVEY_ARGUMENTS, survey_tables
 from agecomp.file_options import FILE_OPTIONS
 from agecomp.notes import info
-from agecomp.options import KNOWN_ERROR_OPTIONS, SEED, WORKERS
+from agecomp.options import KNOWN_ERROR_OPTIONS, SECOND_ERROR_OPTIONS, SEED, WORKERS
 from agecomp.survey.api import replay
 from agecomp.survey.options import (
     MORTALITY_FROM,
@@ -36,6 +36,7 @@ def run(given: Given) -> None:
     output = Output(given)
     rules = {each.name: numbers(given[each], f"The values of {each.flag}") for each in RULE_OPTIONS}
     arguments: dict[str, Any] = rules | survey_tables(given) | given.keywords(_ARGUMENTS)
+    arguments["second_error"] = given_second_error(given)
     result = replay(**arguments, ageing_error=known_or_fitted(given, given_error(given)))
     if not given.has(TABLE):
         result = replace(result, notes=(*result.notes, _OTHER_TABLES))
@@ -51,6 +52,7 @@ COMMAND = Command(
         *RULE_OPTIONS,
         *_ARGUMENTS,
         *KNOWN_ERROR_OPTIONS,
+        *SECOND_ERROR_OPTIONS,
         *READER_MODEL_OPTIONS,
         *FILE_OPTIONS,
         *SIDE_FILE_OPTIONS,

@@ -1,15 +1,16 @@
 """agecomp survey."""
 
+from agecomp.ageing.as_read import as_first_read
 from agecomp.ageing.options import READER_MODEL_OPTIONS
 from agecomp.cli.assessment import ASSESSMENT_OPTIONS, Assessment
 from agecomp.cli.command import Command
 from agecomp.cli.given import Given
-from agecomp.cli.known_error import given_error
+from agecomp.cli.known_error import given_error, given_second_error
 from agecomp.cli.output import OUTPUT_OPTIONS, Output
 from agecomp.cli.reader_models import known_or_fitted
 from agecomp.cli.survey_tables import SURVEY_ARGUMENTS, survey_tables
 from agecomp.file_options import FILE_OPTIONS
-from agecomp.options import KNOWN_ERROR_OPTIONS, SEED, WORKERS
+from agecomp.options import KNOWN_ERROR_OPTIONS, SECOND_ERROR_OPTIONS, SEED, WORKERS
 from agecomp.survey.api import expand_survey
 from agecomp.survey.methods import SURVEY_METHOD
 from agecomp.survey.options import (
@@ -20,7 +21,6 @@ from agecomp.survey.options import (
     STRATA,
     SURVEY_HAUL,
 )
-from agecomp.survey.readings import with_first_readings
 
 _ARGUMENTS = (SURVEY_METHOD, *EXPANSION_OPTIONS, SURVEY_HAUL, SEED, WORKERS)
 
@@ -32,14 +32,12 @@ def run(given: Given) -> None:
     error = known_or_fitted(given, known_error)
     needs_ages = given[CLASSES] == "age" or given[AGED_ALSO_IN_LENGTHS]
     tables = survey_tables(given, unused="" if needs_ages else "age")
-    if assessment.as_read:  # Or an error would be fitted to the later readings, and taken out.
-        tables["fish"] = with_first_readings(tables["fish"])
-    result = expand_survey(
-        **tables,
-        **given.keywords(_ARGUMENTS),
-        ageing_error=None if assessment.as_read else error,
-    )
-    assessment.deliver(result, known_error, output)
+    arguments = tables | given.keywords(_ARGUMENTS)
+    if assessment.as_read:
+        arguments = as_first_read(arguments)
+    else:
+        arguments |= {"ageing_error": error, "second_error": given_second_error(given)}
+    assessment.deliver(expand_survey(**arguments), known_error, output)
 
 
 COMMAND = Command(
@@ -50,6 +48,7 @@ COMMAND = Command(
         STRATA,
         *_ARGUMENTS,
         *KNOWN_ERROR_OPTIONS,
+        *SECOND_ERROR_OPTIONS,
         *READER_MODEL_OPTIONS,
         *FILE_OPTIONS,
         *SIDE_FILE_OPTIONS,

@@ -8,9 +8,10 @@ import numpy as np
 from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ageing.problem import gather
 from agecomp.ageing.reading_model import ReadingModel, model_readings, refuse_impossible_readings
-from agecomp.ageing.ways import SecondAges, Ways
+from agecomp.ageing.second_method import EYES_TAKEN_AS_EXACT, by_eye, second_ages
+from agecomp.ageing.ways import Ways
 from agecomp.ageing_error import RoundedNormal
-from agecomp.ages import AgeRange, age_positions
+from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, shares
 from agecomp.citations import Passage
 from agecomp.composition.binning import (
@@ -21,14 +22,13 @@ from agecomp.composition.binning import (
 )
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.keys import key_solution, worth_of_key
-from agecomp.composition.options import EFFECTIVE_SIZE, SECOND_AGE
+from agecomp.composition.options import EFFECTIVE_SIZE
 from agecomp.composition.plus_lengths import plus_group_of
 from agecomp.composition.request import Request
 from agecomp.composition.solution import AgeChances, Solution
 from agecomp.composition.unaged_bins import FROM_GROWTH, unaged_bins
 from agecomp.fish import Fish
-from agecomp.notes import warning
-from agecomp.options import READ_CV, YEAR_CLASS_SD
+from agecomp.options import SECOND_AGE, YEAR_CLASS_SD
 from agecomp.stabilised.correction import TrueAgeChances, correct
 from agecomp.stabilised.sample import Hauls, LengthSample, Sample
 from agecomp.stabilised.wording import METHOD_TEXT, correction_notes, year_class_passage
@@ -50,11 +50,8 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     correction = correct(sample, chances, request.year_class_sd, reading.doubts(), ways.older_ages)
 
     notes = [*ways.notes, *correction_notes(correction)]
-    if request.ageing_error is None and len(fish.readers) > (request.second_error is not None):
-        text = (
-            "No ageing error was given, so ages by eye were taken as exact and not corrected. See "
-        )
-        notes.append(warning("no-error-to-correct", text + READ_CV.mention() + ".", READ_CV))
+    if request.ageing_error is None and by_eye(fish, request.second_error).readers:
+        notes.append(EYES_TAKEN_AS_EXACT)
     parameters = {YEAR_CLASS_SD.name: correction.year_class_sd}
     converged = correction.converged
     if error_fit is not None:
@@ -91,11 +88,8 @@ def fit(fish: Fish, ages: AgeRange, request: Request) -> Solution:
 def _reading(
     aged: Fish, bin_of: Ints, ages: AgeRange, within_plus: Floats | None, request: Request
 ) -> ReadingModel:
-    second = None
-    if request.second_error is not None:  # Then its ages are the last column of readings.
-        second_ages = age_positions(aged.readings[:, -1], ages)
-        second = SecondAges(second_ages, request.second_error)
-        aged = replace(aged, readings=aged.readings[:, :-1], readers=aged.readers[:-1])
+    second = second_ages(aged, ages, request.second_error)
+    aged = by_eye(aged, request.second_error)
     correlation = request.reader_correlation or 0.0
     problem = gather(
         aged, ages, error_by=request.error_by, correlation=correlation, within_plus=within_plus

@@ -13,7 +13,6 @@ from agecomp.composition.options import (
     KEY,
     RECORDED,
     SEASON,
-    SECOND_AGE,
 )
 from agecomp.options import (
     BY,
@@ -21,12 +20,12 @@ from agecomp.options import (
     INTERVALS,
     READ_CV,
     READER_CORRELATION,
-    SECOND_CV,
+    SECOND_AGE,
     YEAR_CLASS_SD,
     Option,
 )
 from agecomp_widgets.controls.fields import Field, fold, select
-from agecomp_widgets.panel.known_error import error_fields
+from agecomp_widgets.panel.known_error import error_fields, second_method_fields
 from agecomp_widgets.panel.settings import Settings, control, key_of
 
 COMPARE = Option(
@@ -40,7 +39,6 @@ ONE_MODEL = replace(
     choices={name: label for name, label in MODEL.choices.items() if name != "free"},
     hint="",
 )
-CV_OF_SECOND = replace(SECOND_CV, default=0.15)
 GROUP_KEY = "of.group"
 
 
@@ -108,9 +106,7 @@ def option_fields(
         about_error += controls(YEAR_CLASS_SD)
     fields += fold(READ_CV.group, *about_error)
     if SECOND_AGE in usable or method_is_open:
-        has_column = settings[key_of(SECOND_AGE)]
-        about_second = [SECOND_AGE, CV_OF_SECOND] if has_column else [SECOND_AGE]
-        fields += fold(SECOND_AGE.group, *controls(*about_second))
+        fields += second_method_fields(settings, controls)
     for group in (GROWTH_GROUP, FIELD_ERRORS_GROUP, HAUL.group):
         for option in usable:
             if option is INTERVALS and group == option.group:

@@ -13,14 +13,23 @@ from agecomp.ageing_error import RoundedNormal
 from agecomp.composition.api import estimate
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.estimators import ESTIMATORS, METHOD
-from agecomp.composition.options import EFFECTIVE_SIZE, ESTIMATE_OPTIONS, GROWTH, KEY, SECOND_AGE
+from agecomp.composition.options import EFFECTIVE_SIZE, ESTIMATE_OPTIONS, GROWTH, KEY
 from agecomp.composition.result import Composition
 from agecomp.errors import InputError
 from agecomp.export.options import OUTPUT
 from agecomp.export.save import csv_bytes
 from agecomp.fish import Fish
 from agecomp.notes import Note, info, warning
-from agecomp.options import BIN_WIDTH, BOOTSTRAP, BY, HAUL, INTERVALS, READER_CORRELATION, SECOND_CV
+from agecomp.options import (
+    BIN_WIDTH,
+    BOOTSTRAP,
+    BY,
+    HAUL,
+    INTERVALS,
+    READER_CORRELATION,
+    SECOND_AGE,
+    SECOND_CV,
+)
 from agecomp.shell import as_flags
 from agecomp_widgets.controls.fields import Field, button
 from agecomp_widgets.controls.form import Upload
@@ -29,6 +38,7 @@ from agecomp_widgets.panel.data import DataPanel
 from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, export_fields, paired_file
 from agecomp_widgets.panel.known_error import (
     CORRECTED_FOR,
+    CV_OF_SECOND,
     ERROR_DEFAULTS,
     SET_ASIDE,
     ReadingCV,
@@ -43,7 +53,6 @@ from agecomp_widgets.panel.view import View
 from agecomp_widgets.tabs.composition.as_design import design_of_sample
 from agecomp_widgets.tabs.composition.controls import (
     COMPARE,
-    CV_OF_SECOND,
     GROUP_KEY,
     ONE_MODEL,
     has_others_to_borrow_from,

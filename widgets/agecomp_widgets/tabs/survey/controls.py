@@ -4,12 +4,20 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from agecomp.ageing.options import STABILISED
-from agecomp.options import AGE_GROUPS, AGES, BIN_WIDTH, READER_CORRELATION, YEAR_CLASS_SD, Option
+from agecomp.options import (
+    AGE_GROUPS,
+    AGES,
+    BIN_WIDTH,
+    READER_CORRELATION,
+    SECOND_AGE,
+    YEAR_CLASS_SD,
+    Option,
+)
 from agecomp.survey import options
 from agecomp.survey.methods import SURVEY_METHOD, SURVEY_METHODS
 from agecomp_widgets.controls.fields import Field, fold, number, select, slider, steps
-from agecomp_widgets.panel.known_error import error_fields
-from agecomp_widgets.panel.settings import Settings, control
+from agecomp_widgets.panel.known_error import error_fields, second_method_fields
+from agecomp_widgets.panel.settings import Settings, as_arguments, control, key_of
 from agecomp_widgets.panel.slot import FISH_ROLES, NO_COLUMN
 
 SURVEY_FISH_ROLES = {
@@ -57,6 +65,11 @@ def of_ages(settings: Settings) -> bool:
     return settings[options.CLASSES.name] == "age"
 
 
+def second_column(settings: Settings) -> str:
+    """The column of a second method's ages, or "" if none is in use."""
+    return settings[key_of(SECOND_AGE)] if of_ages(settings) else ""
+
+
 def options_in_use(settings: Settings) -> list[Option]:
     """Those of `expand_survey` that have a control under these settings."""
     always = [options.CLASSES, options.SURVEY_BY, options.SEX, options.AGED_ALSO_IN_LENGTHS]
@@ -71,13 +84,19 @@ def options_in_use(settings: Settings) -> list[Option]:
 
 def _correction_options(settings: Settings, has_repeats: bool) -> list[Option]:
     """Those that would change the answer, and any other that has been set."""
-    has_error = has_repeats or settings["error"] != "none"
+    has_error = has_repeats or settings["error"] != "none" or bool(second_column(settings))
     has_a_use = {
         options.CORRECTION: has_error,
         YEAR_CLASS_SD: has_error and settings[options.CORRECTION.name] == STABILISED,
         READER_CORRELATION: has_repeats,
+        options.SURVEY_ERROR_BY: has_repeats and settings["error"] == "none",
     }
-    return [each for each, used in has_a_use.items() if used or settings[each.name] != each.default]
+    is_set = as_arguments(list(has_a_use), settings)
+    return [
+        each
+        for each, used in has_a_use.items()
+        if used or is_set.get(each.name, each.default) != each.default
+    ]
 
 
 def rules_of(settings: Settings) -> dict[Option, list[float]]:
@@ -123,4 +142,5 @@ def analysis_fields(
         *fields,
         *fold("Other cuts to replay", *CUT_FIELDS.values()),
         *fold("Ageing error and bootstrap", *errors, *offered(options.SIZE_BOOTSTRAP)),
+        *second_method_fields(settings, controls),
     ]

@@ -8,17 +8,20 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from agecomp.ageing.as_read import as_first_read
 from agecomp.ageing.problem import has_repeats
+from agecomp.ageing.second_method import by_eye
+from agecomp.ageing_error import RoundedNormal
 from agecomp.errors import InputError
 from agecomp.export.save import csv_bytes
 from agecomp.notes import Note, info
+from agecomp.options import SECOND_CV
 from agecomp.results import methods_of
 from agecomp.shell import as_flags
 from agecomp.stock import Stock
 from agecomp.survey.api import expand_survey
 from agecomp.survey.methods import SURVEY_METHOD
 from agecomp.survey.options import EXPANSION_OPTIONS, REPLAYS, SEX, SHARED_OPTIONS, SURVEY_BY
-from agecomp.survey.readings import with_first_readings
 from agecomp.survey.replay import REPLAY_NOTES, prepare_to_replay, ready_to_replay, replay_survey
 from agecomp.survey.replay_result import Replay
 from agecomp.survey.result import Survey
@@ -29,6 +32,7 @@ from agecomp_widgets.panel.data import DataPanel
 from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, export_fields, paired_file
 from agecomp_widgets.panel.known_error import (
     CORRECTED_FOR,
+    CV_OF_SECOND,
     ERROR_DEFAULTS,
     SET_ASIDE,
     ReadingCV,
@@ -49,6 +53,7 @@ from agecomp_widgets.tabs.survey.controls import (
     of_ages,
     options_in_use,
     rules_of,
+    second_column,
 )
 from agecomp_widgets.tabs.survey.tables import SurveySlots
 from agecomp_widgets.tabs.survey.views import groups_of, survey_view
@@ -84,8 +89,10 @@ class SurveyPanel(DataPanel):
     method, classes, sex, bin_width, ages, age_groups, otoliths, unweighted_key, position, bootstrap
         A trait for each of these arguments of `expand_survey`. Each acts only while its control is
         on offer: `position`, for one, needs the smooth key.
-    correction, year_class_sd, reader_correlation
+    correction, year_class_sd, reader_correlation, error_by, second_age
         Likewise, for ageing error.
+    second_cv : float
+        A trait: the CV of the second method's ages.
     by : str or None
         A trait: the column of groups. None takes any column of years, and "(none)" pools them.
     read_cv : float or None
@@ -108,7 +115,7 @@ class SurveyPanel(DataPanel):
 
     _title = "Survey"
     _question = "What does the survey find at each age, and could it age fewer?"
-    _option_records = (SURVEY_METHOD, *EXPANSION_OPTIONS)
+    _option_records = (SURVEY_METHOD, CV_OF_SECOND, *EXPANSION_OPTIONS)
     _column_roles = MappingProxyType({SEX: TabRole("sex", False)})
     read_cv = ReadingCV()
     group = Setting[str | None](GROUP_FIELD)
@@ -132,16 +139,21 @@ class SurveyPanel(DataPanel):
         settings = self._settings
         hauls = self._tables.haul_table()
         headers = [] if hauls is None else hauls.headers
-        is_reread = self.result is not None and has_repeats(self.result._fit.prepared.tables.fish)
         fields = [
             *foremost_fields(settings, [] if self.result is None else groups_of(self.result)),
             *self._tables.upload_fields(),
-            *analysis_fields(settings, self._controls, headers, is_reread),
+            *analysis_fields(settings, self._controls, headers, self._is_reread()),
             *self._tables.option_fields(settings),
         ]
         if of_ages(settings):
             fields += export_fields(settings, Survey, has_error=settings["error"] != "none")
         return fields
+
+    def _is_reread(self) -> bool:
+        if self.result is None:
+            return False
+        prepared = self.result._fit.prepared
+        return has_repeats(by_eye(prepared.tables.fish, prepared.settings.second_error))
 
     def _bar_fields(self) -> list[Field]:
         if self._to_design is None or not of_ages(self._settings):
@@ -218,9 +230,9 @@ class SurveyPanel(DataPanel):
         notes: list[Note] = []
         if correct and of_ages(settings):
             arguments["ageing_error"], notes = chosen_error(settings, arguments["fish"])
-        if not correct:
-            arguments["fish"] = with_first_readings(arguments["fish"])
-        result = expand_survey(**arguments)
+        if second_column(settings):
+            arguments["second_error"] = RoundedNormal(settings[CV_OF_SECOND.name])
+        result = expand_survey(**(arguments if correct else as_first_read(arguments)))
         return replace(result, notes=(*notes, *result.notes))
 
     def _replayed(self, result: Survey, settings: Settings) -> _Replayed:
@@ -255,6 +267,8 @@ class SurveyPanel(DataPanel):
         commands = self._tables.example_commands()
         if of_ages(settings):
             words += error_words(settings)
+        if second_column(settings):
+            words += as_flags({SECOND_CV: settings[CV_OF_SECOND.name]})
         if self._replayed(self.result, self._shown_settings).by_rule:
             shared = as_words([option for option in SHARED_OPTIONS if option in in_use], settings)
             commands.append(["replay", *words, *shared, *as_flags(rules_of(settings))])

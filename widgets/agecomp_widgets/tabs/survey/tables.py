@@ -10,6 +10,7 @@ from agecomp.errors import InputError
 from agecomp.export.options import OUTPUT
 from agecomp.file_options import DECIMAL, ENCODING, MISSING, SHEET
 from agecomp.files.sheet import Sheet
+from agecomp.options import SECOND_AGE
 from agecomp.shell import as_flags
 from agecomp.survey import options
 from agecomp.survey.api import open_hauls, open_strata
@@ -21,6 +22,7 @@ from agecomp_widgets.tabs.survey.controls import (
     STRATUM_ROLES,
     SURVEY_FISH_ROLES,
     of_ages,
+    second_column,
 )
 
 _AS_FOR_THE_FISH = (DECIMAL, ENCODING, MISSING)  # As on the command line.
@@ -130,7 +132,7 @@ class SurveySlots:
 
 def _needs(settings: Settings) -> Needs:
     needs_ages = of_ages(settings) or settings[key_of(options.AGED_ALSO_IN_LENGTHS)]
-    return Needs(unused="" if needs_ages else "age")
+    return Needs({SECOND_AGE.name: second_column(settings)}, unused="" if needs_ages else "age")
 
 
 def _with_the_fishs_options(slot: Slot, fish: Slot, settings: Settings) -> Settings:
