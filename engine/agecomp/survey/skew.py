@@ -17,6 +17,8 @@ from agecomp.survey.raising import HaulRaising
 FEWEST_CATCHES = 10  # Beyond one a stratum. Fewer show no tail.
 TAIL = 0.4  # The share of the catches that it is judged from.
 SURVEYS = 1000
+# A survey that missed the huge catches also finds too small an SD. This is set by simulation.
+SES_ADDED_TO_SD = 1.5
 
 
 class LogCatches(NamedTuple):
@@ -70,8 +72,7 @@ def _reach_of_totals(raising: HaulRaising) -> tuple[float, float]:
     means, sd = fit_log_catches(raising)
     if sd <= 0:
         return Z, Z
-    # A survey that missed the huge catches also finds too small an SD, so it gains its own SE.
-    sd *= 1 + 1 / np.sqrt(2 * TAIL * np.count_nonzero(raising.catch))
+    sd *= 1 + SES_ADDED_TO_SD / np.sqrt(2 * TAIL * np.count_nonzero(raising.catch))
     stratum = raising.stratum
     chance_of_fish = (np.bincount(stratum, raising.catch > 0) / np.bincount(stratum))[stratum]
     usual = raising.area * np.exp(means[stratum])
