@@ -28,6 +28,7 @@ from agecomp.ageing.problem import (
     Problem,
     check_repeats,
     gather,
+    observed_proportions,
 )
 from agecomp.ageing.proportions import (
     from_assigned_ages,
@@ -64,6 +65,7 @@ from agecomp.notes import Note
 from agecomp.options import AGES, INTERVALS, YEAR_CLASS_SD
 from agecomp.pooling import pooling_notes
 from agecomp.results import side_by_side
+from agecomp.sample_facts import facts_of
 from agecomp.shared_error import check_correlation
 from agecomp.stabilised.correction import Correction
 from agecomp.stabilised.prior import check_year_class_sd
@@ -254,6 +256,7 @@ def _result(study: _Study, settings: ReaderSettings) -> ReaderFit:
     fish = fish_table(problem, fitted, study.best.likeliest)
     matrices = summaries.reader_matrices(problem, fitted)
     passages = fit_passages(problem, fitted, len(study.fits), settings.assign_ages)
+    data_sets = problem.data_set_names if study.data_set else [None]
     return ReaderFit(
         table=table,
         notes=(
@@ -285,6 +288,8 @@ def _result(study: _Study, settings: ReaderSettings) -> ReaderFit:
         reader_correlation=fitted.readers.correlation_at(fit.theta),
         agreement=agreements(problem.patterns, fitted.readers, FittedAges.of(fit)).table(),
         _surface=None if settings.assign_ages else Surface(problem, fitted.model, fit.optimum),
+        _sample=facts_of(problem.fish, study.ages.fitted, study.ages.shown),
+        _as_read=dict(zip(data_sets, observed_proportions(problem), strict=True)),
     )
 
 

@@ -12,6 +12,7 @@ from agecomp.ageing_error import AgeingError, ErrorMatrix
 from agecomp.arrays import Floats
 from agecomp.errors import InputError
 from agecomp.results import Result
+from agecomp.sample_facts import SampleFacts
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -88,6 +89,9 @@ class ReaderFit(Result):
     reader_correlation: float = 0.0
     agreement: pd.DataFrame = field(default_factory=pd.DataFrame)
     _surface: Surface | None = None
+    # For assessment files: the proportions at single ages, by data set or under None alone.
+    _sample: SampleFacts | None = None
+    _as_read: Mapping[object, Floats] = field(default_factory=dict)
 
     @cached_property
     def parameter_limits(self) -> pd.DataFrame:

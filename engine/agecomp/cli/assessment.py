@@ -1,7 +1,12 @@
 """A result written as an assessment model's file, in place of a table."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
+from agecomp.ageing.as_read import as_first_read, error_of_first_readings
+from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.readers import ReaderFit
 from agecomp.ageing_error import AgeingError
 from agecomp.cli.given import Given
@@ -9,10 +14,13 @@ from agecomp.cli.output import Output
 from agecomp.errors import InputError, check_choice
 from agecomp.export.formats import FORMAT_OPTIONS, FORMATS, TO
 from agecomp.export.options import AS_READ
-from agecomp.export.text import comments_in
-from agecomp.notes import info, unused
+from agecomp.export.ss3.merge import merged_name
+from agecomp.export.ss3.options import ERROR_DEFINITION, MERGE_INTO
+from agecomp.export.text import remark
+from agecomp.notes import unused
 from agecomp.options import ERROR_MATRIX, READ_CV
 from agecomp.results import Result
+from agecomp.wording import alternatives
 
 ASSESSMENT_OPTIONS = (TO, AS_READ, *FORMAT_OPTIONS)
 
@@ -39,23 +47,39 @@ class Assessment:
             for option in FORMAT_OPTIONS
             if given.has(option) and option not in taken
         ]
+        self.data_file = (
+            Path(given[MERGE_INTO]) if MERGE_INTO in taken and given[MERGE_INTO] else None
+        )
+        self.values[MERGE_INTO.name] = self.data_file
+
+    def paired(
+        self, arguments: Mapping[str, Any], error: AgeingError | ReaderModel | None
+    ) -> tuple[dict[str, Any], AgeingError | None]:
+        """The arguments of an analysis of `fish`, and the error for the file. Only one gets it."""
+        if not self.as_read:
+            return {**arguments, "ageing_error": error}, None
+        return as_first_read(arguments), error_of_first_readings(arguments, error)
 
     def deliver(self, result: Result, error: AgeingError | None, output: Output) -> None:
         """Write the file if one was asked for, and otherwise show the result.
 
-        `error` is the known ageing error. It goes into the file only beside ages as read.
+        `error` goes into the file only beside ages as read.
         """
         result = replace(result, notes=(*result.notes, *self.notes))
         if self.format is None:
             output.show(result)
             return
-        if self.as_read and error is None and not isinstance(result, ReaderFit):
+        has_its_own = isinstance(result, ReaderFit) or self.values[ERROR_DEFINITION.name]
+        if self.as_read and error is None and not has_its_own:
             ways = f"{READ_CV.flag} or {ERROR_MATRIX.flag}"
             raise InputError(f"{AS_READ.flag} needs the error to write: {ways}.")
         if output.path and output.path.suffix.lower() in (".xlsx", ".json"):
-            *others, last = dict.fromkeys(each.ending for each in FORMATS.values())
-            endings = f"{', '.join(others)} or {last}"
+            endings = alternatives(list(dict.fromkeys(each.ending for each in FORMATS.values())))
             raise InputError(f"An assessment file is plain text. End its name with {endings}.")
-        text = self.format.text(result, error if self.as_read else None, self.values)
-        comments = [info("assessment-file", comment) for comment in comments_in(text)]
-        output.write(text, [*result.notes, *comments])
+        written = self.format.written(result, error if self.as_read else None, self.values)
+        notes = [*result.notes, *written.notes]
+        if self.data_file is not None and output.path is None:
+            # Through a shell, its bytes could be changed.
+            output.path = self.data_file.with_name(merged_name(self.data_file.name))
+            notes.append(remark(f"The merged file is {output.path}."))
+        output.write(written.text, notes)

@@ -9,6 +9,7 @@ from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.problem import has_repeats
 from agecomp.arrays import Ints
 from agecomp.composition.bootstrap import with_bootstrap
+from agecomp.composition.by_length import count_by_length
 from agecomp.composition.checks import check_request
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.estimators import METHOD
@@ -25,6 +26,7 @@ from agecomp.fish import Fish
 from agecomp.notes import Note, prefixed, serious, unused, warning
 from agecomp.options import BY, HAUL, SEED
 from agecomp.pooling import UNLIKE, pooling_notes
+from agecomp.sample_facts import facts_of
 from agecomp.wording import Message, counted
 
 
@@ -65,7 +67,15 @@ def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
     # Ages that come from a growth table alone were never read, and so never misread.
     never_read = not fish.aged.any() and request.key is None
     corrected = request.ageing_error is not None or request.second_error is not None or never_read
-    return replace(result, notes=notes, unit=fish.unit, corrected=corrected)
+    return replace(
+        result,
+        notes=notes,
+        unit=fish.unit,
+        corrected=corrected,
+        _sample=facts_of(fish, ages.fitted, ages.shown),
+        _single_ages=dict(zip(named_groups, (each.proportions for each in solutions), strict=True)),
+        _by_length=count_by_length(named_groups, ages.fitted),
+    )
 
 
 def _unused_options(

@@ -9,7 +9,9 @@ import pandas as pd
 
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, Ints
+from agecomp.composition.by_length import ByLength
 from agecomp.results import Result
+from agecomp.sample_facts import SampleFacts
 from agecomp.stock import Stock, fitted_stock
 
 
@@ -80,6 +82,10 @@ class Composition(Result):
     unit: str = ""
     aic: float | None = None
     _chances: Mapping[object, FishChances] = field(default_factory=dict)
+    # For assessment files. The last two are by group, or under None alone.
+    _sample: SampleFacts | None = None
+    _single_ages: Mapping[object, Floats] = field(default_factory=dict)
+    _by_length: Mapping[object, ByLength] = field(default_factory=dict)
 
     @cached_property
     def age_probabilities(self) -> pd.DataFrame:

@@ -20,11 +20,11 @@ class NormalAtAge(NamedTuple):
     largest_gap: float  # Between a chance under these Normals and the error's own.
 
 
-def normal_at_age(error: AgeingError | None, bins: AgeRange, oldest: int) -> NormalAtAge:
-    """`bins` are the ages of the data, whose end ages take the tails."""
+def normal_at_age(error: AgeingError | None, own: AgeingError | None, oldest: int) -> NormalAtAge:
+    """`error` is `own`, extended to the model's ages. Its own end readings hold the tails."""
     ages = np.arange(oldest + 1)
-    if isinstance(error, ErrorMatrix):
-        return _nearest_to_matrix(error, bins, ages)
+    if isinstance(error, ErrorMatrix) and isinstance(own, ErrorMatrix):
+        return _nearest_to_matrix(error, AgeRange(min(own.read_ages), max(own.read_ages)), ages)
     cv = error.cv if isinstance(error, RoundedNormal) else 0
     sds = np.maximum(cv * np.maximum(ages, 1), EXACT_SD)
     return NormalAtAge(ages.astype(float), sds, 0.0)

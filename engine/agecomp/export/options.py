@@ -1,5 +1,6 @@
 """The options for saving a result, and those that assessment formats share."""
 
+from agecomp.errors import InputError
 from agecomp.options import Option
 
 OUTPUT = Option(
@@ -33,3 +34,27 @@ LABEL = Option("label", "Label", "Block label or title.", default="ages", group=
 LANDINGS_ESTIMATOR = Option(
     "estimator", "Estimator", "key or basic, for landings.", default="key", group=ASSESSMENT_GROUP
 )
+SAMPLE_SEX = Option(
+    "sample_sex",
+    "Sex of these fish",
+    "That of all the fish. Unasked, combined, unless their column of sexes has only one.",
+    kind="choice",
+    choices={"combined": "Both, combined", "female": "Female", "male": "Male"},
+    group=ASSESSMENT_GROUP,
+    hint="",
+)
+SEX_CODES = Option(
+    "sex_codes",
+    "Codes for female and male",
+    "The codes for females and males, as 2,1, where they are not words or their initials.",
+    group=ASSESSMENT_GROUP,
+    hint="As 2,1. Not needed for F and M.",
+)
+
+
+def require(option: Option, value: int | None) -> int:
+    """One of the facts about the assessment model that a format cannot do without."""
+    if value is None:
+        cause = f"Give the assessment {option.label.lower()}, with " + option.mention()
+        raise InputError(cause + ".", option.name)
+    return value

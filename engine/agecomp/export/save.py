@@ -13,6 +13,7 @@ import pandas as pd
 from agecomp.errors import InputError
 from agecomp.export.options import OVERWRITE
 from agecomp.export.tables import to_csv, to_json
+from agecomp.export.text import text_bytes
 from agecomp.export.workbook import to_excel
 from agecomp.results import Result
 
@@ -54,7 +55,7 @@ def save(
     path = Path(path)
     result = Result(table=content) if isinstance(content, pd.DataFrame) else content
     if isinstance(result, str):
-        data = result.encode()
+        data = text_bytes(result)
     elif path.suffix.lower() == ".xlsx":
         data = to_excel(result, settings)
     elif path.suffix.lower() == ".json":

@@ -1,11 +1,35 @@
-"""Lines of an assessment model's plain-text file. Notes go into it as comments."""
+"""Lines of an assessment model's plain-text file, and the notes that go with it."""
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from agecomp import __version__
+from agecomp.notes import Note, info, warning
 
 _SIGNATURE = f"Written by agecomp {__version__}."
+
+
+class Written(NamedTuple):
+    text: str
+    notes: list[Note]  # The file has them too, where its format allows.
+
+    @property
+    def data(self) -> bytes:
+        return text_bytes(self.text)
+
+
+def text_bytes(text: str) -> bytes:
+    """Any bytes of a user's file that were not UTF-8 go back as they came."""
+    return text.encode("utf-8", "surrogateescape")
+
+
+def remark(text: str) -> Note:
+    return info("assessment-file", text)
+
+
+def doubt(text: str) -> Note:
+    return warning("assessment-doubt", text)
 
 
 def one_line(text: str) -> str:
@@ -17,15 +41,11 @@ def number_line(values: Iterable[float], form: str = ".8g") -> str:
     return " ".join(format(value, form) for value in values)
 
 
-def heading_lines(comments: Iterable[str]) -> list[str]:
-    return [f"# {one_line(comment)}" for comment in (_SIGNATURE, *comments)]
-
-
 def file_text(lines: Iterable[str]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def comments_in(text: str) -> list[str]:
-    """What a file says to its reader, to be said on the screen too."""
-    comments = [line.removeprefix("# ") for line in text.splitlines() if line.startswith("# ")]
-    return [comment for comment in comments if comment != _SIGNATURE]
+def commented(lines: Iterable[str], notes: list[Note]) -> Written:
+    """With the notes as comments at the top."""
+    heading = [f"# {one_line(comment)}" for comment in (_SIGNATURE, *notes)]
+    return Written(file_text([*heading, *lines]), notes)

@@ -35,6 +35,7 @@ from agecomp.landings.weights import LengthWeight, fish_weights
 from agecomp.notes import Note, info, prefixed, unused
 from agecomp.options import SEED
 from agecomp.pooling import UNLIKE, pooling_notes
+from agecomp.sample_facts import SampleFacts, only_sex_of
 
 
 class _LengthBins(NamedTuple):
@@ -57,7 +58,8 @@ def estimate_landings(
     if "period" in settings.pool:
         totals = totals.as_one_period()
         trips = trips.as_one_period()
-    single_ages = fitted_and_shown(_ages_seen(trips, key_trips), settings.ages)
+    ages_read = _ages_seen(trips, key_trips)
+    single_ages = fitted_and_shown(ages_read, settings.ages)
     fitted, shown, age_notes = in_groups(single_ages, settings.age_groups)
     bins, bin_notes = _bin_fish(trips, key_trips, settings.bin_width)
     data, sample_notes = _port_data(trips, totals, key_trips, bins, fitted, settings)
@@ -102,6 +104,7 @@ def estimate_landings(
         corrected=error is not None,
         units={"mean_length": trips.fish.unit or "as measured", "mean_weight": totals.unit or "kg"},
         _fit=fit,
+        _sample=SampleFacts(fitted, shown, ages_read, only_sex_of(trips.fish)),
     )
 
 

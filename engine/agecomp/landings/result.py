@@ -16,6 +16,7 @@ from agecomp.landings.class_tables import (
 )
 from agecomp.landings.tables import VARIANCE_SOURCES, LandingsFit, variance_parts_table
 from agecomp.results import Result
+from agecomp.sample_facts import SampleFacts
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -66,6 +67,7 @@ class Landings(Result):
     corrected: bool
     units: Mapping[str, str]
     _fit: LandingsFit
+    _sample: SampleFacts
 
     @cached_property
     def at_length(self) -> pd.DataFrame:

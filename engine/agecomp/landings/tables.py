@@ -1,7 +1,7 @@
 """The estimates as tables by period, estimator and age, and the sampling behind them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -58,9 +58,12 @@ def period_labels(totals: Totals) -> list[int | str]:
 
 
 def tables_at_age(
-    fit: LandingsFit, settings: LandingsSettings
+    fit: LandingsFit, settings: LandingsSettings | None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Every period and then their sum, by each estimator: the numbers, and their covariances."""
+    """Every period and then their sum, by each estimator: the numbers, and their covariances.
+
+    With no `settings` there is no bootstrap.
+    """
     blocks = []
     for estimator in fit.estimates:
         blocks += _blocks(fit, estimator, settings)
@@ -80,8 +83,13 @@ def tables_at_age(
     return index.assign(**columns), covariance
 
 
+def tables_at_single_ages(fit: LandingsFit) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The same, before any ages are pooled."""
+    return tables_at_age(replace(fit, ages=replace(fit.ages, shown=fit.ages.fitted)), None)
+
+
 def _blocks(
-    fit: LandingsFit, estimator: LandingsEstimator, settings: LandingsSettings
+    fit: LandingsFit, estimator: LandingsEstimator, settings: LandingsSettings | None
 ) -> list[_Block]:
     """One for each period that the estimator covers, and one for their sum."""
     estimates = fit.estimates[estimator]
@@ -103,7 +111,7 @@ def _blocks(
         columns["mean_length"] = ratio(length, fish, np.nan)
         columns["mean_weight"] = ratio(weight, fish, np.nan)
         blocks.append(_Block(period, estimator.name, columns, covariance))
-    if settings.bootstrap != 0:
+    if settings is not None and settings.bootstrap != 0:
         for block, se in zip(blocks, _bootstrap_se(estimates, fit.ages, settings), strict=True):
             # Redrawing a lone trip would give an SE of 0, where it is unknown.
             known = np.isfinite(np.diag(block.covariance))

@@ -3,7 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from agecomp.bins import MANY_UNAGED
+from agecomp.landings.raised_numbers import RaisedNumbers
 from agecomp.survey.by_haul import ByHaul
 from agecomp.survey.expansion import Expansion, SurveyMethod
 from agecomp.survey.jackknife import Jackknife, leave_out_each_haul
@@ -47,6 +50,13 @@ def fit_group(sample: Sample, method: SurveyMethod, settings: SurveySettings) ->
     reporting = make_reporting(jackknife, settings.year_class_sd)
     fit = GroupFit(jackknife, reporting, estimate_classes(jackknife, reporting))
     return _widened_for_guesses(fit)
+
+
+def at_single_ages(fit: GroupFit) -> RaisedNumbers:
+    """The numbers of each sex, before any ages are pooled."""
+    reporting = replace(fit.reporting, pooling=np.eye(fit.reporting.pooling.shape[1]))
+    unpooled = GroupFit(fit.jackknife, reporting, estimate_classes(fit.jackknife, reporting))
+    return _widened_for_guesses(unpooled).estimate.numbers
 
 
 def _widened_for_guesses(fit: GroupFit) -> GroupFit:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agecomp.ageing.as_read import fit_one_reading
 from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.options import STABILISED
@@ -85,7 +86,7 @@ def sort_readings(
         return as_read, []
 
     if isinstance(error, ReaderModel):
-        fitted = _fit_error(fish, error, settings)
+        fitted = fit_one_reading(fish, error, settings.reader_correlation)
         as_read = replace(as_read, parameters=fitted.parameters)
         error, more = extend(fitted.error, ages)
         notes += [*more, *_fitted_notes(fitted)]
@@ -121,19 +122,6 @@ def _of_one_reading(error: AgeingError, ages: AgeRange) -> OutcomeChances:
         chances=[matrix.T],
         doubts=[],
         older_ages=OLDER_AGES if has_older_fish else 0,
-    )
-
-
-def _fit_error(fish: Fish, model: ReaderModel, settings: SurveySettings) -> ReaderFit:
-    """Its `error` is that of one reading, by a reader chosen at random."""
-    from agecomp.ageing.api import fit_readers
-
-    return fit_readers(
-        fish.take(fish.aged),
-        model,
-        method="likelihood",
-        intervals="wilson",
-        reader_correlation=settings.reader_correlation,
     )
 
 

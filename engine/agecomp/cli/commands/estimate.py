@@ -9,7 +9,7 @@ from agecomp.cli.output import OUTPUT_OPTIONS, Output
 from agecomp.cli.reader_models import known_or_fitted
 from agecomp.cli.reading import open_fish, open_key
 from agecomp.composition.api import estimate
-from agecomp.composition.estimators import ESTIMATORS, METHOD
+from agecomp.composition.estimators import ESTIMATORS, METHOD, unsmoothed
 from agecomp.composition.options import ESTIMATE_OPTIONS, KEY
 from agecomp.file_options import FILE_OPTIONS
 from agecomp.options import KNOWN_ERROR_OPTIONS, SECOND_AGE, SECOND_ERROR_OPTIONS, WORKERS
@@ -29,9 +29,10 @@ def run(given: Given) -> None:
     arguments = given.keywords(_ARGUMENTS)
     arguments[KEY.name] = key
     arguments["second_error"] = given_second_error(given)
-    if not assessment.as_read:
-        arguments["ageing_error"] = error
-    assessment.deliver(estimate(fish, **arguments), known_error, output)
+    arguments, error_to_write = assessment.paired({"fish": fish, **arguments}, error)
+    if assessment.as_read:
+        arguments[METHOD.name] = unsmoothed(given[METHOD])
+    assessment.deliver(estimate(**arguments), error_to_write, output)
 
 
 COMMAND = Command(

@@ -1,6 +1,5 @@
 """agecomp survey."""
 
-from agecomp.ageing.as_read import as_first_read
 from agecomp.ageing.options import READER_MODEL_OPTIONS
 from agecomp.cli.assessment import ASSESSMENT_OPTIONS, Assessment
 from agecomp.cli.command import Command
@@ -33,11 +32,9 @@ def run(given: Given) -> None:
     needs_ages = given[CLASSES] == "age" or given[AGED_ALSO_IN_LENGTHS]
     tables = survey_tables(given, unused="" if needs_ages else "age")
     arguments = tables | given.keywords(_ARGUMENTS)
-    if assessment.as_read:
-        arguments = as_first_read(arguments)
-    else:
-        arguments |= {"ageing_error": error, "second_error": given_second_error(given)}
-    assessment.deliver(expand_survey(**arguments), known_error, output)
+    arguments["second_error"] = given_second_error(given)
+    arguments, error_to_write = assessment.paired(arguments, error)
+    assessment.deliver(expand_survey(**arguments), error_to_write, output)
 
 
 COMMAND = Command(

@@ -26,3 +26,8 @@ METHOD = Option(
     default="alk",
     choices={record.name: record.label for record in _RECORDS},
 )
+
+
+def unsmoothed(method: str) -> str:
+    """The method to use in its place, for a model that must get the ages as they were read."""
+    return METHOD.default if method in ESTIMATORS and ESTIMATORS[method].is_smoothed else method

@@ -7,8 +7,13 @@ from agecomp.options import Option
 _RECORDS = [
     stock_synthesis.MARGINAL,
     stock_synthesis.CONDITIONAL,
+    stock_synthesis.LENGTHS,
     casal2.CASAL2,
+    casal2.LENGTHS,
     lowestoft.LOWESTOFT,
+    lowestoft.WEIGHTS,
+    lowestoft.SURVEY,
+    lowestoft.COVARIANCE,
 ]
 
 FORMATS = {record.name: record for record in _RECORDS}
@@ -20,5 +25,5 @@ TO = Option(
     kind="choice",
     choices={record.name: record.label for record in _RECORDS},
     group=ASSESSMENT_GROUP,
-    hint="The effective size is written as the sample size.",
+    hint="Any sample size is the effective one.",
 )

@@ -29,7 +29,7 @@ from agecomp.shell import as_word
 from agecomp_widgets.controls.fields import Field, button, fold
 from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.data import DataPanel
-from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, assessment_file, export_fields
+from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, Exports
 from agecomp_widgets.panel.known_error import MATRIX_DOWNLOAD, SentError
 from agecomp_widgets.panel.preview import TabRole
 from agecomp_widgets.panel.settings import Settings, as_arguments, as_words
@@ -135,6 +135,7 @@ class AgeingPanel(DataPanel):
             **controls.CONSTRAINT_DEFAULTS,
             **EXPORT_DEFAULTS,
         }
+        self._exports = Exports(ReaderFit)
         super().__init__([self._readings], settings, alone=_send is None, **traits)
 
     def _example(self) -> pd.DataFrame:
@@ -155,7 +156,7 @@ class AgeingPanel(DataPanel):
             *fold("The correction", *self._controls(*CORRECTION_OPTIONS)),
             *fold(STUDY_GROUP, *self._controls(*STUDY_OPTIONS)),
             *self._readings.option_fields(self._settings),
-            *export_fields(self._settings, ReaderFit, has_error=False),
+            *self._exports.fields(self._settings, self.result, has_error=False),
         ]
 
     def _bar_fields(self) -> list[Field]:
@@ -219,7 +220,7 @@ class AgeingPanel(DataPanel):
         if kind == "matrix":
             return MATRIX_DOWNLOAD, csv_bytes(self.result.matrix)
         if kind == "assessment":
-            return assessment_file(self.result, None, self._settings)
+            return self._exports.file(self._settings, self.result, as_read=None)
         return super()._file(kind)
 
 

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from agecomp import examples
+from agecomp.ageing.as_read import as_first_read, error_of_first_readings
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.options import ERROR_BY
-from agecomp.ageing_error import RoundedNormal
+from agecomp.ageing_error import AgeingError, RoundedNormal
 from agecomp.composition.api import estimate
 from agecomp.composition.estimator import Estimator
-from agecomp.composition.estimators import ESTIMATORS, METHOD
+from agecomp.composition.estimators import ESTIMATORS, METHOD, unsmoothed
 from agecomp.composition.options import EFFECTIVE_SIZE, ESTIMATE_OPTIONS, GROWTH, KEY
 from agecomp.composition.result import Composition
 from agecomp.errors import InputError
@@ -35,7 +36,7 @@ from agecomp_widgets.controls.fields import Field, button
 from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.alerts import Remedy
 from agecomp_widgets.panel.data import DataPanel
-from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, export_fields, paired_file
+from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, Exports
 from agecomp_widgets.panel.known_error import (
     CORRECTED_FOR,
     CV_OF_SECOND,
@@ -143,12 +144,12 @@ class CompositionPanel(DataPanel):
             given=fish,
         )
         settings = {GROUP_KEY: "", **ERROR_DEFAULTS, **EXPORT_DEFAULTS}
+        self._exports = Exports(Composition)
         super().__init__([self._fish], settings, alone=_to_design is None, **traits)
 
     def _fields(self) -> list[Field]:
         fish = self._fish.fish
         has_repeats = fish is not None and _has_several_readers(fish, self._settings)
-        has_error = self._settings["error"] != "none"
         return [
             *self._fish.main_fields(),
             *option_fields(
@@ -159,7 +160,7 @@ class CompositionPanel(DataPanel):
                 not self._method_was_chosen,
             ),
             *self._fish.option_fields(self._settings),
-            *export_fields(self._settings, Composition, has_error),
+            *self._exports.fields(self._settings, self.result, self._was_altered()),
         ]
 
     def _groups(self) -> dict[str, object]:
@@ -257,18 +258,23 @@ class CompositionPanel(DataPanel):
                 fits.refusals.append(info("not-compared", "Not compared: " + error.message))
         return fits
 
-    def _estimate(
-        self, estimator: Estimator, settings: Settings, correct: bool = True
-    ) -> Composition:
+    def _estimate(self, estimator: Estimator, settings: Settings) -> Composition:
+        arguments, notes = self._arguments(estimator, settings)
+        result = estimate(**arguments)
+        return replace(result, notes=(*notes, *result.notes))
+
+    def _arguments(
+        self, estimator: Estimator, settings: Settings
+    ) -> tuple[dict[str, Any], list[Note]]:
         fish = self._fish.load(settings)
         arguments = as_arguments(options_for(estimator, settings), settings)
         if KEY.name in arguments:
             arguments[KEY.name] = self._fish.key_sample(arguments[KEY.name], settings)
         notes: list[Note] = []
-        if correct and self._fits_the_error(settings):
+        if self._fits_the_error(settings):
             arguments["ageing_error"] = ReaderModel(settings[ONE_MODEL.name])
             arguments |= as_arguments([ERROR_BY], settings)
-        elif correct:
+        else:
             arguments["ageing_error"], notes = chosen_error(settings, fish)
         if second_column(estimator, settings):
             arguments["second_error"] = RoundedNormal(settings[CV_OF_SECOND.name])
@@ -276,8 +282,7 @@ class CompositionPanel(DataPanel):
             arguments[GROWTH.name] = examples.stock(EXAMPLE_STOCK)
             text = "The growth table is the one that the example was simulated from."
             notes.append(info("example-growth", text, GROWTH))
-        result = estimate(fish, estimator.name, **arguments)
-        return replace(result, notes=(*notes, *result.notes))
+        return {"fish": fish, METHOD.name: estimator.name, **arguments}, notes
 
     def _fits_the_error(self, settings: Settings) -> bool:
         is_unknown = settings["error"] == "none"
@@ -351,14 +356,20 @@ class CompositionPanel(DataPanel):
         if kind != "assessment":
             return super()._file(kind)
         settings = self._settings
+        as_read = partial(self._as_read, settings) if self._was_altered() else None
+        return self._exports.file(settings, self.result, as_read)
 
-        def uncorrected() -> Composition:
-            estimator = ESTIMATORS[settings[METHOD.name]]
-            if estimator.is_smoothed:  # An assessment model must get the ages as they were read.
-                estimator = ESTIMATORS[METHOD.default]
-            return self._estimate(estimator, settings, correct=False)
+    def _was_altered(self) -> bool:
+        """Whether the ages on the screen were read, and then corrected or smoothed."""
+        if self.result is None or not self.result.aged.to_numpy().any():
+            return self._settings["error"] != "none"
+        return self.result.corrected or ESTIMATORS[self.result.method].is_smoothed
 
-        return paired_file(self.result, uncorrected, self._fish.load(settings), settings)
+    def _as_read(self, settings: Settings) -> tuple[Composition, AgeingError | None]:
+        arguments, _ = self._arguments(ESTIMATORS[self.result.method], settings)
+        error = error_of_first_readings(arguments, arguments["ageing_error"])
+        arguments[METHOD.name] = unsmoothed(arguments[METHOD.name])
+        return estimate(**as_first_read(arguments)), error
 
 
 def _needs(settings: Settings) -> Needs:

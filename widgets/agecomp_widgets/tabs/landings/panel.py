@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from agecomp import examples
+from agecomp.ageing_error import AgeingError
 from agecomp.errors import InputError
 from agecomp.export.options import OUTPUT
 from agecomp.export.save import csv_bytes
@@ -33,7 +34,7 @@ from agecomp.wording import split_names
 from agecomp_widgets.controls.fields import Field, button
 from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.data import DataPanel
-from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, export_fields, paired_file
+from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, Exports
 from agecomp_widgets.panel.known_error import ERROR_DEFAULTS, ReadingCV, chosen_error, error_words
 from agecomp_widgets.panel.settings import Settings, as_arguments, as_words, key_of
 from agecomp_widgets.panel.slot import Slot
@@ -134,6 +135,7 @@ class LandingsPanel(DataPanel):
         )
         self._samples.beside = self._totals
         settings = {**LANDINGS_DEFAULTS, **ERROR_DEFAULTS, **EXPORT_DEFAULTS}
+        self._exports = Exports(Landings)
         super().__init__([self._samples, self._totals], settings, _alone, **traits)
 
     def _fields(self) -> list[Field]:
@@ -145,7 +147,7 @@ class LandingsPanel(DataPanel):
             *landings_fields(self._settings, self._controls, map(str, periods)),
             *self._samples.option_fields(self._settings, SAMPLES_FOLD),
             *self._totals.option_fields(self._settings, TOTALS_FOLD),
-            *export_fields(self._settings, Landings, has_error),
+            *self._exports.fields(self._settings, self.result, has_error),
         ]
 
     def _download_fields(self) -> list[Field]:
@@ -239,7 +241,8 @@ class LandingsPanel(DataPanel):
             return super()._file(kind)
         settings = self._settings
 
-        def uncorrected() -> Landings:
-            return self._estimate(settings, correct=False)
+        def as_read() -> tuple[Landings, AgeingError | None]:
+            error, _ = chosen_error(settings, self._samples.load(settings))
+            return self._estimate(settings, correct=False), error
 
-        return paired_file(self.result, uncorrected, self._samples.load(settings), settings)
+        return self._exports.file(settings, self.result, as_read if self.result.corrected else None)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from agecomp.ageing.as_read import as_first_read
+from agecomp.ageing.as_read import as_first_read, error_of_first_readings
 from agecomp.ageing.problem import has_repeats
 from agecomp.ageing.second_method import by_eye
-from agecomp.ageing_error import RoundedNormal
+from agecomp.ageing_error import AgeingError, RoundedNormal
 from agecomp.errors import InputError
 from agecomp.export.save import csv_bytes
 from agecomp.notes import Note, info
@@ -29,7 +29,7 @@ from agecomp.survey.rules import Rule, make_rules
 from agecomp_widgets.controls.fields import Field, button
 from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.data import DataPanel
-from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, export_fields, paired_file
+from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, FORMAT_KEY, Exports
 from agecomp_widgets.panel.known_error import (
     CORRECTED_FOR,
     CV_OF_SECOND,
@@ -133,6 +133,7 @@ class SurveyPanel(DataPanel):
         self._to_design = _to_design
         self._tables = SurveySlots(fish, hauls, strata)
         settings = {**SURVEY_DEFAULTS, **ERROR_DEFAULTS, **EXPORT_DEFAULTS}
+        self._exports = Exports(Survey)
         super().__init__(self._tables.all, settings, alone=_to_design is None, **traits)
 
     def _fields(self) -> list[Field]:
@@ -145,9 +146,15 @@ class SurveyPanel(DataPanel):
             *analysis_fields(settings, self._controls, headers, self._is_reread()),
             *self._tables.option_fields(settings),
         ]
-        if of_ages(settings):
-            fields += export_fields(settings, Survey, has_error=settings["error"] != "none")
-        return fields
+        is_corrected = self.result is not None and self.result.corrected
+        return fields + self._exports.fields(
+            settings, self.result, is_corrected, not of_ages(settings)
+        )
+
+    def _change(self, key: str, value: Any) -> None:
+        super()._change(key, value)
+        of_lengths = not of_ages(self._settings)
+        self._settings[FORMAT_KEY] = self._exports.format_for(self._settings, of_lengths)
 
     def _is_reread(self) -> bool:
         if self.result is None:
@@ -224,16 +231,20 @@ class SurveyPanel(DataPanel):
             by = next(filter(hauls.is_year, hauls.headers), "")
         return {**settings, key_of(SURVEY_BY): "" if by == NO_COLUMN else by}
 
-    def _estimate(self, settings: Settings, correct: bool = True) -> Survey:
+    def _estimate(self, settings: Settings) -> Survey:
+        arguments, notes = self._arguments(settings)
+        result = expand_survey(**arguments)
+        return replace(result, notes=(*notes, *result.notes))
+
+    def _arguments(self, settings: Settings) -> tuple[dict[str, Any], list[Note]]:
         arguments = self._tables.load(settings)
         arguments |= as_arguments(options_in_use(settings), self._with_years(settings))
         notes: list[Note] = []
-        if correct and of_ages(settings):
+        if of_ages(settings):
             arguments["ageing_error"], notes = chosen_error(settings, arguments["fish"])
         if second_column(settings):
             arguments["second_error"] = RoundedNormal(settings[CV_OF_SECOND.name])
-        result = expand_survey(**(arguments if correct else as_first_read(arguments)))
-        return replace(result, notes=(*notes, *result.notes))
+        return arguments, notes
 
     def _replayed(self, result: Survey, settings: Settings) -> _Replayed:
         """Each rule is replayed apart and kept, so a drag works out only the one that moved."""
@@ -285,5 +296,10 @@ class SurveyPanel(DataPanel):
             return "replay.csv", csv_bytes(pd.concat(each.table for each in replays))
         if kind != "assessment":
             return super()._file(kind)
-        uncorrected = partial(self._estimate, settings, correct=False)
-        return paired_file(self.result, uncorrected, self._tables.fish.load(settings), settings)
+        as_read = partial(self._as_read, settings) if self.result.corrected else None
+        return self._exports.file(settings, self.result, as_read)
+
+    def _as_read(self, settings: Settings) -> tuple[Survey, AgeingError | None]:
+        arguments, _ = self._arguments(settings)
+        error = error_of_first_readings(arguments, arguments["ageing_error"])
+        return expand_survey(**as_first_read(arguments)), error
