@@ -101,7 +101,8 @@ _VALUES = """
     region=sigma_first,sigma_last classes=age stratum=area vessel=boat catch=caught
     catches=catches.csv predictions=predictions.csv length_weight=0.00002,3 pool=period cells=fleet
     weight_ratio=none otoliths=by-length variance=linearised year=2020 max_age=9 fleet=2 fleets=2
-    sexes=2 month=3 min_age=1 estimator=basic label=mine
+    sexes=2 month=3 min_age=1 estimator=basic label=mine merge_into=data.ss partition=retained
+    population_bins=10:200:2 error_definition=2 sample_sex=female sex_codes=2,1 fishery=trawl
     ess:bin_width=300 ess:by=area ess:haul=boat estimate:intervals=profile
     landings:ages=2:5+ landings:age_groups=4,6 landings:key=other-trips.csv
     strata=strata.csv sex=sex keep=0.6 per_bin=1 per_haul=2 lengths_per_haul=9 keep_hauls=0.5

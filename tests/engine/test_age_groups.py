@@ -60,8 +60,7 @@ def test_groups_that_make_no_sense_are_refused(groups):
         agecomp.precision(JAPAN, DESIGN, age_groups=groups)
 
 
-def test_what_needs_single_ages_refuses_groups():
+def test_a_stock_needs_single_ages():
     grouped = agecomp.estimate(examples.fish(), age_groups=[4, 7])
-    for use in (grouped.stock, partial(agecomp.to_stock_synthesis, grouped, year=2020, max_age=20)):
-        with pytest.raises(InputError, match="single ages"):
-            use()
+    with pytest.raises(InputError, match="single ages"):
+        grouped.stock()

@@ -41,11 +41,8 @@ def ages_of_readings(fit: ReaderFit, wanted: Wanted) -> Ages:
     fitted, read = fit._sample.fitted, fit._sample.read
     if len(fitted) > len(read) and not isinstance(fit.error, RoundedNormal):
         text = f"The error was fitted to true ages {fitted.first} to {fitted.last}, as was asked."
-        notes.append(
-            doubt(
-                f"{text} Only {read.first} to {read.last} were read, and over those it would differ."
-            )
-        )
+        text += f" Only {read.first} to {read.last} were read, and over those it would differ."
+        notes.append(doubt(text))
     return Ages(rows=rows, sample=fit._sample, notes=notes, error=fit.error)
 
 

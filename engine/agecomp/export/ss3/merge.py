@@ -164,13 +164,17 @@ def _our_definition(
     notes = [*data.pairing, *notes]
     for number, own in enumerate(ages.definitions, start=1):
         if np.allclose(own.values, definition.ravel(), rtol=1e-6, atol=0):
-            return number, [], [*notes, remark(f"That is the file's error definition {number}.")]
+            return number, [], [*notes, _numbered(number)]
     number = len(ages.definitions) + 1
     lines = _signed([number_line(row) for row in definition], [f"Definition {number}."])
     _, start, end = ages.definition_count
     last = ages.definitions[-1].end if ages.definitions else end
     changes = [Edit(start, end, str(number)), edits.after(file.text, last, lines)]
-    return number, changes, [*notes, remark(f"That is added as error definition {number}.")]
+    return number, changes, [*notes, _numbered(number)]
+
+
+def _numbered(definition: int) -> Note:
+    return remark(f"That is error definition {definition} in the merged file.")
 
 
 def _their_definition(ages: AgePart, data: Ages, number: int) -> list[Note]:
