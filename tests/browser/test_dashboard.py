@@ -101,6 +101,13 @@ def test_a_users_fish_give_their_composition(screen):
     saved = pd.read_csv(io.BytesIO(screen.save("csv")))
     assert saved["proportion"].tolist() == [0.25, 0.75]
 
+    screen.unfold("Assessment file")
+    screen.choose("export.to", "ss3-lengths")
+    screen.type("export.year", 2024)
+    expect(screen.page.locator(".ac-stale, progress")).to_have_count(0)
+    assert b"\n2024 7 1 0 0 36 0.25 " in screen.save("assessment")
+    expect(screen.field("export.note.0")).to_contain_text("taken to be in cm")
+
     screen.unfold("Rows to keep")
     screen.choose("fish.where.add", MARKUP)
     with screen.new_answer():

@@ -41,7 +41,7 @@ SAMPLE_SEX = Option(
     kind="choice",
     choices={"combined": "Both, combined", "female": "Female", "male": "Male"},
     group=ASSESSMENT_GROUP,
-    hint="",
+    hint="Automatic follows the groups, or a column that has only one sex.",
 )
 SEX_CODES = Option(
     "sex_codes",

@@ -59,8 +59,9 @@ class Exports:
         if has_error and chosen.holds_error:
             once = "Either way it is corrected only once."
             fields.append(select(PAIRING_KEY, "Ageing error", once, _PAIRINGS))
-        fields.append(button("save.assessment", "Download assessment file"))
-        return fold(TO.group, *fields, *self._note_fields(settings, result))
+        # Under the button, which ends the column, they would be out of sight.
+        fields += self._note_fields(settings, result)
+        return fold(TO.group, *fields, button("save.assessment", "Download assessment file"))
 
     def format_for(self, settings: Settings, of_lengths: bool) -> str:
         """The name of the one chosen, unless it does not suit such a result."""
@@ -92,11 +93,11 @@ class Exports:
         last_settings, last_result, notes = self._last
         if last_result is not result or last_settings != settings:
             return []
-        kinds = {"info": "remark", "warning": "warning", "serious": "serious"}
-        return [
-            Field(kinds[note.severity], f"{PREFIX}note.{place}", on_screen(note))
-            for place, note in enumerate(notes)
-        ]
+        fields = []
+        for place, note in enumerate(notes):
+            kind = "remark" if note.severity == "info" else "warning"
+            fields.append(Field(kind, f"{PREFIX}note.{place}", on_screen(note)))
+        return fields
 
 
 def _in_use(chosen: AssessmentFormat, settings: Settings) -> list[Option]:
@@ -112,5 +113,5 @@ def _in_use(chosen: AssessmentFormat, settings: Settings) -> list[Option]:
 
 
 def _control(option: Option) -> Field:
-    choices = {"": "Found unaided", **option.choices} if option.choices else {}
+    choices = {"": "Automatic", **option.choices} if option.choices else {}
     return control(option, key=PREFIX + option.name, options=choices)

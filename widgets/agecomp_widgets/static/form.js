@@ -59,10 +59,10 @@ function holdAxesWith(range) {
   });
 }
 
-// A line of text that may change at each move of a slider.
-function remark() {
+// A line of text. One that changes at each move of a slider is sent as a value.
+function remark(field) {
   const text = make("p");
-  return [[text], (value) => (text.textContent = value ?? "")];
+  return [[text], (value) => (text.textContent = value ?? field.label)];
 }
 
 // Each kind gives its elements, and a function that shows a value from Python.
@@ -307,6 +307,8 @@ function render({ model, el }) {
     for (const [parent, children] of contents) arrange(parent, children, parent.tagName === "DETAILS" ? 1 : 0);
     if (focused && !el.contains(document.activeElement)) document.getElementById(focused)?.focus();
     showValues();
+    // Notes about a download come in above its button, and would push it and themselves out of sight.
+    el.querySelector('[data-key^="save."] button:focus')?.scrollIntoView({ block: "nearest" });
     showErrors();
   }
 

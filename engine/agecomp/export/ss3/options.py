@@ -48,6 +48,7 @@ PARTITION = _option(
     "The part sampled (ss3). Unasked, retained for landings, or the fleet's own in a data file.",
     kind="choice",
     choices={"whole": "The whole catch", "discarded": "Discarded", "retained": "Retained"},
+    hint="Automatic is retained for landings, or else the fleet's own in a data file, or whole.",
 )
 POPULATION_BINS = _option(
     "population_bins",
