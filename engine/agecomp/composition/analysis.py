@@ -72,6 +72,7 @@ def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
         notes=notes,
         unit=fish.unit,
         corrected=corrected,
+        _were_chosen_by_age=request.sampling == "by-age",
         _sample=facts_of(fish, ages.fitted, ages.shown),
         _single_ages=dict(zip(named_groups, (each.proportions for each in solutions), strict=True)),
         _by_length=count_by_length(named_groups, ages.fitted),

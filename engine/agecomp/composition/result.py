@@ -83,6 +83,7 @@ class Composition(Result):
     aic: float | None = None
     _chances: Mapping[object, FishChances] = field(default_factory=dict)
     # For assessment files. The last two are by group, or under None alone.
+    _were_chosen_by_age: bool = False
     _sample: SampleFacts | None = None
     _single_ages: Mapping[object, Floats] = field(default_factory=dict)
     _by_length: Mapping[object, ByLength] = field(default_factory=dict)

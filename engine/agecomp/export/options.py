@@ -1,7 +1,8 @@
 """The options for saving a result, and those that assessment formats share."""
 
+from agecomp.ages import AgeRange
 from agecomp.errors import InputError
-from agecomp.options import Option
+from agecomp.options import AGES, Option
 
 OUTPUT = Option(
     "output", "File", "Write a .csv, .xlsx or .json file instead.", kind="file", group="Output"
@@ -58,3 +59,10 @@ def require(option: Option, value: int | None) -> int:
         cause = f"Give the assessment {option.label.lower()}, with " + option.mention()
         raise InputError(cause + ".", option.name)
     return value
+
+
+def check_model_covers(ages: AgeRange, max_age: int, setting: str = MAX_AGE.name) -> None:
+    if ages.last > max_age:
+        cause = f"The model's oldest age is {max_age}, and ours go on to {ages.last}. Pool the"
+        advice = " older fish with " + AGES.mention(f"{min(ages.first, max_age)}:{max_age}+") + "."
+        raise InputError(cause + advice, setting)

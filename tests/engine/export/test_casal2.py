@@ -91,3 +91,13 @@ def test_lengths_have_one_more_edge_than_values():
     assert block["type"] == ["process_removals_by_length"] and block["plus_group"] == ["false"]
     assert [float(edge) for edge in block["length_bins"][:-1]] == landed["length"].tolist()
     assert block["obs"][0][1:] == pytest.approx(landed["proportion"], abs=1e-7)
+
+
+def test_ages_outside_the_model_come_with_advice_and_folded_readings_with_a_warning():
+    with pytest.raises(InputError, match="--ages 5:17"):
+        to_casal2(AS_READ, min_age=5, max_age=20)
+    with pytest.raises(InputError, match="--ages 2:9"):
+        to_casal2(AS_READ, min_age=1, max_age=9)
+    older = agecomp.estimate(FISH, by="year", ages="5:9+")
+    assert "too many" in to_casal2(older, min_age=5, max_age=9, ageing_error=ERROR)
+    assert "too many" not in to_casal2(older, min_age=4, max_age=9, ageing_error=ERROR)

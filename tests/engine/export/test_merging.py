@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 import agecomp
 from agecomp import InputError, to_stock_synthesis
 from agecomp.cli.app import app
+from agecomp.export.formats import FORMATS
 from assessments import (
     AS_READ,
     ERROR,
@@ -202,3 +203,24 @@ def test_the_files_own_error_is_never_applied_twice_nor_dropped_in_silence():
 def test_what_cannot_be_merged_is_refused(text, how, cause):
     with pytest.raises(InputError, match=cause):
         merged(text, **how)
+
+
+@pytest.mark.parametrize(
+    ("old", "how", "words"),
+    [
+        (age_row(2021, 1, sex=3), {"sample_sex": "male"}, "of only one"),
+        (age_row(2021, 1), {"partition": "discarded"}, "of only a part"),
+        (age_row(2021, 1, month=9), {"month": 2}, "count twice"),
+    ],
+)
+def test_a_merge_warns_if_the_old_rows_were_of_other_fish(old, how, words):
+    def said(**how):
+        values = {"merge_into": io.BytesIO(data_file([old]).encode()), "year": 2021, **how}
+        return " ".join(FORMATS["ss3"].written(AS_READ, None, values).notes)
+
+    assert words in said(**how) and words not in said()
+
+
+def test_a_size_from_coarser_bins_than_the_files_is_said_to_be_so():
+    assert "coarser" in merged(data_file(), agecomp.estimate(FISH, by="year", ages="2:5+"))
+    assert "coarser" not in merged(data_file(), agecomp.estimate(FISH, by="year", ages="2:12+"))

@@ -235,3 +235,45 @@ def test_rows_alone_are_those_of_the_section():
     whole = rows_of(AS_READ)
     whole[:, 5] = 3
     assert alone.tolist() == whole.tolist()
+
+
+def test_a_mistyped_code_never_passes_one_sex_off_as_unsexed():
+    coded = agecomp.estimate(SEXED.assign(sex=np.resize([1, 2, 3], len(SEXED))), by="year,sex")
+    assert set(rows_of(coded, sexes=2, sex_codes="2,1")[:, 3]) == {0, 1, 2}
+    with pytest.raises(InputError, match="do not include both of 2 and 9"):
+        rows_of(coded, sexes=2, sex_codes="2,9")
+
+
+def test_a_few_tiny_unsexed_fish_of_one_age_stop_nothing():
+    tiny = pd.DataFrame({"year": 2021, "sex": "U", "length_cm": [6, 7, 7, 8], "age": 1})
+    result = agecomp.estimate(pd.concat([SEXED, tiny]), by="year,sex", bin_width=2)
+    rows = rows_of(result, sexes=2, conditional=True, population_bins="20:200:2")
+    assert rows[rows[:, 3] == 0, 6:9].tolist() == [[-1, -1, 4], [20, 20, 4]]
+
+
+@pytest.mark.parametrize(("unit", "width"), [("cm", 0.5), ("in", 0.7874)])
+def test_bins_that_lie_within_the_models_are_joined(unit, width):
+    lengths = (FISH["length_cm"] + 0.1) / {"cm": 1, "in": 2.54}[unit]
+    fish = FISH[["year", "age"]].assign(**{f"length_{unit}": lengths})
+    how = {"conditional": True, "population_bins": "10:200:2"}
+    rows = rows_of(agecomp.estimate(fish, by="year", bin_width=width), **how)
+    wanted = rows_of(agecomp.estimate(FISH, by="year", bin_width=2), **how)
+    assert np.array_equal(rows[2:], wanted[2:])
+
+
+def test_fish_chosen_by_age_are_no_ages_at_length():
+    result = agecomp.estimate(
+        agecomp.examples.fish(),
+        "known-growth",
+        growth=agecomp.examples.stock("sbt-japan"),
+        sampling="by-age",
+        intervals="wilson",
+    )
+    with pytest.raises(InputError, match="chosen by their age"):
+        rows_of(result, year=2021, conditional=True)
+
+
+def test_a_size_that_the_model_would_ignore_draws_a_warning():
+    few = agecomp.estimate(FISH.dropna().drop_duplicates("age").head(2), bin_width=200)
+    assert "all but ignore" in to_stock_synthesis(few, max_age=20, year=2021)
+    assert "all but ignore" not in to_stock_synthesis(AS_READ, max_age=20)

@@ -8,6 +8,7 @@ import numpy as np
 from agecomp import limits
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeRange
+from agecomp.arrays import Floats
 from agecomp.errors import InputError, check_number
 from agecomp.export.assessment_format import AssessmentFormat
 from agecomp.export.observed import gather
@@ -22,10 +23,12 @@ from agecomp.export.options import (
     SAMPLE_SEX,
     SEX_CODES,
     YEAR,
+    check_model_covers,
     require,
 )
-from agecomp.export.text import Written, commented, number_line, remark
-from agecomp.options import Option
+from agecomp.export.text import Written, commented, doubt, number_line, remark
+from agecomp.notes import Note
+from agecomp.options import AGES, Option
 
 MIN_AGE = Option(
     "min_age",
@@ -147,6 +150,8 @@ def _write(
     blocks = _Blocks(label, "age", _method_of_removal(fishery, data.is_landings), classes)
     error, error_notes = data.error_on(model_ages)
     notes = [*data.pairing, *error_notes, *young_fish_notes("Casal2", ages.first, kept)]
+    if ages.first == model_ages.first:
+        notes += _folded_readings(error, ages.first, kept)
     lines = [*_error_block(label, error, model_ages), *_observation_blocks(blocks, rows)]
     return commented(lines, [*notes, *data.notes, _TO_EDIT])
 
@@ -167,9 +172,25 @@ def _model_ages(min_age: int | None, max_age: int | None, ages: AgeRange) -> Age
     last = require(MAX_AGE, max_age)
     first = require(MIN_AGE, min_age)
     what = "The model's oldest age"
-    check_number(last, what, MAX_AGE.name, low=ages.last, high=limits.OLDEST_AGE, whole=True)
-    check_number(first, "The model's youngest age", MIN_AGE.name, high=ages.first, whole=True)
-    return AgeRange(int(first), int(last))
+    check_number(last, what, MAX_AGE.name, high=limits.OLDEST_AGE, whole=True)
+    check_number(first, "The model's youngest age", MIN_AGE.name, high=last, whole=True)
+    model = AgeRange(int(first), int(last))
+    check_model_covers(ages, model.last)
+    if ages.first < model.first:
+        cause = f"The model's youngest age is {model.first}, and ours start at {ages.first}. Leave"
+        wanted = f"{model.first}:{max(ages.last, model.first)}+"
+        raise InputError(
+            cause + " out the younger with " + AGES.mention(wanted) + ".", MIN_AGE.name
+        )
+    return model
+
+
+def _folded_readings(error: AgeingError | None, first: int, kept: Floats) -> list[Note]:
+    """For rows that start at the model's youngest age. Its table has no column for any younger."""
+    if error is None or kept.min() > 1 - 1e-9:
+        return []
+    text = f"The model counts any reading under {first} as {first}, and these rows leave them out."
+    return [doubt(text + " So it will expect too many of that age. Start the rows a year older.")]
 
 
 def _as_label(text: str) -> str:

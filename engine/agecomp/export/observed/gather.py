@@ -8,7 +8,14 @@ from agecomp.composition.result import Composition
 from agecomp.errors import InputError
 from agecomp.export.observed import of_estimate, of_landings, of_survey
 from agecomp.export.observed.groups import Wanted
-from agecomp.export.observed.kinds import AgedAtLength, Ages, Lengths, Numbers, check_sizes
+from agecomp.export.observed.kinds import (
+    AgedAtLength,
+    Ages,
+    Lengths,
+    Numbers,
+    check_sizes,
+    small_size_notes,
+)
 from agecomp.landings.result import Landings
 from agecomp.notes import Note
 from agecomp.survey.result import Survey
@@ -43,7 +50,8 @@ def ages_in(result: Exportable, error: AgeingError | None, wanted: Wanted) -> Ag
     if error is not None:
         require_as_read(found, "ageing_error")
     check_sizes(found.rows)
-    return replace(found, error=error)
+    notes = [*found.notes, *small_size_notes(found.rows, found.corrected)]
+    return replace(found, error=error, notes=notes)
 
 
 def require_as_read(ages: Ages, setting: str) -> None:
@@ -73,7 +81,7 @@ def lengths_in(result: Exportable, wanted: Wanted) -> Lengths:
     else:
         raise InputError("A fit of the readers has no lengths to write.", "output")
     check_sizes(found.rows)
-    return found
+    return replace(found, notes=[*found.notes, *small_size_notes(found.rows)])
 
 
 def aged_at_length_in(result: Exportable, wanted: Wanted) -> tuple[list[AgedAtLength], list[Note]]:

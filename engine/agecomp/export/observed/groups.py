@@ -47,9 +47,20 @@ class Wanted:
     def sex_of(self, label: object) -> str | None:
         """None if it is not known. A number never is, since 1 is male in some surveys only."""
         word = str(label).casefold()
-        return dict(zip(self._codes, (FEMALE, MALE), strict=False)).get(
-            word, _SEX_OF_WORD.get(word)
-        )
+        sex_of_code = dict(zip(self._codes, (FEMALE, MALE), strict=False))
+        return sex_of_code.get(word, _SEX_OF_WORD.get(word))
+
+    def sexes_of(self, labels: Sequence[object]) -> list[str] | None:
+        """None if they are not known to be sexes. Beside both codes, any other is unsexed."""
+        sexes = [self.sex_of(label) for label in labels]
+        found = {FEMALE, MALE}.intersection(sexes)
+        has_both_codes = bool(self.sex_codes) and len(found) == 2
+        if None not in sexes or has_both_codes:
+            return [sex or COMBINED for sex in sexes] if found else None
+        if self.sex_codes:  # One of them is mistyped, and a whole sex would pass for unsexed.
+            cause = f"The sexes are coded {listing(labels, 6)}, which do not include both of"
+            raise InputError(f"{cause} {listing(self._codes)}.", SEX_CODES.name)
+        return None
 
 
 class Stamp(NamedTuple):
@@ -105,16 +116,15 @@ def _sexes_of(labels: list[str], groups: Sequence[Any], wanted: Wanted) -> dict[
     """`labels` are what is left of the groups' names without their years."""
     if labels == [""]:
         return {"": COMBINED}
-    sexes = {label: wanted.sex_of(label) for label in labels}
-    has_a_sex = bool({FEMALE, MALE} & set(sexes.values()))
-    if not has_a_sex or (None in sexes.values() and not wanted.sex_codes):
+    sexes = wanted.sexes_of(labels)
+    if sexes is None:
         cause = (
             f"An assessment file needs groups that are years or sexes, not {listing(groups, 4)}."
         )
         advice = " If those are codes for the sexes, give " + SEX_CODES.mention() + "."
         raise InputError(cause + advice, YEAR.name)
     refuse_one_sex_for_all(wanted)
-    return {label: sex or COMBINED for label, sex in sexes.items()}
+    return dict(zip(labels, sexes, strict=True))
 
 
 def refuse_one_sex_for_all(wanted: Wanted) -> None:

@@ -10,11 +10,15 @@ from agecomp.ageing_error import AgeingError, ErrorMatrix, RoundedNormal, extend
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats
 from agecomp.errors import InputError
+from agecomp.export.observed.groups import FEMALE, MALE
 from agecomp.export.options import AS_READ
 from agecomp.export.text import doubt, remark
 from agecomp.notes import Note
 from agecomp.sample_facts import SampleFacts
 from agecomp.units import CENTIMETRES
+from agecomp.wording import Message, listing
+
+SLIGHT_SIZE = 3
 
 
 class Observed(NamedTuple):
@@ -24,6 +28,10 @@ class Observed(NamedTuple):
     sex: str
     values: Floats  # A row of classes, or two if it is of `BOTH` sexes. Only their shares matter.
     size: float  # The random fish that it is worth.
+
+    @property
+    def name(self) -> str:
+        return f"{self.year} {self.sex}" if self.sex in (FEMALE, MALE) else str(self.year)
 
 
 class AgedAtLength(NamedTuple):
@@ -119,8 +127,18 @@ def in_centimetres(edges: Floats, unit: str) -> tuple[Floats, list[Note]]:
 def check_sizes(rows: Iterable[Observed]) -> None:
     for row in rows:
         if not 0 < row.size < np.inf:
-            cause = f"{row.year} has no variance, so it has no effective sample size to write."
+            cause = f"{row.name} has no variance, so it has no effective sample size to write."
             raise InputError(cause, "output")
+
+
+def small_size_notes(rows: Iterable[Observed], corrected: bool = False) -> list[Note]:
+    small = [f"{row.name} ({row.size:.2g})" for row in rows if row.size < SLIGHT_SIZE]
+    if not small:
+        return []
+    text = Message(f"A model will all but ignore the tiny sample size of {listing(small, 4)}.")
+    if corrected:
+        text += " Correction can cost that much. Write the ages with " + AS_READ.mention() + "."
+    return [doubt(text)]
 
 
 class WithoutTheYoung(NamedTuple):

@@ -1,5 +1,7 @@
 """The observations in an age composition, and in a fit of readers."""
 
+import numpy as np
+
 from agecomp.ageing.readers import ReaderFit
 from agecomp.ageing_error import RoundedNormal
 from agecomp.composition.by_length import ByLength
@@ -10,16 +12,21 @@ from agecomp.export.observed.groups import Stamp, Wanted, stamp_groups
 from agecomp.export.observed.kinds import AgedAtLength, Ages, Lengths, Observed, in_centimetres
 from agecomp.export.text import doubt
 from agecomp.notes import Note
+from agecomp.sample_facts import SampleFacts
 
 
 def ages(result: Composition, wanted: Wanted) -> Ages:
     assert result._sample is not None
     stamps, notes = _stamps(result, wanted)
     sizes = dict(zip(result._single_ages, result.effective_size, strict=True))
-    rows = [
-        Observed(*stamp, result._single_ages[group][None, :], sizes[group])
-        for group, stamp in stamps.items()
-    ]
+    rows = []
+    for group, stamp in stamps.items():
+        row = Observed(*stamp, result._single_ages[group][None, :], sizes[group])
+        if _is_one_age(row, result._sample):
+            row = row._replace(size=_otoliths_of(result, group))
+            text = f"The fish of {group or row.name} are all of one age, which shows no variance."
+            notes.append(doubt(text + " Their sample size is the number aged."))
+        rows.append(row)
     return Ages(
         rows=rows,
         sample=result._sample,
@@ -59,6 +66,11 @@ def lengths(result: Composition, wanted: Wanted) -> Lengths:
 
 
 def aged_at_length(result: Composition, wanted: Wanted) -> tuple[list[AgedAtLength], list[Note]]:
+    if result._were_chosen_by_age:
+        cause = (
+            "These fish were chosen by their age, so they are no sample of the ages at a length."
+        )
+        raise InputError(cause, "conditional")
     stamps, _ = _stamps(result, wanted)
     worths = dict(zip(result._single_ages, result.aged_worth, strict=True))
     tables = []
@@ -67,6 +79,16 @@ def aged_at_length(result: Composition, wanted: Wanted) -> tuple[list[AgedAtLeng
         edges, notes = in_centimetres(counts.edges, result.unit)
         tables.append(AgedAtLength(*stamp, edges, counts.aged, worths[group]))
     return tables, notes
+
+
+def _is_one_age(row: Observed, sample: SampleFacts) -> bool:
+    shown = row.values @ sample.shown.pooling(sample.fitted.values).T
+    return bool(np.isclose(shown.max(), 1))
+
+
+def _otoliths_of(result: Composition, group: object) -> float:
+    aged = result.aged if group is None else result.aged.xs(group)
+    return float(aged.to_numpy().sum())
 
 
 def _stamps(result: Composition, wanted: Wanted) -> tuple[dict[object, Stamp], list[Note]]:

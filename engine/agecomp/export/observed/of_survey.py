@@ -113,13 +113,12 @@ def _sexes(result: Survey, wanted: Wanted) -> list[str]:
     if not prepared.settings.sex:
         return []
     names = prepared.classes.sexes.names
-    sexes = [wanted.sex_of(name) for name in names]
-    has_a_sex = FEMALE in sexes or MALE in sexes
-    if not has_a_sex or (None in sexes and not wanted.sex_codes):
+    sexes = wanted.sexes_of(names)
+    if sexes is None:
         cause = f"Which of {listing(names)} are the females and males? Say with "
         advice = SEX_CODES.mention() + ", or leave out " + SEX.mention() + "."
         raise InputError(cause + advice, SEX_CODES.name)
-    return [sex or COMBINED for sex in sexes]
+    return sexes
 
 
 def _compositions(result: Survey, wanted: Wanted) -> tuple[list[Observed], list[Note]]:
@@ -138,10 +137,11 @@ def _compositions(result: Survey, wanted: Wanted) -> tuple[list[Observed], list[
             sex, values = _with_the_unsexed_shared(values, sexes)
         rows.append(Observed(year, sex, values, size_of[group]))
     if most_unsexed:
-        text = f"Unsexed fish, up to {100 * most_unsexed:.3g}% of a year, were given the sex ratio"
-        notes.append(
-            doubt(text + " of their own class, or an even one where it has no sexed fish.")
-        )
+        given = "the sex ratio of their own class, or an even one where it has no sexed fish"
+        if rows[0].sex != BOTH:
+            given = f"the only sex that was seen, {rows[0].sex}"
+        text = f"Unsexed fish, up to {100 * most_unsexed:.3g}% of a year, were given {given}."
+        notes.append(doubt(text))
     return rows, notes
 
 

@@ -13,7 +13,7 @@ from agecomp.file_options import LENGTH_UNIT
 from agecomp.options import BIN_WIDTH
 from agecomp.wording import listing
 
-SAME_LENGTH = 1e-6
+SAME_LENGTH = 1e-3  # Loose enough for a bin width in inches, given to four decimals.
 
 
 def even_bins(first: float, last: float, width: float) -> Floats:
@@ -51,20 +51,18 @@ class Covered(NamedTuple):
 def covering(population: Floats, edges: Floats, counts: Floats) -> Covered:
     """`counts` is our bins × ages. Empty bins are left out.
 
-    The model's end bins take the tails, so any of ours that share one are joined.
+    Any of ours that lie within one of the model's are joined. Its end bins take the tails.
     """
     has_fish = counts.any(axis=1)
     lower, upper, counts = edges[:-1][has_fish], edges[1:][has_fish], counts[has_fish]
-    ours = np.union1d(lower, upper)
-    is_inside = (ours > population[0]) & (ours < population[-1])
-    is_astray = is_inside & (np.abs(ours[:, None] - population).min(axis=1) > SAME_LENGTH)
-    _refuse_other_unit(lower, upper, counts.sum(axis=1), population)
-    if is_astray.any():
-        _refuse_misfit(
-            f"Our bins have edges at {_lengths(ours[is_astray])}", "population", population
-        )
     first = _bin_of(lower + SAME_LENGTH, population)
     last = _bin_of(upper - SAME_LENGTH, population)
+    ours = np.union1d(lower[first < last], upper[first < last])
+    is_inside = (ours > population[0]) & (ours < population[-1])
+    is_astray = is_inside & (np.abs(ours[:, None] - population).min(axis=1) > SAME_LENGTH)
+    if is_astray.any():
+        finding = f"Our bins have edges at {_lengths(ours[is_astray])}"
+        _refuse_misfit(finding, "population", population)
     last[population[last] <= 0] = 1  # An upper bound of 0 would mean every length.
     starts_a_row = np.append(True, first[1:] > last[:-1])
     ends_a_row = np.append(starts_a_row[1:], True)
@@ -76,7 +74,6 @@ def into_data_bins(bins: Floats, edges: Floats, values: Floats) -> Floats:
     """From sexes × our bins, to sexes × the model's data bins, whose ends take the tails."""
     lower, upper = edges[:-1], edges[1:]
     fish = values.sum(axis=0)
-    _refuse_other_unit(lower, upper, fish, bins)
     place = _bin_of(lower + SAME_LENGTH, bins)
     is_split = (fish > 0) & (place != _bin_of(upper - SAME_LENGTH, bins))
     if is_split.any():
@@ -98,8 +95,9 @@ def _refuse_misfit(finding: str, kind: str, bins: Floats) -> None:
     raise InputError(cause + advice, BIN_WIDTH.name)
 
 
-def _refuse_other_unit(lower: Floats, upper: Floats, fish: Floats, bins: Floats) -> None:
-    is_outside = (upper <= bins[0]) | (lower > bins[-1])
+def refuse_other_unit(bins: Floats, edges: Floats, fish: Floats) -> None:
+    """`fish` are of all the rows together, since one may be of the smallest fish alone."""
+    is_outside = (edges[1:] <= bins[0]) | (edges[:-1] > bins[-1])
     if fish[is_outside].sum() > fish.sum() / 2:
         cause = f"Most of these fish are outside the model's bins, {bins[0]:g} to {bins[-1]:g} cm."
         advice = " If their lengths are not in cm, give " + LENGTH_UNIT.mention() + "."

@@ -12,11 +12,18 @@ from agecomp.arrays import Floats
 from agecomp.errors import InputError, check_number
 from agecomp.export.observed.gather import require_as_read
 from agecomp.export.observed.kinds import AgedAtLength, Ages, Lengths, smoothing_notes
+from agecomp.export.options import check_model_covers
 from agecomp.export.ss3 import edits
 from agecomp.export.ss3.data_file import AgePart, DataFile, Rows
 from agecomp.export.ss3.edits import Edit
 from agecomp.export.ss3.length_bins import SAME_LENGTH, parse_population_bins
-from agecomp.export.ss3.old_rows import OldRow, heading_among, replaced_by, rows_of_fleet
+from agecomp.export.ss3.old_rows import (
+    OldRow,
+    coverage_notes,
+    heading_among,
+    replaced_by,
+    rows_of_fleet,
+)
 from agecomp.export.ss3.options import ERROR_DEFINITION, FLEET, MERGE_INTO, Request
 from agecomp.export.ss3.rows import (
     Heading,
@@ -29,6 +36,8 @@ from agecomp.export.ss3.rows import (
 from agecomp.export.ss3.sections import whole_age_section
 from agecomp.export.text import Written, doubt, number_line, one_line, remark
 from agecomp.notes import Note
+from agecomp.options import AGE_GROUPS, AGES
+from agecomp.sample_facts import SampleFacts
 from agecomp.wording import counted, named
 
 FORECAST_YEARS = 50  # Rows beyond so many stop the run.
@@ -50,9 +59,10 @@ def merge_lengths(file: DataFile, data: Lengths, request: Request) -> Written:
     old = rows_of_fleet(file.lengths.observed.rows, request.fleet)
     heading = heading_among(old, new, file, request, data.is_landings)
     replaced = replaced_by(new, heading, old, file)
-    notes = [*_what_changed(file, heading, new, replaced), *data.notes]
-    changes = _row_edits(file, file.lengths.observed, heading, new, replaced, notes)
-    return Written(edits.edited(file.text, changes), notes)
+    news = _what_changed(file, heading, new, replaced)
+    news += coverage_notes(new, heading, old, replaced, file)
+    changes = _row_edits(file, file.lengths.observed, heading, new, replaced, data.notes)
+    return Written(edits.edited(file.text, changes), [*news, *data.notes])
 
 
 def merge_ages(file: DataFile, data: Ages, tables: list[AgedAtLength], request: Request) -> Written:
@@ -70,6 +80,8 @@ def merge_ages(file: DataFile, data: Ages, tables: list[AgedAtLength], request: 
     old = rows_of_fleet(file.ages.observed.rows, request.fleet)
     heading = heading_among(old, new, file, request, data.is_landings)
     replaced = replaced_by(new, heading, old, file)
+    news = _what_changed(file, heading, new, replaced)
+    news += coverage_notes(new, heading, old, replaced, file)
     if request.error_definition is None:
         number, changes, error_notes = _our_definition(file, file.ages, data)
         error_notes += _error_lost(file.ages, data, replaced or old)
@@ -77,11 +89,21 @@ def merge_ages(file: DataFile, data: Ages, tables: list[AgedAtLength], request: 
         number, changes = int(request.error_definition), []
         error_notes = _their_definition(file.ages, data, number)
     heading = replace(heading, definition=number)
-    notes = [*_what_changed(file, heading, new, replaced), *error_notes, *data.notes]
-    if bins.values.tolist() != data.sample.shown.values.tolist():
-        notes.append(remark(f"The ages are in the file's own bins, {bins.first} to {bins.last}."))
+    notes = [*error_notes, *data.notes, *_other_bins(bins, data.sample)]
     changes += _row_edits(file, file.ages.observed, heading, new, replaced, notes)
-    return Written(edits.edited(file.text, changes), notes)
+    return Written(edits.edited(file.text, changes), [*news, *notes])
+
+
+def _other_bins(bins: AgeRange, sample: SampleFacts) -> list[Note]:
+    """The sample size is that of the ages as they were shown."""
+    if np.array_equal(bins.values, sample.shown.values):
+        return []
+    text = f"The ages are in the file's own bins, {bins.first} to {bins.last}."
+    splits_ours = (bins.values > sample.read.first) & (bins.values <= sample.read.last)
+    if np.isin(bins.values[splits_ours], sample.shown.values[1:]).all():
+        return [remark(text)]
+    text += " The sample size is that of our coarser ones. For theirs, leave out "
+    return [doubt(text + AGES.mention() + " and " + AGE_GROUPS.mention() + ".")]
 
 
 def _check_model(file: DataFile, request: Request) -> None:
@@ -143,17 +165,16 @@ def _with_first_ages(file: DataFile, data: Ages, new: list[Row], request: Reques
     if request.error_definition is not None:
         raise InputError(f"{file.name} has no ageing-error definition.", ERROR_DEFINITION.name)
     bins = data.sample.shown
-    if bins.last > file.max_age:
-        cause = f"The model's ages end at {file.max_age}, and ours at {bins.last}. Pool the oldest."
-        raise InputError(cause, MERGE_INTO.name)
+    check_model_covers(bins, file.max_age, MERGE_INTO.name)
     heading = heading_among([], new, file, request, data.is_landings)
     definition, error_notes = error_definition(data, file.max_age)
-    notes = [*_what_changed(file, heading, new, []), *data.pairing, *error_notes, *data.notes]
+    news = _what_changed(file, heading, new, [])
+    notes = [*data.pairing, *error_notes, *data.notes]
     lines = [heading.line(row) for row in new]
     section = whole_age_section(bins.values, definition, len(file.fleet_names), lines)
     _, start, end = file.age_bin_count
     change = edits.replacing(file.text, start, end, _signed(section, notes))
-    return Written(edits.edited(file.text, [change]), notes)
+    return Written(edits.edited(file.text, [change]), [*news, *notes])
 
 
 def _our_definition(
@@ -209,6 +230,7 @@ def _error_lost(ages: AgePart, data: Ages, old: list[OldRow]) -> list[Note]:
 def _what_changed(
     file: DataFile, heading: Heading, new: list[Row], replaced: list[OldRow]
 ) -> list[Note]:
+    """It is news of this run and no fact about the file, so it is not written there."""
     years = sorted({row.year for row in new})
     if years[0] < file.first_year or years[-1] > file.last_year + FORECAST_YEARS:
         cause = f"{file.name} runs from {file.first_year} to {file.last_year}, and these rows are"
@@ -238,8 +260,7 @@ def _row_edits(
     waiting: dict[int, list[str]] = {}
     for row in new:
         waiting.setdefault(row.year, []).append(heading.line(row))
-    # What was replaced is news of this run, and no fact about the file.
-    waiting = {year: _signed(lines, notes[1:]) for year, lines in waiting.items()}
+    waiting = {year: _signed(lines, notes) for year, lines in waiting.items()}
     changes = [
         edits.replacing(file.text, row.span.start, row.span.end, waiting.pop(row.year, []))
         for row in replaced

@@ -10,6 +10,8 @@ from agecomp.export.observed.groups import FEMALE, MALE
 from agecomp.export.ss3.data_file import DataFile, Span
 from agecomp.export.ss3.options import MERGE_INTO, MONTH, PARTITION, PARTITION_CODES, Request
 from agecomp.export.ss3.rows import SEX_CODES, USUAL_MONTH, Heading, Row, sexes_for
+from agecomp.export.text import doubt
+from agecomp.notes import Note
 from agecomp.options import Option
 from agecomp.wording import listing
 
@@ -84,6 +86,28 @@ def replaced_by(
             cause = f"In {file.name}, this fleet's row for {row.year} is part of a super-period."
             raise InputError(cause + " Take that apart first.", MERGE_INTO.name)
     return replaced
+
+
+def coverage_notes(
+    new: list[Row], heading: Heading, old: list[OldRow], replaced: list[OldRow], file: DataFile
+) -> list[Note]:
+    """Where the old rows that go, or those that stay, may not be of the same fish as ours."""
+    notes = []
+    sexes_in: dict[int, set[str]] = {}
+    for row in new:
+        sexes_in.setdefault(row.year, set()).add(row.sex)
+    of_one_sex = {year for year, sexes in sexes_in.items() if sexes in ({FEMALE}, {MALE})}
+    if any(row.year in of_one_sex and row.sex not in _OTHER_SEX.values() for row in replaced):
+        notes.append(doubt("Rows of both sexes were replaced by ours, which are of only one."))
+    if heading.partition != WHOLE_CATCH and any(row.partition == WHOLE_CATCH for row in replaced):
+        text = "Rows of the whole catch were replaced by ours, which are of only a part. If the"
+        advice = " fleet discards nothing, give " + PARTITION.mention("whole") + "."
+        notes.append(doubt(text + advice))
+    season = _season_of(heading.month, file)
+    if any(row.year in sexes_in and _season_of(row.month, file) != season for row in old):
+        text = f"Ours are written for season {season + 1}, and the other seasons' rows stay. If"
+        notes.append(doubt(text + " ours are of the whole year, those fish now count twice."))
+    return notes
 
 
 def _season_of(month: float, file: DataFile) -> int:

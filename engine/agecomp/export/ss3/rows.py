@@ -13,7 +13,7 @@ from agecomp.errors import InputError
 from agecomp.export.normal_error import normal_at_age
 from agecomp.export.observed.groups import BOTH, COMBINED, FEMALE, MALE
 from agecomp.export.observed.kinds import AgedAtLength, Ages, Lengths
-from agecomp.export.ss3.length_bins import covering, into_data_bins
+from agecomp.export.ss3.length_bins import covering, into_data_bins, refuse_other_unit
 from agecomp.export.ss3.options import SEXES
 from agecomp.export.text import number_line, remark
 from agecomp.notes import Note
@@ -67,6 +67,7 @@ def sexes_for(rows: Iterable[Row], of_the_model: int | None) -> int:
 
 
 def length_rows(data: Lengths, bins: Floats) -> list[Row]:
+    refuse_other_unit(bins, data.edges, np.vstack([row.values for row in data.rows]).sum(axis=0))
     return [
         Row(year, sex, size, into_data_bins(bins, data.edges, values) / values.sum())
         for year, sex, values, size in data.rows
@@ -88,6 +89,8 @@ def conditional_rows(
 
     `pooling` is the file's age bins × single ages.
     """
+    all_aged = np.hstack([table.counts for table in tables]).sum(axis=1)
+    refuse_other_unit(population, tables[0].edges, all_aged)
     rows = []
     for table in tables:
         if not table.counts.any():

@@ -4,9 +4,8 @@ import numpy as np
 
 from agecomp.ageing_error import in_words
 from agecomp.arrays import Floats
-from agecomp.errors import check_number
 from agecomp.export.observed.kinds import AgedAtLength, Ages, Lengths, smoothing_notes
-from agecomp.export.options import MAX_AGE, require
+from agecomp.export.options import MAX_AGE, check_model_covers, require
 from agecomp.export.ss3.length_bins import even_bins, parse_population_bins
 from agecomp.export.ss3.options import PARTITION_CODES, POPULATION_BINS, Request
 from agecomp.export.ss3.rows import (
@@ -65,7 +64,7 @@ def age_section(data: Ages, tables: list[AgedAtLength], request: Request) -> Wri
         return commented(lines, [*_pairing_of_rows(data, request), *notes, remark(needs)])
 
     max_age = int(require(MAX_AGE, request.max_age))
-    check_number(max_age, "The model's oldest age", MAX_AGE.name, low=bins.last)
+    check_model_covers(bins, max_age)
     definition, error_notes = error_definition(data, max_age)
     section = whole_age_section(bins.values, definition, request.fleets or request.fleet, lines)
     return commented(section, [*data.pairing, *error_notes, *notes])
@@ -116,8 +115,8 @@ def _population_bins(tables: list[AgedAtLength], request: Request) -> tuple[Floa
     edges = tables[0].edges
     population = even_bins(np.floor(edges[0]), np.ceil(edges[-1]), 1.0)
     text = (
-        f"These rows are for population bins of 1 cm, from {population[0]:g} cm or less. With any"
-        " others they are wrong, or stop the run. Give yours with "
+        f"These rows are for population bins of 1 cm that cover {population[0]:g} to"
+        f" {population[-1]:g} cm. With any others they are wrong, or stop the run. Give yours with "
     )
     return population, [doubt(text + POPULATION_BINS.mention() + ".")]
 
