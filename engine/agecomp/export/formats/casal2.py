@@ -177,11 +177,10 @@ def _model_ages(min_age: int | None, max_age: int | None, ages: AgeRange) -> Age
     model = AgeRange(int(first), int(last))
     check_model_covers(ages, model.last)
     if ages.first < model.first:
-        cause = f"The model's youngest age is {model.first}, and ours start at {ages.first}. Leave"
+        cause = f"The model's youngest age is {model.first}, and ours start at {ages.first}."
         wanted = f"{model.first}:{max(ages.last, model.first)}+"
-        raise InputError(
-            cause + " out the younger with " + AGES.mention(wanted) + ".", MIN_AGE.name
-        )
+        advice = " Leave out the younger fish with " + AGES.mention(wanted) + "."
+        raise InputError(cause + advice, MIN_AGE.name)
     return model
 
 

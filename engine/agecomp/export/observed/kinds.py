@@ -16,7 +16,7 @@ from agecomp.export.text import doubt, remark
 from agecomp.notes import Note
 from agecomp.sample_facts import SampleFacts
 from agecomp.units import CENTIMETRES
-from agecomp.wording import Message, listing
+from agecomp.wording import listing
 
 SLIGHT_SIZE = 3
 
@@ -135,7 +135,7 @@ def small_size_notes(rows: Iterable[Observed], corrected: bool = False) -> list[
     small = [f"{row.name} ({row.size:.2g})" for row in rows if row.size < SLIGHT_SIZE]
     if not small:
         return []
-    text = Message(f"A model will all but ignore the tiny sample size of {listing(small, 4)}.")
+    text = f"A model will all but ignore the tiny sample size of {listing(small, 4)}."
     if corrected:
         text += " Correction can cost that much. Write the ages with " + AS_READ.mention() + "."
     return [doubt(text)]

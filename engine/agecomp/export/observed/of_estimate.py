@@ -67,9 +67,7 @@ def lengths(result: Composition, wanted: Wanted) -> Lengths:
 
 def aged_at_length(result: Composition, wanted: Wanted) -> tuple[list[AgedAtLength], list[Note]]:
     if result._were_chosen_by_age:
-        cause = (
-            "These fish were chosen by their age, so they are no sample of the ages at a length."
-        )
+        cause = "These fish were chosen by their age, so they are no sample of ages at length."
         raise InputError(cause, "conditional")
     stamps, _ = _stamps(result, wanted)
     worths = dict(zip(result._single_ages, result.aged_worth, strict=True))
