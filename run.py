@@ -81,8 +81,8 @@ def parallel_options(options: list[str]) -> list[str]:
     """The options that share the tests between the cores, unless the user's rule that out."""
     if ONE_PROCESS_OPTIONS.intersection(options):
         return []
-    # One more than the cores, since the browser's tests spend much of their time waiting.
-    workers = min(usable_cores() + 1, MOST_TEST_WORKERS)
+    # No more than the cores, since a browser's test keeps more than one of them busy.
+    workers = min(usable_cores(), MOST_TEST_WORKERS)
     return [f"--numprocesses={workers}", "--dist=worksteal"]
 
 

@@ -44,7 +44,7 @@ def installed(run):
     return [call.args[0][-1] for call in run.subprocess.call.call_args_list]
 
 
-@pytest.mark.parametrize(("cores", "workers"), [(1, 2), (2, 3), (64, 4)])
+@pytest.mark.parametrize(("cores", "workers"), [(1, 1), (2, 2), (64, 4)])
 def test_the_tests_share_the_cores_with_one_thread_each(run, cores, workers):
     run.usable_cores.return_value = cores
     run.main(["test"])

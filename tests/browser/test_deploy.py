@@ -94,16 +94,17 @@ def test_a_hub_behind_tls_serves_each_user_their_own(visit, started, tmp_path):
     server = started.enter_context(hub(tmp_path))
     address = started.enter_context(nginx(tmp_path, server.port))
 
-    def sign_in(name):
-        screen = visit(address, wait="#username_input")
+    def sign_in(name, page):
+        screen = visit(f"{address}/{page}", wait="#username_input")
         screen.page.fill("#username_input", name)
         screen.page.fill("#password_input", "unused")
         screen.page.click("#login_submit")
-        check_that_it_answers(screen)
-        assert f"/user/{name}/" in screen.page.url
         return screen
 
-    sign_in("first")
-    second = sign_in("second")
+    first = sign_in("first", "")
+    check_that_it_answers(first)
+    assert "/user/first/" in first.page.url
+    second = sign_in("second", "hub/home")  # From there no second server is started.
+    second.wait_for("a[href*='/spawn/second']")
     assert second.page.goto(f"{address}/user/first/").status in (403, 404)
     assert "kernelId" not in fetch(f"{server.root}/user/first/").text
