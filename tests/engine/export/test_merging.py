@@ -13,7 +13,6 @@ from typer.testing import CliRunner
 import agecomp
 from agecomp import InputError, to_stock_synthesis
 from agecomp.cli.app import app
-from agecomp.export.formats import FORMATS
 from assessments import (
     AS_READ,
     ERROR,
@@ -214,11 +213,8 @@ def test_what_cannot_be_merged_is_refused(text, how, cause):
     ],
 )
 def test_a_merge_warns_if_the_old_rows_were_of_other_fish(old, how, words):
-    def said(**how):
-        values = {"merge_into": io.BytesIO(data_file([old]).encode()), "year": 2021, **how}
-        return " ".join(FORMATS["ss3"].written(AS_READ, None, values).notes)
-
-    assert words in said(**how) and words not in said()
+    assert words in merged(data_file([old]), year=2021, **how)
+    assert words not in merged(data_file([old]), year=2021)
 
 
 def test_a_size_from_coarser_bins_than_the_files_is_said_to_be_so():

@@ -59,10 +59,11 @@ def merge_lengths(file: DataFile, data: Lengths, request: Request) -> Written:
     old = rows_of_fleet(file.lengths.observed.rows, request.fleet)
     heading = heading_among(old, new, file, request, data.is_landings)
     replaced = replaced_by(new, heading, old, file)
+    notes = [*_year_notes(file, new), *coverage_notes(new, heading, old, replaced, file)]
+    notes += data.notes
+    changes = _row_edits(file, file.lengths.observed, heading, new, replaced, notes)
     news = _what_changed(file, heading, new, replaced)
-    news += coverage_notes(new, heading, old, replaced, file)
-    changes = _row_edits(file, file.lengths.observed, heading, new, replaced, data.notes)
-    return Written(edits.edited(file.text, changes), [*news, *data.notes])
+    return Written(edits.edited(file.text, changes), [news, *notes])
 
 
 def merge_ages(file: DataFile, data: Ages, tables: list[AgedAtLength], request: Request) -> Written:
@@ -80,8 +81,7 @@ def merge_ages(file: DataFile, data: Ages, tables: list[AgedAtLength], request: 
     old = rows_of_fleet(file.ages.observed.rows, request.fleet)
     heading = heading_among(old, new, file, request, data.is_landings)
     replaced = replaced_by(new, heading, old, file)
-    news = _what_changed(file, heading, new, replaced)
-    news += coverage_notes(new, heading, old, replaced, file)
+    notes = [*_year_notes(file, new), *coverage_notes(new, heading, old, replaced, file)]
     if request.error_definition is None:
         number, changes, error_notes = _our_definition(file, file.ages, data)
         error_notes += _error_lost(file.ages, data, replaced or old)
@@ -89,9 +89,10 @@ def merge_ages(file: DataFile, data: Ages, tables: list[AgedAtLength], request: 
         number, changes = int(request.error_definition), []
         error_notes = _their_definition(file.ages, data, number)
     heading = replace(heading, definition=number)
-    notes = [*error_notes, *data.notes, *_other_bins(bins, data.sample)]
+    notes += [*error_notes, *data.notes, *_other_bins(bins, data.sample)]
     changes += _row_edits(file, file.ages.observed, heading, new, replaced, notes)
-    return Written(edits.edited(file.text, changes), [*news, *notes])
+    news = _what_changed(file, heading, new, replaced)
+    return Written(edits.edited(file.text, changes), [news, *notes])
 
 
 def _other_bins(bins: AgeRange, sample: SampleFacts) -> list[Note]:
@@ -169,12 +170,12 @@ def _with_first_ages(file: DataFile, data: Ages, new: list[Row], request: Reques
     heading = heading_among([], new, file, request, data.is_landings)
     definition, error_notes = error_definition(data, file.max_age)
     news = _what_changed(file, heading, new, [])
-    notes = [*data.pairing, *error_notes, *data.notes]
+    notes = [*_year_notes(file, new), *data.pairing, *error_notes, *data.notes]
     lines = [heading.line(row) for row in new]
     section = whole_age_section(bins.values, definition, len(file.fleet_names), lines)
     _, start, end = file.age_bin_count
     change = edits.replacing(file.text, start, end, _signed(section, notes))
-    return Written(edits.edited(file.text, [change]), [*news, *notes])
+    return Written(edits.edited(file.text, [change]), [news, *notes])
 
 
 def _our_definition(
@@ -227,25 +228,24 @@ def _error_lost(ages: AgePart, data: Ages, old: list[OldRow]) -> list[Note]:
     return [doubt(text + " have none. To keep it, give " + ERROR_DEFINITION.mention() + ".")]
 
 
-def _what_changed(
-    file: DataFile, heading: Heading, new: list[Row], replaced: list[OldRow]
-) -> list[Note]:
-    """It is news of this run and no fact about the file, so it is not written there."""
+def _year_notes(file: DataFile, new: list[Row]) -> list[Note]:
     years = sorted({row.year for row in new})
     if years[0] < file.first_year or years[-1] > file.last_year + FORECAST_YEARS:
         cause = f"{file.name} runs from {file.first_year} to {file.last_year}, and these rows are"
         raise InputError(f"{cause} for {named('year', years, 4)}.", "year")
-    text = (
+    if years[-1] > file.last_year:
+        return [doubt(f"Rows after {file.last_year} are not fitted until you move the end year.")]
+    return []
+
+
+def _what_changed(file: DataFile, heading: Heading, new: list[Row], replaced: list[OldRow]) -> Note:
+    """It is news of this run and no fact about the file, so it is not written there."""
+    years = sorted({row.year for row in new})
+    return remark(
         f"Fleet {heading.fleet} ({file.fleet_names[heading.fleet - 1]}), {named('year', years, 4)}:"
         f" {counted(len(new), 'row')} in place of {len(replaced)}, with month {heading.month:g} and"
         f" partition {heading.partition}."
     )
-    notes = [remark(text)]
-    if years[-1] > file.last_year:
-        notes.append(
-            doubt(f"Rows after {file.last_year} are not fitted until you move the end year.")
-        )
-    return notes
 
 
 def _row_edits(
