@@ -51,6 +51,13 @@ def log_odds_limits(proportions: Floats, se: Floats, fish: float, z: float | Flo
     return np.minimum(lower, proportions), np.maximum(upper, proportions.clip(None, 1))
 
 
+def random_fish_worth(
+    proportions: Floats, total_variance: Floats | float, otherwise: float
+) -> float:
+    """The random fish that would give these proportions the same summed variance."""
+    return float(ratio(proportions @ (1 - proportions), total_variance, otherwise))
+
+
 def mean_weighted_cv(standard_errors: Floats) -> float:
     """MWCV: each age's CV weighted by its proportion. That is just the sum of the SEs."""
     return float(standard_errors.sum())

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agecomp.ages import AgeRange
-from agecomp.arrays import Floats, Ints, crosstab, ratio, shares
+from agecomp.arrays import Floats, Ints, crosstab, shares
 from agecomp.composition.binning import Bins, aged_counts, length_weights, shared_bins
 from agecomp.composition.request import Group
+from agecomp.composition.resampling import between_hauls
+from agecomp.intervals import random_fish_worth
 
 
 class ByLength(NamedTuple):
@@ -40,9 +42,8 @@ def _counted(group: Group, bins: Bins, ages: AgeRange) -> ByLength:
 
 
 def _worth_in_hauls(hauls: Ints, bins: Bins, weights: Floats) -> float:
-    """Σp(1 − p) over the summed variances of the shares, from the differences between hauls."""
+    """From the differences between the hauls' lengths."""
     counts = crosstab(hauls, bins.index, shares(weights), (int(hauls.max()) + 1, len(bins)))
     proportions = counts.sum(axis=0)
     departures = counts - counts.sum(axis=1, keepdims=True) * proportions
-    variance = (departures**2).sum() * len(counts) / max(len(counts) - 1, 1)
-    return float(ratio(proportions @ (1 - proportions), variance, np.inf))
+    return random_fish_worth(proportions, np.trace(between_hauls(departures)), np.inf)

@@ -24,7 +24,7 @@ from agecomp.composition.request import Group
 from agecomp.composition.result import Composition, FishChances
 from agecomp.composition.solution import Solution
 from agecomp.fish import Fish
-from agecomp.intervals import mean_weighted_cv
+from agecomp.intervals import mean_weighted_cv, random_fish_worth
 from agecomp.notes import info, notes_by_group, serious, warning
 from agecomp.options import BOOTSTRAP, HAUL
 from agecomp.results import methods_of, parameters_by_group
@@ -57,7 +57,7 @@ def present(estimator: Estimator, group: Group, solution: Solution, ages: AgesUs
     shown = with_limits(solution, request.intervals, estimator.is_smoothed, pooling)
     proportions, covariance, (lower, upper) = shown
     se = standard_errors(covariance)
-    effective_size = float(ratio(proportions @ (1 - proportions), se @ se, solution.worth))
+    effective_size = random_fish_worth(proportions, se @ se, solution.worth)
     notes = list(solution.notes)
     if solution.covariance is None:
         notes.append(_NO_INTERVALS)

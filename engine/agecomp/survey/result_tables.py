@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agecomp.arrays import Floats, ratio, standard_errors
-from agecomp.intervals import mean_weighted_cv
+from agecomp.intervals import mean_weighted_cv, random_fish_worth
 from agecomp.landings.raised_numbers import number_columns
 from agecomp.survey.by_stratum import estimate_strata
 from agecomp.survey.checks import unsampled_share
@@ -112,7 +112,7 @@ def _totals(group: GroupFit) -> Part:
         "se": group.estimate.total_se,
         "not_sampled": unsampled_share(group),
         "mwcv": mean_weighted_cv(se),
-        "effective_size": float(ratio(proportions @ (1 - proportions), se @ se, np.nan)),
+        "effective_size": random_fish_worth(proportions, se @ se, np.nan),
     }
 
 

@@ -7,7 +7,7 @@ from scipy.special import stdtrit
 
 from agecomp.arrays import Flags, Floats, ratio, shares
 from agecomp.composition.doubts import Uncertain
-from agecomp.intervals import Limits, log_odds_limits, proportion_limits
+from agecomp.intervals import Limits, log_odds_limits, proportion_limits, random_fish_worth
 from agecomp.landings.raised_numbers import RaisedNumbers
 from agecomp.survey.jackknife import Jackknife, between_hauls, changes_in_shares
 from agecomp.survey.raising import HaulRaising
@@ -140,4 +140,4 @@ def _smoothed_limits(proportions: Floats, se: Floats, freedom: Floats, hauls: in
 
 
 def _usual_sample_size(proportions: Floats, se: Floats, hauls: int) -> float:
-    return float(ratio(proportions @ (1 - proportions), se @ se, hauls)) or hauls
+    return random_fish_worth(proportions, se @ se, hauls) or hauls

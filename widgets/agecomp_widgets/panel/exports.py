@@ -79,10 +79,11 @@ class Exports:
             name = merged_name(data_file.name)
             values[MERGE_INTO.name] = data_file.open()
         chosen.check_required(values)
-        to_write, error = result, None
         if as_read and chosen.holds_error and settings[PAIRING_KEY] == "read":
-            to_write, error = as_read()
-        written = chosen.written(to_write, error, values)
+            uncorrected, error = as_read()
+            written = chosen.written(uncorrected, error, values)
+        else:
+            written = chosen.written(result, None, values)
         self._last = (dict(settings), result, written.notes)
         return name, written.data
 

@@ -45,7 +45,8 @@ def ages_of_readings(fit: ReaderFit, wanted: Wanted) -> Ages:
         Observed(*stamp, fit._as_read[group][None, :], sizes[group])
         for group, stamp in stamps.items()
     ]
-    fitted, read = fit._sample.fitted, fit._sample.read
+    fitted = fit._sample.fitted
+    read = fit._sample.read
     if len(fitted) > len(read) and not isinstance(fit.error, RoundedNormal):
         text = f"The error was fitted to true ages {fitted.first} to {fitted.last}, as was asked."
         text += f" Only {read.first} to {read.last} were read, and over those it would differ."

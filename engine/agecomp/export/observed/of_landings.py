@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agecomp.arrays import Floats, ratio, shares
+from agecomp.arrays import Floats, shares
 from agecomp.errors import InputError, check_choice
 from agecomp.export.observed.groups import Stamp, Wanted, is_year, stamp_groups
 from agecomp.export.observed.kinds import Ages, Lengths, Numbers, Observed, in_centimetres
 from agecomp.file_options import COLUMN
+from agecomp.intervals import random_fish_worth
 from agecomp.landings.options import POOL, POOL_KEY
 from agecomp.landings.result import Landings
 from agecomp.landings.tables import ALL_PERIODS, tables_at_single_ages
@@ -99,8 +100,7 @@ def _refuse_part_of_the_landings(share_covered: float) -> None:
 
 
 def _effective_size(numbers: Floats, covariance: Floats) -> float:
-    """The random fish that would give the proportions the same total variance."""
     proportions = shares(numbers)
     slopes = (np.eye(len(numbers)) - proportions[:, None]) / numbers.sum()
     total_variance = np.trace(slopes @ covariance @ slopes.T)
-    return float(ratio(proportions @ (1 - proportions), total_variance, np.nan))
+    return random_fish_worth(proportions, total_variance, np.nan)

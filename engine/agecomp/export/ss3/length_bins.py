@@ -54,10 +54,12 @@ def covering(population: Floats, edges: Floats, counts: Floats) -> Covered:
     Any of ours that lie within one of the model's are joined. Its end bins take the tails.
     """
     has_fish = counts.any(axis=1)
-    lower, upper, counts = edges[:-1][has_fish], edges[1:][has_fish], counts[has_fish]
+    lower = edges[:-1][has_fish]
+    upper = edges[1:][has_fish]
     first = _bin_of(lower + SAME_LENGTH, population)
     last = _bin_of(upper - SAME_LENGTH, population)
-    ours = np.union1d(lower[first < last], upper[first < last])
+    spans_several = first < last
+    ours = np.union1d(lower[spans_several], upper[spans_several])
     is_inside = (ours > population[0]) & (ours < population[-1])
     is_astray = is_inside & (np.abs(ours[:, None] - population).min(axis=1) > SAME_LENGTH)
     if is_astray.any():
@@ -67,12 +69,14 @@ def covering(population: Floats, edges: Floats, counts: Floats) -> Covered:
     starts_a_row = np.append(True, first[1:] > last[:-1])
     ends_a_row = np.append(starts_a_row[1:], True)
     row = np.cumsum(starts_a_row) - 1
-    return Covered(first[starts_a_row], last[ends_a_row], sum_rows(row, counts, row[-1] + 1))
+    counts_by_row = sum_rows(row, counts[has_fish], row[-1] + 1)
+    return Covered(first[starts_a_row], last[ends_a_row], counts_by_row)
 
 
 def into_data_bins(bins: Floats, edges: Floats, values: Floats) -> Floats:
     """From sexes × our bins, to sexes × the model's data bins, whose ends take the tails."""
-    lower, upper = edges[:-1], edges[1:]
+    lower = edges[:-1]
+    upper = edges[1:]
     fish = values.sum(axis=0)
     place = _bin_of(lower + SAME_LENGTH, bins)
     is_split = (fish > 0) & (place != _bin_of(upper - SAME_LENGTH, bins))

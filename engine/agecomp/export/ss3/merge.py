@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,6 +46,17 @@ NEARLY_EXACT_SD = 0.15  # With this, one age in a thousand is misread.
 _DEFINITION = 5  # Its place in a row of ages.
 
 
+class _Swap(NamedTuple):
+    """Our rows of lengths or of ages, beside the fleet's old ones."""
+
+    heading: Heading
+    new: list[Row]
+    old: list[OldRow]
+    replaced: list[OldRow]  # Those of the old that go.
+    end: int  # The place in the text where the list of rows ends.
+    notes: list[Note]
+
+
 def merged_name(name: str) -> str:
     path = PurePath(name)
     return f"{path.stem}-merged{path.suffix}"
@@ -56,14 +68,8 @@ def merge_lengths(file: DataFile, data: Lengths, request: Request) -> Written:
         cause = f"{file.name} has no length bins. Write the whole section, and paste it in."
         raise InputError(cause, MERGE_INTO.name)
     new = length_rows(data, file.lengths.bins)
-    old = rows_of_fleet(file.lengths.observed.rows, request.fleet)
-    heading = heading_among(old, new, file, request, data.is_landings)
-    replaced = replaced_by(new, heading, old, file)
-    notes = [*_year_notes(file, new), *coverage_notes(new, heading, old, replaced, file)]
-    notes += data.notes
-    changes = _row_edits(file, file.lengths.observed, heading, new, replaced, notes)
-    news = _what_changed(file, heading, new, replaced)
-    return Written(edits.edited(file.text, changes), [news, *notes])
+    swap = _plan_swap(file, file.lengths.observed, new, request, data.is_landings)
+    return _swapped(file, swap, data.notes, [])
 
 
 def merge_ages(file: DataFile, data: Ages, tables: list[AgedAtLength], request: Request) -> Written:
@@ -78,20 +84,35 @@ def merge_ages(file: DataFile, data: Ages, tables: list[AgedAtLength], request: 
     if file.ages is None:
         return _with_first_ages(file, data, new, request)
 
-    old = rows_of_fleet(file.ages.observed.rows, request.fleet)
-    heading = heading_among(old, new, file, request, data.is_landings)
-    replaced = replaced_by(new, heading, old, file)
-    notes = [*_year_notes(file, new), *coverage_notes(new, heading, old, replaced, file)]
+    swap = _plan_swap(file, file.ages.observed, new, request, data.is_landings)
     if request.error_definition is None:
         number, changes, error_notes = _our_definition(file, file.ages, data)
-        error_notes += _error_lost(file.ages, data, replaced or old)
+        error_notes += _error_lost(file.ages, data, swap.replaced or swap.old)
     else:
-        number, changes = int(request.error_definition), []
+        number = int(request.error_definition)
+        changes = []
         error_notes = _their_definition(file.ages, data, number)
-    heading = replace(heading, definition=number)
-    notes += [*error_notes, *data.notes, *_other_bins(bins, data.sample)]
-    changes += _row_edits(file, file.ages.observed, heading, new, replaced, notes)
-    news = _what_changed(file, heading, new, replaced)
+    swap = swap._replace(heading=replace(swap.heading, definition=number))
+    notes = [*error_notes, *data.notes, *_other_bins(bins, data.sample)]
+    return _swapped(file, swap, notes, changes)
+
+
+def _plan_swap(
+    file: DataFile, observed: Rows, new: list[Row], request: Request, is_landings: bool
+) -> _Swap:
+    old = rows_of_fleet(observed.rows, request.fleet)
+    heading = heading_among(old, new, file, request, is_landings)
+    replaced = replaced_by(new, heading, old, file)
+    notes = [*_year_notes(file, new), *coverage_notes(new, heading, old, replaced, file)]
+    return _Swap(heading, new, old, replaced, observed.end.start, notes)
+
+
+def _swapped(
+    file: DataFile, swap: _Swap, more_notes: list[Note], more_edits: list[Edit]
+) -> Written:
+    notes = [*swap.notes, *more_notes]
+    changes = [*more_edits, *_row_edits(file, swap, notes)]
+    news = _what_changed(file, swap.heading, swap.new, swap.replaced)
     return Written(edits.edited(file.text, changes), [news, *notes])
 
 
@@ -248,25 +269,18 @@ def _what_changed(file: DataFile, heading: Heading, new: list[Row], replaced: li
     )
 
 
-def _row_edits(
-    file: DataFile,
-    observed: Rows,
-    heading: Heading,
-    new: list[Row],
-    replaced: list[OldRow],
-    notes: list[Note],
-) -> list[Edit]:
+def _row_edits(file: DataFile, swap: _Swap, notes: list[Note]) -> list[Edit]:
     """A year's rows go where its first old one was, or else at the end."""
     waiting: dict[int, list[str]] = {}
-    for row in new:
-        waiting.setdefault(row.year, []).append(heading.line(row))
+    for row in swap.new:
+        waiting.setdefault(row.year, []).append(swap.heading.line(row))
     waiting = {year: _signed(lines, notes) for year, lines in waiting.items()}
     changes = [
         edits.replacing(file.text, row.span.start, row.span.end, waiting.pop(row.year, []))
-        for row in replaced
+        for row in swap.replaced
     ]
     if at_the_end := [line for lines in waiting.values() for line in lines]:
-        changes.append(edits.before(file.text, observed.end.start, at_the_end))
+        changes.append(edits.before(file.text, swap.end, at_the_end))
     return changes
 
 
