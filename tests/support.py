@@ -47,7 +47,7 @@ def said(result, words):
 def stop_fits_short(monkeypatch):
     """The real optimiser with too few steps, since it seldom fails on data of its own accord."""
 
-    def one_step(derivatives, value, start, lower, upper, barrier, most_steps):
+    def one_step(derivatives, value, start, lower, upper, barrier, *_):
         return maximise(derivatives, value, start, lower, upper, barrier, most_steps=1)
 
     monkeypatch.setattr("agecomp.likelihood.fit.maximise", one_step)

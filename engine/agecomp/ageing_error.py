@@ -257,7 +257,7 @@ def normal_log_weight(misread_by: Floats, sigma: Floats) -> Floats:
     return -0.5 * (misread_by / sigma) ** 2
 
 
-def exponential_log_weight(off_centre: Floats, sigma: Floats, beta: float) -> Floats:
+def exponential_log_weight(off_centre: Floats, sigma: Floats, beta: Floats | float) -> Floats:
     """Log of the exponential model's weight (Richards et al. 1992, eqs. 1.10 and 3.5)."""
     return np.log(sigma) * np.abs(off_centre) ** beta
 

@@ -18,7 +18,7 @@ NEAR_THE_END = -0.9
 
 def scores(edges: Floats, mean: Floats, sd: Floats) -> Floats:
     """Standard scores, with an open end as a finite one."""
-    return np.nan_to_num((edges - mean) / sd, posinf=FAR, neginf=-FAR)
+    return np.where(np.isinf(edges), np.sign(edges) * FAR, (edges - mean) / sd)
 
 
 def unskewed(standard: Floats, skewness: Floats) -> Floats:

@@ -14,7 +14,6 @@ from agecomp.arrays import Floats, distinct_rows, shares
 from agecomp.errors import InputError
 from agecomp.likelihood.curves import Parameters, fixed, linear
 from agecomp.likelihood.differences import differenced_term
-from agecomp.likelihood.slopes import fitted_curves
 from agecomp.likelihood.terms import Term, tally
 from agecomp.options import READER_CORRELATION
 from agecomp.shared_error import SharedParts, given_shared_part, shared_parts
@@ -36,7 +35,7 @@ class CorrelationEvidence(NamedTuple):
 
 
 def can_err_alike(readers: ReaderTerms) -> bool:
-    return len(fitted_curves(readers.distinct)) <= MOST_CURVES
+    return sum(len(term.fitted_positions) for term in readers.distinct) <= MOST_CURVES
 
 
 def erring_alike(
@@ -83,7 +82,7 @@ def _joint_logs(
     first = 0
     for term in terms:
         own_values = values[first : first + len(term.curves)]
-        matrices.append(shares(np.exp(term.table(*own_values).logs.T)))
+        matrices.append(shares(np.exp(term.logs_from(*own_values).T)))
         first += len(term.curves)
     return joint_log_chances(matrices, seen, values[-1], parts)
 

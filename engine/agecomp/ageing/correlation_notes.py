@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from agecomp.ageing.alike import CORRELATION, CorrelationEvidence
 from agecomp.ageing.models import ReaderModel
-from agecomp.ageing.problem import ModelFit, Problem, fit_model, has_repeats
+from agecomp.ageing.peaks import ROUGH, first_peak
+from agecomp.ageing.problem import ModelFit, Problem, has_repeats
 from agecomp.ageing.true_ages import stabilised_ages
 from agecomp.ageing_error import AgeingError
 from agecomp.arrays import standard_errors
@@ -49,12 +50,12 @@ def _if_they_erred_alike(problem: Problem, fits: Sequence[ModelFit]) -> str:
     """A constant CV, fitted both ways."""
     model = ReaderModel()
     made = [fitted for fitted in fits if fitted.model == model and not fitted.extra_parameters]
-    apart = made[0] if made else fit_model(problem, model)
+    apart = made[0] if made else first_peak(problem, model, precision=ROUGH)
     supposed = replace(problem.patterns, correlation=SUPPOSED_CORRELATION)
-    alike = fit_model(replace(problem, patterns=supposed), model, apart)
+    alike = first_peak(replace(problem, patterns=supposed), model, apart, precision=ROUGH)
     mwcvs = []
     for fitted in (apart, alike):
-        correction = stabilised_ages(problem, fitted.readers, fitted.fit)[0]
+        correction = stabilised_ages(problem, fitted.readers, fitted.fit, first_only=True)[0]
         if correction is None or not fitted.fit.optimum.converged:
             return ""
         mwcvs.append(mean_weighted_cv(standard_errors(correction.covariance)))

@@ -5,7 +5,7 @@ parameters into a value at each true age, and a table, which turns those into ch
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -22,7 +22,7 @@ from agecomp.arrays import Floats, Ints
 from agecomp.errors import InputError
 from agecomp.likelihood.curves import Curve, Parameters, fixed, formula, linear
 from agecomp.likelihood.differences import differenced_table
-from agecomp.likelihood.terms import Term, free_term, normal_table, tally
+from agecomp.likelihood.terms import Term, free_term, normal_logs, normal_table, tally
 from agecomp.plus_group import OLDER_AGES
 
 
@@ -92,19 +92,23 @@ def rounded_normal_term(inputs: TermInputs) -> Term:
     edges = reading_edges(inputs.ages)
     curves = [mean, sd]
     chances: tables.TableFunction = partial(normal_table, edges[:-1], edges[1:])
+    logs: Callable[..., Floats] = partial(normal_logs, edges[:-1], edges[1:])
     family = FAMILIES[inputs.model.name]
-    if family.is_lopsided or family.is_peaked:
-        curves += [_under_ageing(inputs, family), _exact_share(inputs, family)]
-        chances = differenced_table(curves, partial(tables.reshaped_normal_logs, edges))
+    if family.is_lopsided:
+        logs = partial(tables.reshaped_normal_logs, edges)
+        curves += [_under_ageing(inputs), _exact_share(inputs, family)]
+        chances = differenced_table(curves, logs)
+    elif family.is_peaked:
+        logs = partial(tables.peaked_normal_logs, edges)
+        curves.append(_exact_share(inputs, family))
+        chances = partial(tables.peaked_normal, edges)
     if inputs.model.exact_to is None:  # The chances sum to 1 as they are.
-        return Term(inputs.seen, curves, chances)
+        return Term(inputs.seen, curves, chances, logs)
     return _term_from_weights(inputs, curves, chances)
 
 
-def _under_ageing(inputs: TermInputs, family: Family) -> Curve:
+def _under_ageing(inputs: TermInputs) -> Curve:
     """The spread below the true age over that above it. It is 1 at the youngest age."""
-    if not family.is_lopsided:
-        return fixed(np.ones(len(inputs.ages)))
     place = inputs.parameters.add("under_ageing" + inputs.spread_tag, 1.0, 0.2, 10.0)
     towards_oldest = bent_line(inputs.years, 0.0, 1.0, 0.0)
     return linear([place], towards_oldest[:, None], offset=1 - towards_oldest)
@@ -133,8 +137,7 @@ def exponential_term(inputs: TermInputs) -> Term:
     sigma = _sigma_curve(inputs, _exponential_sigma)
     beta = _beta_curve(inputs)
     centre = fixed(inputs.ages.astype(float))
-    weights = partial(tables.exponential_weights, inputs.read_ages, 0.0)
-    return _term_from_weights(inputs, [sigma, beta, centre], weights)
+    return _exponential_about(inputs, [sigma, beta, centre], rounding=0.0)
 
 
 def reader_effects_term(inputs: TermInputs) -> Term:
@@ -142,8 +145,14 @@ def reader_effects_term(inputs: TermInputs) -> Term:
     sigma = _sigma_curve(inputs, _exponential_sigma)
     beta = _beta_curve(inputs)
     centre = _centre_curve(inputs)
-    weights = partial(tables.exponential_weights, inputs.read_ages, inputs.rounding)
-    return _term_from_weights(inputs, [sigma, beta, centre], weights)
+    return _exponential_about(inputs, [sigma, beta, centre], inputs.rounding)
+
+
+def _exponential_about(inputs: TermInputs, curves: list[Curve], rounding: float) -> Term:
+    weights = partial(tables.exponential_weights, inputs.read_ages, rounding)
+    weight_logs = partial(tables.exponential_logs, inputs.read_ages, rounding)
+    logs = tables.classification_logs(weight_logs, inputs.ages, inputs.model.exact_to)
+    return replace(_term_from_weights(inputs, curves, weights), logs_alone=logs)
 
 
 def free_matrix_term(inputs: TermInputs) -> Term:
@@ -183,7 +192,10 @@ def _sigma_curve(inputs: TermInputs, sigma_of_sd: Callable[[float], float]) -> C
         "sigma_last": SearchRange(sigma_of_sd(last_sd), low, high),
         "alpha": SHAPE_RANGES["alpha"],
     }
-    return _curve_of(inputs, ranges, inputs.spread_tag, partial(bent_line, inputs.years))
+    sigma = _curve_of(inputs, ranges, inputs.spread_tag, partial(bent_line, inputs.years))
+    if "alpha" in inputs.model.fixed:
+        sigma = sigma.as_linear()
+    return inputs.parameters.shared("sigma" + inputs.spread_tag, sigma)
 
 
 def _exponential_sigma(sd: float) -> float:
@@ -195,7 +207,8 @@ def _beta_curve(inputs: TermInputs) -> Curve:
     """β is the same at every true age."""
     zeros = np.zeros(len(inputs.ages))
     ranges = {"beta": SHAPE_RANGES["beta"]}
-    return _curve_of(inputs, ranges, inputs.spread_tag, lambda beta: beta + zeros)
+    beta = _curve_of(inputs, ranges, inputs.spread_tag, lambda beta: beta + zeros)
+    return inputs.parameters.shared("beta" + inputs.spread_tag, beta.as_linear())
 
 
 def _centre_curve(inputs: TermInputs) -> Curve:
@@ -210,11 +223,16 @@ def _centre_curve(inputs: TermInputs) -> Curve:
         inputs.parameters.add("offset" + inputs.tag(owner), 0, -reach, reach) for owner in owners
     ]
 
+    # w(b) is a straight line from γ to 1, so it is linear in γ.
+    at_gamma_0 = offset_weight(years, 0.0)
+    per_gamma = offset_weight(years, 1.0) - at_gamma_0
+
     def centre(gamma: Floats, *offsets: Floats) -> Floats:
-        return ages + sign * sum(offsets) * offset_weight(years, gamma)
+        return ages + sign * sum(offsets) * (at_gamma_0 + gamma * per_gamma)
 
     ranges = {"gamma": SHAPE_RANGES["gamma"]}
-    return _curve_of(inputs, ranges, inputs.condition_tag, centre, offset_places)
+    curve = _curve_of(inputs, ranges, inputs.condition_tag, centre, offset_places)
+    return curve.as_linear() if "gamma" in inputs.model.fixed else curve
 
 
 def offsets_summing_to_zero(reader: int, sharing: Sharing) -> tuple[list[int], int]:

@@ -44,7 +44,7 @@ class FittedAges(NamedTuple):
 
     @classmethod
     def of(cls, fit: MixtureFit) -> "FittedAges":
-        return cls(fit.theta, lambda rows: fit.model.posteriors(fit.optimum.x)[0][rows])
+        return cls(fit.theta, lambda rows: fit.age_chances[rows])
 
 
 def agreements(patterns: ReadingPatterns, readers: ReaderTerms, fit: FittedAges) -> Agreements:

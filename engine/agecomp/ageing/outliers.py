@@ -102,7 +102,7 @@ def _worst_readings(problem: Problem, fitted: ModelFit, likeliest: Ints) -> tupl
     worst = np.zeros(len(likeliest))
     worst_excess = np.zeros(len(likeliest))
     for (reader, condition), term in fitted.readers.of.items():
-        logs = term.at(fitted.fit.theta).logs
+        logs = term.logs_at(fitted.fit.theta)
         contributions = reading_contribution(logs, patterns.readings[:, reader], likeliest)
         least_possible = reading_contribution(logs, logs.argmax(axis=0)[likeliest], likeliest)
         read = patterns.read_by(reader, condition)

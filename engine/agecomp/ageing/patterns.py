@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -79,6 +80,7 @@ class ReadingPatterns:
         """The patterns that this reader read in this condition."""
         return (self.readings[:, reader] != NOT_READ) & self.in_condition(condition)
 
+    @cached_property
     def rough_cv(self) -> float:
         """The CV of a fish's readings about their own mean, for a fit to start from."""
         positions = self.readings

@@ -22,12 +22,14 @@ def with_plus_group(
     within = patterns.within_plus
     assert within is not None
     if readers.known is not None:
-        logs = readers.terms[0].at(start).logs.copy()
+        logs = readers.terms[0].logs_at(start).copy()
         logs[:, -1] = np.log(within @ _rows_in_group(readers, patterns, start)[0] + TINY)
         terms = [known_term(readers.terms[0].seen, logs)]
     else:
         mixing = np.tensordot(within, older_shifts(len(patterns.ages)), 1)
-        terms = [replace(term, table=partial(_mixed, term, mixing)) for term in readers.terms]
+        terms = [
+            Term(term.seen, term.curves, partial(_mixed, term, mixing)) for term in readers.terms
+        ]
     if not are_alike:  # Their correlation, which must be the only other term, stands in for this.
         terms.append(_one_age_for_all_readers(readers, patterns, start))
     return replace(readers, terms=terms)

@@ -1,6 +1,6 @@
-"""Readings gathered into distinct patterns, and the fit of one model to them."""
+"""Readings gathered into distinct patterns, and their likelihood under one model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,14 +25,12 @@ from agecomp.arrays import Floats, Ints, distinct_rows, shares
 from agecomp.errors import InputError
 from agecomp.fish import Fish
 from agecomp.likelihood.curves import Parameters
-from agecomp.likelihood.fit import MixtureFit, best_fit, fit_mixture
+from agecomp.likelihood.fit import MixtureFit
 from agecomp.likelihood.mixture import NO_GROUP, Mixture
 from agecomp.likelihood.terms import IMPOSSIBLE, exact_term, tally
 from agecomp.options import AGES, ERROR_MATRIX, READ_CV
 from agecomp.plus_group import ends_in_the_group, shares_within_plus_group
 from agecomp.wording import Message
-
-BLUNT_ROUNDING = 0.1  # Years, for the first search of a likelihood with cusps.
 
 
 @dataclass(frozen=True)
@@ -221,83 +219,10 @@ def readings_likelihood(
 build = readings_likelihood  # The name by which the likelihood's tests call it.
 
 
-def fit_model(
-    problem: Problem, model: ReaderModel | AgeingError, simpler: ModelFit | None = None
-) -> ModelFit:
-    """Fit the error and the proportions by maximum likelihood (Richards et al. 1992, eq. 1.13).
-
-    This answers questions 3, 5 and 6. The fit of a `simpler` model gives the start.
-    """
-    mixture, readers = readings_likelihood(problem, model)
-    refuse_impossible(mixture, problem.fish, problem.index)
-    if simpler is None:
-        proportions = observed_proportions(problem)
-        start = {}
-    else:
-        proportions = simpler.fit.proportions
-        start = simpler.fit.parameters
-    if isinstance(model, ReaderModel) and FAMILIES[model.name].has_offsets:
-        fits = _fits_among_cusps(problem, model, mixture, proportions, start)
-    else:
-        fits = _smooth_fits(mixture, proportions, start)
-    return ModelFit(model, best_fit(fits), readers)
-
-
-def _smooth_fits(
-    mixture: Mixture, proportions: Floats, start: Mapping[str, float]
-) -> list[MixtureFit]:
-    first = fit_mixture(mixture, proportions, start)
-    if not any(name.startswith("sd_curvature") for name in first.parameters):
-        return [first]
-    # A curved SD can have a second peak, in which it is flat and then soars at the oldest ages.
-    steep = dict(first.parameters)
-    for name in steep:
-        if name.startswith("sd_curvature"):
-            steep[name] = -6 / mixture.ages
-        elif name.startswith("sd_last"):
-            steep[name] *= 5
-    return [first, fit_mixture(mixture, proportions, steep, most_steps=60)]
-
-
-def _fits_among_cusps(
-    problem: Problem,
-    model: ReaderModel,
-    mixture: Mixture,
-    proportions: Floats,
-    start: Mapping[str, float],
-) -> list[MixtureFit]:
-    """The cusps make local peaks. A blunted likelihood has few, and leads to a good one."""
-    blunted, _ = readings_likelihood(problem, model, BLUNT_ROUNDING)
-    rough = fit_mixture(blunted, proportions, start, most_steps=60)
-    starts: list[Mapping[str, float]] = [rough.parameters]
-    beta = rough.parameters.get("beta", model.fixed.get("beta", 0))
-    if beta < 1.1:  # Only a β near or below 1 makes cusps.
-        starts.append(rough.parameters | _offsets_seen(problem.patterns))
-    if any(name.startswith("offset") for name in start):
-        starts.append(start)
-    return [
-        fit_mixture(mixture, rough.proportions, values, barrier=0.01, most_steps=80)
-        for values in starts
-    ]
-
-
-def _offsets_seen(patterns: ReadingPatterns) -> dict[str, float]:
-    """Each reader's mean distance from the others: a start that is off the cusps."""
-    read = patterns.was_read
-    means = np.where(read, patterns.readings, 0).sum(axis=1) / np.maximum(read.sum(axis=1), 1)
-    weights = np.where(read, patterns.counts[:, None], 0.0)
-    above_mean = patterns.readings - means[:, None]
-    distances = (above_mean * weights).sum(axis=0) / (weights.sum(axis=0) + 1e-9)
-    return {
-        f"offset[{reader}]": 1.5 * float(distance)
-        for reader, distance in zip(patterns.readers, distances, strict=True)
-    }
-
-
 def refuse_impossible(mixture: Mixture, fish: Fish, index: Ints) -> None:
     """Name the first fish whose readings no true age can give. `index` is each fish's pattern."""
     theta = mixture.parameters.column("start")
-    tables = [term.at(theta).logs for term in mixture.terms]
+    tables = [term.logs_at(theta) for term in mixture.terms]
     if not any((logs <= IMPOSSIBLE / 2).any() for logs in tables):
         return
     impossible = mixture.log_kernel(theta).max(axis=1) < IMPOSSIBLE / 2

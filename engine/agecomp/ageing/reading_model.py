@@ -7,8 +7,9 @@ import numpy as np
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.options import ERROR_BY
 from agecomp.ageing.patterns import ReadingPatterns
-from agecomp.ageing.problem import Problem, check_repeats, error_terms, fit_model, has_repeats
-from agecomp.ageing.ways import SecondAges, Ways, ways_of_reading
+from agecomp.ageing.peaks import fit_model
+from agecomp.ageing.problem import Problem, check_repeats, error_terms, has_repeats
+from agecomp.ageing.ways import SecondAges, Ways, doubtful_steps, ways_of_reading
 from agecomp.ageing_error import AgeingError
 from agecomp.arrays import Floats, Ints
 from agecomp.errors import InputError
@@ -39,7 +40,9 @@ class ReadingModel(NamedTuple):
 
     def doubts(self) -> list[list[Floats]]:
         """How those move with the uncertainty of a fitted error."""
-        return [] if self.error_fit is None else self.ways.doubts(self.error_fit)
+        if self.error_fit is None:
+            return []
+        return self.ways.doubts(self.error_fit.theta, doubtful_steps(self.error_fit))
 
     def fit_warnings(self) -> list[Note]:
         if self.error_fit is None:

@@ -10,12 +10,14 @@ from scipy.special import chdtrc
 from agecomp.ageing.alike import can_err_alike
 from agecomp.ageing.fit_checks import FittedAges, agreements
 from agecomp.ageing.models import ReaderModel, candidates
-from agecomp.ageing.problem import ModelFit, Problem, error_terms, fit_model
+from agecomp.ageing.peaks import ROUGH, finished, first_peak, fit_model, has_cusps, highest_peak
+from agecomp.ageing.problem import ModelFit, Problem, error_terms
 from agecomp.ageing_error import AgeingError
 from agecomp.arrays import ratio
 from agecomp.errors import InputError
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.fit import akaike_criterion
+from agecomp.likelihood.newton import FINE
 from agecomp.notes import Note, warning
 from agecomp.options import READER_CORRELATION
 from agecomp.progress import report
@@ -24,6 +26,7 @@ from agecomp.wording import listing
 # One model or several, by name or in full; a known error; or None for the usual candidates.
 ModelChoice = str | ReaderModel | AgeingError | Sequence[str | ReaderModel] | None
 SMALL_STUDY = 20_000  # Patterns × ages, up to which all the paper's constrained cases are tried.
+SAME_AIC = 0.1
 
 
 def fit_rivals(problem: Problem, choice: ModelChoice) -> list[ModelFit]:
@@ -33,11 +36,41 @@ def fit_rivals(problem: Problem, choice: ModelChoice) -> list[ModelFit]:
     rivals = _rivals(problem, choice)
     if problem.patterns.correlation:  # If none can allow for it, the first says why.
         rivals = [rival for rival in rivals if _can_be_alike(problem, rival)] or rivals
+    if choice is None:
+        # The cases of one family have much the same cusps, so the best stands for them all.
+        fits = _fit_in_turn(problem, rivals, search_cusps=False, precision=ROUGH)
+        if not _hides_a_higher_peak(problem, [fit for fit in fits if has_cusps(fit.model)]):
+            best = best_position(fits)
+            fits[best] = finished(fits[best])
+            return fits
+    return [
+        finished(fit) for fit in _fit_in_turn(problem, rivals, search_cusps=True, precision=FINE)
+    ]
+
+
+def _fit_in_turn(
+    problem: Problem, rivals: Sequence[ReaderModel], search_cusps: bool, precision: float
+) -> list[ModelFit]:
     fits: list[ModelFit] = []
     for rival in rivals:
         report(len(fits) / len(rivals))
-        fits.append(fit_model(problem, rival, nearest_simpler(rival, fits)))
+        proportions = fits[best_position(fits)].fit.proportions if fits else None
+        fitted = first_peak(
+            problem, rival, nearest_simpler(rival, fits), proportions, precision=precision
+        )
+        if search_cusps or not has_cusps(rival):
+            fitted = highest_peak(problem, fitted)
+        fits.append(fitted)
     return fits
+
+
+def _hides_a_higher_peak(problem: Problem, fits: Sequence[ModelFit]) -> bool:
+    if not fits:
+        return False
+    if not all(fitted.fit.optimum.converged for fitted in fits):
+        return True
+    leader = min(fits, key=aic)
+    return aic(highest_peak(problem, leader)) < aic(leader) - SAME_AIC
 
 
 def left_out_for_correlation(problem: Problem, choice: ModelChoice) -> list[Note]:

@@ -18,7 +18,7 @@ def reader_matrices(problem: Problem, fitted: ModelFit) -> dict[str, Floats]:
     patterns = problem.patterns
     matrices = {}
     for (reader, condition), term in fitted.readers.of.items():
-        logs = term.at(fitted.fit.theta).logs
+        logs = term.logs_at(fitted.fit.theta)
         matrix = shares(np.exp(logs.T))
         if patterns.within_plus is not None and has_older_fish(fitted.model, patterns):
             matrix = with_plus_row(

@@ -8,9 +8,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agecomp.ageing_error import normal_log_weight
+from agecomp.ageing_error import exponential_log_weight, normal_log_weight
 from agecomp.arrays import Floats, Ints
-from agecomp.likelihood.terms import IMPOSSIBLE, LogTable, normalised, pooled_table
+from agecomp.likelihood.terms import (
+    IMPOSSIBLE,
+    LogTable,
+    bare,
+    normal_logs,
+    normal_table,
+    normalised,
+    pooled_table,
+)
 from agecomp.normal import log_interval, scores
 
 TableFunction = Callable[..., LogTable]  # It takes each of its curves' values at the true ages.
@@ -22,6 +30,14 @@ def normal_weights(read_ages: Ints, ages: Ints, sigma: Floats) -> LogTable:
     by_sigma = -2 * logs / sigma
     by_sigma_twice = 6 * logs / sigma**2
     return LogTable(logs, by_sigma[..., None], by_sigma_twice[..., None, None])
+
+
+def exponential_logs(
+    read_ages: Ints, rounding: float, sigma: Floats, beta: Floats, centre: Floats
+) -> Floats:
+    """The logs of `exponential_weights`."""
+    distance = np.sqrt((read_ages[:, None] - centre) ** 2 + rounding**2)
+    return exponential_log_weight(distance, sigma, beta)
 
 
 def exponential_weights(
@@ -68,6 +84,46 @@ def exponential_weights(
     )
 
 
+def peaked_normal_logs(edges: Floats, mean: Floats, sd: Floats, exact_share: Floats) -> Floats:
+    """The logs of `peaked_normal`."""
+    return _with_exact_share(normal_logs(edges[:-1], edges[1:], mean, sd), exact_share)
+
+
+def _with_exact_share(logs: Floats, exact_share: Floats) -> Floats:
+    logs = np.log1p(-exact_share) + logs
+    np.fill_diagonal(logs, np.log(np.exp(logs.diagonal()) + exact_share + 1e-300))
+    return logs
+
+
+def peaked_normal(edges: Floats, mean: Floats, sd: Floats, exact_share: Floats) -> LogTable:
+    """A rounded normal, but with a share of its readings exactly right.
+
+    The derivatives are by the mean, the SD and that share, in that order.
+    """
+    normal = normal_table(edges[:-1], edges[1:], mean, sd)
+    rest = 1 - exact_share
+    logs = normal.logs + np.log(rest)
+    first = np.empty((*logs.shape, 3))
+    first[..., :2] = normal.first
+    first[..., 2] = -1 / rest
+    second = np.zeros((*logs.shape, 3, 3))
+    second[..., :2, :2] = normal.second
+    second[..., 2, 2] = -1 / rest**2
+
+    # A right reading comes either from the normal, as above, or for certain.
+    right = np.diag_indices_from(logs)
+    from_normal = np.exp(logs[right])
+    chance = from_normal + exact_share
+    slopes = first[right]
+    bends = second[right] + slopes[:, :, None] * slopes[:, None, :]
+    slopes = (from_normal[:, None] * slopes + [0, 0, 1]) / chance[:, None]
+    logs[right] = np.log(chance)
+    first[right] = slopes
+    second[right] = (from_normal / chance)[:, None, None] * bends
+    second[right] -= slopes[:, :, None] * slopes[:, None, :]
+    return LogTable(logs, first, second)
+
+
 def reshaped_normal_logs(
     edges: Floats, mode: Floats, sd: Floats, under_ageing: Floats, exact_share: Floats
 ) -> Floats:
@@ -81,9 +137,7 @@ def reshaped_normal_logs(
     above = scores(edges[:, None], mode, sd / np.sqrt(under_ageing)).clip(0)
     in_lower_half = np.log(2 * lower_share) + log_interval(below[:-1], below[1:])
     in_upper_half = np.log(2 * (1 - lower_share)) + log_interval(above[:-1], above[1:])
-    logs = np.log1p(-exact_share) + np.logaddexp(in_lower_half, in_upper_half)
-    np.fill_diagonal(logs, np.log(np.exp(logs.diagonal()) + exact_share + 1e-300))
-    return logs
+    return _with_exact_share(np.logaddexp(in_lower_half, in_upper_half), exact_share)
 
 
 def classification_matrix(
@@ -99,6 +153,14 @@ def classification_matrix(
         return normalised(exact_when_young(censored, ages, exact_to))
 
     return chances
+
+
+def classification_logs(
+    weight_logs: Callable[..., Floats], ages: Ints, exact_to: int | None
+) -> Callable[..., Floats]:
+    """The logs of `classification_matrix`, from the weights' logs alone."""
+    chances = classification_matrix(lambda *values: bare(weight_logs(*values)), ages, exact_to)
+    return lambda *values: chances(*values).logs
 
 
 def exact_when_young(table: LogTable, ages: Ints, exact_to: int | None) -> LogTable:

@@ -41,7 +41,7 @@ class ReaderTerms:
 
     def matrices(self, theta: Floats) -> list[Floats]:
         """True ages × read ages, for each of the distinct terms."""
-        return [shares(np.exp(term.at(theta).logs.T)) for term in self.distinct]
+        return [shares(np.exp(term.logs_at(theta).T)) for term in self.distinct]
 
     def correlation_at(self, theta: Floats) -> float:
         return 0.0 if self.correlation is None else float(self.correlation.values(theta)[0])
@@ -63,7 +63,7 @@ def reader_terms(
     family = FAMILIES[model.name]
     make_term: Callable[[families.TermInputs], Term] = getattr(families, family.function)
     sharing = share_parameters(model, patterns)
-    rough_cv = patterns.rough_cv()
+    rough_cv = patterns.rough_cv
     # Forms leave `parameters` to hold a value. Richards' models leave it out of the fit.
     parameters.held = model.fixed if family.has_forms else {}
     terms = []

@@ -3,6 +3,7 @@
 A way of reading is a set of readers by eye, with or without a second method.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -47,6 +48,13 @@ class SecondAges(NamedTuple):
 
     ages: Ints
     error: AgeingError
+
+
+class DoubtfulStep(NamedTuple):
+    """The error's parameters, moved by this share of one standard error."""
+
+    theta: Floats
+    share: float
 
 
 @dataclass(frozen=True)
@@ -123,23 +131,31 @@ class Ways:
     def _at_every_age(self, matrix: Floats, known: AgeingError | None) -> Floats:
         return with_older_fish(matrix, known, self.ages) if self.older_ages else matrix
 
-    def doubts(self, fit: MixtureFit) -> list[list[Floats]]:
-        """How `chances` move with one standard error of the fit, in each independent direction."""
-        first = fit.model.split
-        variances, directions = np.linalg.eigh(fit.covariance[first:, first:])
-        fitted = self.chances(fit.theta)
+    def doubts(self, theta: Floats, steps: Sequence[DoubtfulStep]) -> list[list[Floats]]:
+        """How `chances` move from those at `theta`, with each of the `doubtful_steps`."""
+        fitted = self.chances(theta) if steps else []
         doubts = []
-        for variance, direction in zip(variances, directions.T, strict=True):
-            if variance <= 1e-13:  # A parameter that is held, or on its bound.
-                continue
-            step = np.sqrt(variance) * direction
-            reach = _reach_of(step, fit)
-            # A step that was cut short is taken whole, as there is no slope to go by.
-            share = SMALL_STEP if reach == 1 else 1.0
-            moved = self.chances(_within_bounds(fit.theta + share * reach * step, fit))
-            pairs = zip(moved, fitted, strict=True)
+        for moved_theta, share in steps:
+            pairs = zip(self.chances(moved_theta), fitted, strict=True)
             doubts.append([(new - old) / share for new, old in pairs])
         return doubts
+
+
+def doubtful_steps(fit: MixtureFit) -> list[DoubtfulStep]:
+    """One for each independent direction in which the error's parameters are uncertain."""
+    first = fit.model.split
+    variances, directions = np.linalg.eigh(fit.covariance[first:, first:])
+    peak = fit.model.value(fit.optimum.x)
+    steps = []
+    for variance, direction in zip(variances, directions.T, strict=True):
+        if variance <= 1e-13:  # A parameter that is held, or on its bound.
+            continue
+        step = np.sqrt(variance) * direction
+        reach = _reach_of(step, fit, peak)
+        # A step that was cut short is taken whole, as there is no slope to go by.
+        share = SMALL_STEP if reach == 1 else 1.0
+        steps.append(DoubtfulStep(_within_bounds(fit.theta + share * reach * step, fit), share))
+    return steps
 
 
 def _within_bounds(theta: Floats, fit: MixtureFit) -> Floats:
@@ -147,13 +163,12 @@ def _within_bounds(theta: Floats, fit: MixtureFit) -> Floats:
     return theta.clip(parameters.column("lower"), parameters.column("upper"))
 
 
-def _reach_of(step: Floats, fit: MixtureFit) -> float:
+def _reach_of(step: Floats, fit: MixtureFit, peak: float) -> float:
     """The share of one standard error's `step` that the readings allow, signed for its direction.
 
     If every repeated reading agrees, the likelihood is flat at its peak and the standard error is
     huge, though a large error is ruled out. The step then ends where the likelihood falls away.
     """
-    peak = fit.model.value(fit.optimum.x)
 
     def fall(share: float) -> float:
         x = fit.optimum.x.copy()
@@ -161,8 +176,9 @@ def _reach_of(step: Floats, fit: MixtureFit) -> float:
         return float(peak - fit.model.value(x))
 
     # A step towards a larger error is the one that falls.
-    sign = 1.0 if fall(1) >= fall(-1) else -1.0
-    if not fall(sign) > FAR_FALL:
+    falls = {sign: fall(sign) for sign in (1.0, -1.0)}
+    sign = max(falls, key=falls.__getitem__)
+    if not falls[sign] > FAR_FALL:
         return 1.0
     for share in sign * 0.7 ** np.arange(1, 80):
         if fall(share) <= 1:

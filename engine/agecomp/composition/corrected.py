@@ -8,8 +8,9 @@ from scipy.special import logsumexp
 
 from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ageing.models import ReaderModel
+from agecomp.ageing.peaks import fit_model
 from agecomp.ageing.plus_terms import logs_in_group
-from agecomp.ageing.problem import fit_model, gather
+from agecomp.ageing.problem import gather
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, Ints, distinct_rows, shares
 from agecomp.bins import nearest_aged

@@ -17,7 +17,15 @@ from agecomp.bins import runs_holding
 from agecomp.composition.guess import MANY_MEASURED, GrowthGuess
 from agecomp.composition.options import MEANS, SDS
 from agecomp.composition.request import Request
-from agecomp.likelihood.curves import Curve, Parameters, fixed, formula, interpolation, linear
+from agecomp.likelihood.curves import (
+    Curve,
+    Parameters,
+    combined,
+    fixed,
+    formula,
+    interpolation,
+    linear,
+)
 from agecomp.notes import Note, info
 from agecomp.wording import named
 
@@ -199,29 +207,21 @@ def _shared_cvs(
     departures = [
         parameters.add(f"log_cv_ratio[{age}]", 0.0, -3, 3, CV_DEPARTURE) for age in ages[may_depart]
     ]
-    to_ages = np.eye(len(ages))[may_depart]
+    of_blocks = linear(spreads, np.eye(len(spreads))[block_of_age])
+    of_ages = linear(departures, np.eye(len(ages))[:, may_depart])
 
-    def sds(values: Floats) -> Floats:
-        of_means, of_spreads, of_departures = np.split(
-            values, np.cumsum([len(means.places), len(spreads)]), axis=-1
-        )
-        scale = np.where(is_shared, means.function(of_means), 1.0)
-        return of_spreads[..., block_of_age] * scale * np.exp(of_departures @ to_ages) + 1e-9
+    def sds(mean: Floats, spread: Floats, departure: Floats) -> Floats:
+        return spread * np.where(is_shared, mean, 1.0) * np.exp(departure) + 1e-9
 
     text = f"Sparse ages share one CV of length: {', '.join(shared)}."
     notes = [info("sds-shared", text, SDS)] if shared else []
-    return Curve([*means.places, *spreads, *departures], sds), notes
+    return combined([means, of_blocks, of_ages], sds), notes
 
 
 def _constant_cv(guess: GrowthGuess, means: Curve, parameters: Parameters) -> Curve:
     start = np.average(guess.sds / guess.means, weights=guess.fish + ANY_FISH)
-    places = [*means.places, parameters.add("length_cv", start, *CV_RANGE)]
-
-    def sds(values: Floats) -> Floats:
-        cv = values[..., -1:]
-        return cv * means.function(values[..., :-1]) + 1e-9
-
-    return Curve(places, sds)
+    cvs = linear([parameters.add("length_cv", start, *CV_RANGE)], np.ones((len(guess.ages), 1)))
+    return combined([means, cvs], lambda mean, cv: cv * mean + 1e-9)
 
 
 def season_curve(guess: GrowthGuess, from_table: bool, parameters: Parameters) -> Curve:

@@ -61,7 +61,7 @@ def length_term(
     """`curves` are the model's."""
     population = partial(_population_table, model, curves)
     if selectivity is None:
-        return Term(seen, curves, partial(population, classes))
+        return Term(seen, curves, partial(population, classes), partial(model.log_chances, classes))
     lengths, values = selectivity
     ends = np.concatenate([classes.lower, classes.upper])
     ends = ends[np.isfinite(ends)]

@@ -70,7 +70,7 @@ def _disagreement_with_key(
     by_length = rows.class_of[with_readings]
     count = fish.count[aged]
     per_fish = ratio(shares(bins.total(length_weights(fish))), bins.total(fish.count * fish.aged))
-    chances = fit.model.posteriors(fit.optimum.x)[0]
+    chances = fit.age_chances
     gaps = per_fish[bins.index[aged], None] * (chances[with_readings] - chances[by_length])
 
     scores = fit.model.row_scores(fit.optimum.x)
@@ -118,7 +118,7 @@ def _age_residuals(fit: MixtureFit, rows: LikelihoodRows, request: Request) -> F
     class_of = rows.class_of[aged]
     if request.sampling == "by-age" or not len(class_of):
         return np.zeros(0)
-    chances = fit.model.posteriors(fit.optimum.x)[0]
+    chances = fit.age_chances
     by_length = chances[class_of]  # Kinds of aged fish × ages.
     by_length_and_readings = chances[aged]
     counts = rows.patterns.counts[aged]

@@ -115,7 +115,7 @@ def _fitted_curves(fit: MixtureFit) -> list[Floats]:
 
 
 def _chances(fit: MixtureFit, rows: LikelihoodRows) -> AgeChances:
-    return AgeChances(fit.model.posteriors(fit.optimum.x)[0], rows.row_of_fish)
+    return AgeChances(fit.age_chances, rows.row_of_fish)
 
 
 def _covariance(fit: MixtureFit, rows: LikelihoodRows, request: Request) -> Floats:

@@ -56,7 +56,7 @@ def with_ring_errors(readings: list[Term], ring_month: Ints, parameters: Paramet
         cause = RING_MONTHS.mention() + " needs the readers' own error to be known ("
         cause += READ_CV.mention() + " or " + ERROR_MATRIX.mention() + "), and not fitted."
         raise InputError(cause, RING_MONTHS.name)
-    logs = np.sum([term.seen @ term.at(np.zeros(0)).logs for term in readings], axis=0)
+    logs = np.sum([term.seen @ term.logs_at(np.zeros(0)) for term in readings], axis=0)
     every_age = np.ones((logs.shape[1], 1))
     terms = []
     for month in np.unique(ring_month):

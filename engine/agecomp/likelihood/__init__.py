@@ -16,7 +16,7 @@ Read the modules in this order:
     terms       tables of the log chance of each outcome at each age, made from curves
     differences numerical derivatives, for the few tables that have no exact ones
     mixture     the sum over all rows, with `slopes` for the chain rule and `penalty` for Σp = 1
-    newton      the optimiser
+    newton      the optimiser, with `steps` for each of its steps
     fit         a fitted mixture, with its covariance and warnings
     profile     profile-likelihood intervals, with `profile_search` to find each limit
     simplex     a quicker fit, for proportions alone

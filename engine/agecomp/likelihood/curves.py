@@ -5,11 +5,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from agecomp.arrays import Floats
+from agecomp.arrays import Floats, Ints
 
 _HOLDING_SD = 1e-7  # A prior this sharp holds a value without changing the shape of any curve.
 _COMPLEX_STEP = 1e-30
@@ -31,6 +32,7 @@ class Parameters:
     items: list[Parameter] = field(default_factory=list)
     held: Mapping[str, float] = field(default_factory=dict)  # Values to keep, by name.
     _places: dict[str, int] = field(default_factory=dict)
+    _curves: dict[str, "Curve"] = field(default_factory=dict)
 
     def add(
         self, name: str, start: float, lower: float, upper: float, prior_sd: float = np.inf
@@ -47,12 +49,25 @@ class Parameters:
         self.items.append(Parameter(name, float(start), float(lower), float(upper), prior_sd))
         return self._places[name]
 
+    def shared(self, name: str, curve: "Curve") -> "Curve":
+        """The first curve of this name. Terms that share a curve share its derivatives too."""
+        return self._curves.setdefault(name, curve)
+
     def column(self, attribute: str) -> Floats:
         """One attribute of every parameter, such as "start"."""
         return np.array([getattr(item, attribute) for item in self.items], float)
 
 
-@dataclass(frozen=True)
+class CurveSlopes(NamedTuple):
+    """A curve and its derivatives, at some values of its own parameters."""
+
+    values: Floats  # Ages.
+    jacobian: Floats  # Ages × its parameters.
+    # Takes a weight for each age, and gives the Hessian of Σ weights × values. None if that is 0.
+    curvature: Callable[[Floats], Floats] | None
+
+
+@dataclass(frozen=True, eq=False)
 class Curve:
     """A value at each true age, such as mean length, as a function of some parameters.
 
@@ -71,32 +86,77 @@ class Curve:
     function: Callable[[np.ndarray], np.ndarray]
     basis: Floats | None = None
 
+    @cached_property
+    def index(self) -> Ints:
+        """`places`, as an array."""
+        return np.array(self.places, int)
+
     def values(self, theta: Floats) -> Floats:
-        return self.function(theta[list(self.places)])
+        return self.function(theta[self.index])
 
-    def jacobian(self, theta: Floats) -> Floats:
-        """The derivatives of the values: ages × this curve's parameters."""
+    def as_linear(self) -> "Curve":
+        """The same curve, made quicker. Its function must be linear in its parameters."""
+        count = len(self.places)
+        offset = self.function(np.zeros(count))
+        if not count:
+            return fixed(offset)
+        return linear(self.places, (self.function(np.eye(count)) - offset).T, offset)
+
+    def slopes(self, theta: Floats) -> CurveSlopes:
+        own = theta[self.index]
         if self.basis is not None:
-            return self.basis
-        return self._slopes(theta[list(self.places)]).T
+            return CurveSlopes(self.function(own), self.basis, None)
+        values, first, second = _differentiated(
+            lambda near: self.function(near[..., 0]), own[:, None]
+        )
+        return CurveSlopes(values, first.T, partial(np.matmul, second))
 
-    def curvature(self, theta: Floats, weights: Floats) -> Floats:
-        """The Hessian of Σ weights × values, by central differences of the exact slopes."""
-        own = theta[list(self.places)]
-        if self.basis is not None:
-            return np.zeros((len(own), len(own)))
-        steps = 1e-5 * np.maximum(np.abs(own), 0.01)
-        changes = []
-        for shift in np.diag(steps):
-            change = self._slopes(own + shift) - self._slopes(own - shift)
-            changes.append(change @ weights)
-        hessian = np.array(changes) / (2 * steps[:, None])
-        return (hessian + hessian.T) / 2
 
-    def _slopes(self, own: Floats) -> Floats:
-        """Parameters × ages. The imaginary part of f(x + ih) is h f′(x), exact to rounding."""
-        nudged = own + 1j * _COMPLEX_STEP * np.eye(len(own))
-        return self.function(nudged).imag / _COMPLEX_STEP
+@dataclass(frozen=True, eq=False)
+class _CurveOfCurves(Curve):
+    """The chain rule is far quicker than nudging each of a hundred parameters."""
+
+    parts: Sequence[Curve] = ()
+    combine: Callable[..., np.ndarray] = np.add
+
+    def slopes(self, theta: Floats) -> CurveSlopes:
+        parts = [part.slopes(theta) for part in self.parts]
+        values, by_part, by_pair = _differentiated(
+            lambda near: self.combine(*np.moveaxis(near, -2, 0)),
+            np.array([part.values for part in parts]),
+        )
+        of_parts = np.hstack([part.jacobian for part in parts])  # Ages × parameters.
+        owner = np.repeat(np.arange(len(parts)), [len(part.places) for part in self.parts])
+
+        def curvature(weights: Floats) -> Floats:
+            rows = []
+            for number, part in enumerate(parts):
+                row = part.jacobian.T @ (of_parts * (by_pair[number] * weights)[owner].T)
+                if part.curvature is not None:
+                    row[:, owner == number] += part.curvature(by_part[number] * weights)
+                rows.append(row)
+            return np.vstack(rows)
+
+        return CurveSlopes(values, of_parts * by_part[owner].T, curvature)
+
+
+def _differentiated(
+    function: Callable[[np.ndarray], np.ndarray], inputs: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The values, first derivatives (inputs × ages) and second ones (inputs × inputs × ages).
+
+    `inputs` is inputs × ages, or inputs × 1. The imaginary part of f(x + ih) is h f′(x), exact to
+    rounding, and differences of those slopes give the second derivatives. One call does it all.
+    """
+    count = len(inputs)
+    each_in_turn = np.eye(count)[:, :, None]
+    steps = 1e-5 * np.maximum(np.abs(inputs), 0.01)
+    shifts = each_in_turn * steps
+    points = inputs + np.concatenate([np.zeros_like(shifts[:1]), shifts, -shifts])
+    found = function(points[:, None] + 1j * _COMPLEX_STEP * each_in_turn)
+    slopes = found.imag / _COMPLEX_STEP
+    second = (slopes[1 : count + 1] - slopes[count + 1 :]) / (2 * steps[:, None])
+    return found[0, 0].real, slopes[0], (second + second.transpose(1, 0, 2)) / 2
 
 
 def fixed(values: Floats) -> Curve:
@@ -112,6 +172,12 @@ def linear(places: Sequence[int], basis: Floats, offset: Floats | float = 0.0) -
 def formula(places: Sequence[int], function: Callable[..., np.ndarray]) -> Curve:
     """A curve whose function takes its parameters one by one."""
     return Curve(places, partial(_one_by_one, function))
+
+
+def combined(parts: Sequence[Curve], combine: Callable[..., np.ndarray]) -> Curve:
+    """At each age, a function of the values of other curves, which share no parameters."""
+    places = [place for part in parts for place in part.places]
+    return _CurveOfCurves(places, partial(_of_parts, parts, combine), None, parts, combine)
 
 
 def interpolation(points: Floats, knots: Floats) -> Floats:
@@ -133,3 +199,14 @@ def _linear_values(basis: Floats, offset: Floats | float, own: np.ndarray) -> np
 def _one_by_one(function: Callable[..., np.ndarray], own: np.ndarray) -> np.ndarray:
     arguments = [own[..., place, None] for place in range(own.shape[-1])]
     return function(*arguments)
+
+
+def _of_parts(
+    parts: Sequence[Curve], combine: Callable[..., np.ndarray], own: np.ndarray
+) -> np.ndarray:
+    values = []
+    first = 0
+    for part in parts:
+        values.append(part.function(own[..., first : first + len(part.places)]))
+        first += len(part.places)
+    return combine(*values)

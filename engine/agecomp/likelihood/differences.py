@@ -19,7 +19,7 @@ def differenced_term(
     seen: csr_array, curves: Sequence[Curve], logs_at: Callable[..., Floats]
 ) -> Term:
     """`logs_at` takes each curve's values, and gives the log chances as outcomes × ages."""
-    return Term(seen, curves, differenced_table(curves, logs_at))
+    return Term(seen, curves, differenced_table(curves, logs_at), logs_at)
 
 
 def differenced_table(

@@ -11,6 +11,7 @@ Here both are rows: an aged fish is a row that is impossible at every age but it
 
 A slope is the derivative of log f(s|a) by one curve's value at that age, such as μ_a or σ_a.
 `jacobian` (ages × curves × parameters) carries it on to the parameters behind the curves.
+`odds_slopes` is each slope times its odds.
 """
 
 import numpy as np
@@ -48,12 +49,14 @@ def posterior_of_age(odds: Floats, proportions: Floats) -> Floats:
     return odds * proportions
 
 
-def expected_numbers(seen: csr_array, weighted_odds: Floats, proportions: Floats) -> Floats:
+def expected_numbers(
+    seen_by_outcome: csr_array, weighted_odds: Floats, proportions: Floats
+) -> Floats:
     """N*, the fish of each true age behind each outcome (Morton and Bravington 2003, eq. A8).
 
     `weighted_odds` is the odds times each row's weight. The result is outcomes × ages.
     """
-    return (seen.T @ weighted_odds) * proportions
+    return (seen_by_outcome @ weighted_odds) * proportions
 
 
 # First derivatives.
@@ -67,13 +70,13 @@ def proportion_scores(weights: Floats, odds: Floats) -> Floats:
     return weights @ odds
 
 
-def parameter_scores(posterior: Floats, slopes: Floats, jacobian: Floats) -> Floats:
+def parameter_scores(odds_slopes: Floats, proportions: Floats, jacobian: Floats) -> Floats:
     """∂ log f(s)/∂θ = Σ f(a|s) m_a(s), for one fish of each row: rows × parameters.
 
     Morton and Bravington (2003) set its total to 0 to reach their eqs. A9 and A10.
     """
-    by_age_and_curve = (slopes * posterior[:, :, None]).reshape(len(posterior), -1)
-    return by_age_and_curve @ jacobian.reshape(by_age_and_curve.shape[1], -1)
+    by_age_and_curve = (proportions[:, None, None] * jacobian).reshape(-1, jacobian.shape[-1])
+    return odds_slopes.reshape(len(odds_slopes), -1) @ by_age_and_curve
 
 
 # Second derivatives. The paper's c_ab(s) is f(a|s) δ_ab − f(a|s) f(b|s). Its two parts are summed
@@ -86,14 +89,15 @@ def curvature_of_proportions(weighted_odds: Floats, odds: Floats) -> Floats:
 
 
 def cross_curvature(
-    weighted_odds: Floats, weighted_slopes: Floats, scores: Floats, jacobian: Floats
+    weights: Floats, odds: Floats, odds_slopes: Floats, scores: Floats, jacobian: Floats
 ) -> Floats:
     """∂²Λ/∂p_a∂θ, as ages × parameters (Morton and Bravington 2003, eqs. A14 and A15).
 
-    `weighted_slopes` is the slopes times `weighted_odds`, and `scores` is `parameter_scores`.
+    `scores` is `parameter_scores`.
     """
-    same_age = np.einsum("ak,akp->ap", weighted_slopes.sum(axis=0), jacobian)
-    between_ages = weighted_odds.T @ scores
+    totals = weights @ odds_slopes.reshape(len(weights), -1)
+    same_age = np.einsum("ak,akp->ap", totals.reshape(jacobian.shape[:2]), jacobian)
+    between_ages = odds.T @ (weights[:, None] * scores)
     return same_age - between_ages
 
 
@@ -105,11 +109,14 @@ def curvature_between_ages(weights: Floats, scores: Floats) -> Floats:
     return -((scores.T * weights) @ scores)
 
 
-def curvature_at_same_age(weighted_slopes: Floats, slopes: Floats, proportions: Floats) -> Floats:
+def curvature_at_same_age(
+    weights: Floats, odds_slopes: Floats, slopes: Floats, proportions: Floats
+) -> Floats:
     """The part of ∂²Λ/∂θ² from f(a|s) δ_ab (Morton and Bravington 2003, eqs. A16 to A18).
 
     It is still by the curves' values: ages × curves × curves.
     """
+    weighted_slopes = odds_slopes * weights[:, None, None]
     if slopes.shape[2] == 1:  # The same sum, but quicker.
         products = np.einsum("ia,ia->a", weighted_slopes[:, :, 0], slopes[:, :, 0])[:, None, None]
     else:

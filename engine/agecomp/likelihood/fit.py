@@ -10,7 +10,7 @@ import numpy as np
 from agecomp.arrays import Floats, standard_errors
 from agecomp.likelihood import equations
 from agecomp.likelihood.mixture import Mixture
-from agecomp.likelihood.newton import Optimum, invert, maximise
+from agecomp.likelihood.newton import FINE, Optimum, invert, maximise
 from agecomp.notes import Note, serious
 
 
@@ -70,9 +70,18 @@ class MixtureFit:
         return self.model.size - self.model.group_count - len(self.model.parameters.held)
 
     @cached_property
+    def _posteriors(self) -> tuple[Floats, Floats]:
+        return self.model.posteriors(self.optimum.x)
+
+    @property
+    def age_chances(self) -> Floats:
+        """Each row's chance of each true age: rows × ages."""
+        return self._posteriors[0]
+
+    @cached_property
     def log_likelihood(self) -> float:
         """Without any prior."""
-        _, row_logs = self.model.posteriors(self.optimum.x)
+        _, row_logs = self._posteriors
         return equations.log_likelihood(self.model.weights, row_logs)
 
     @property
@@ -127,10 +136,13 @@ def fit_mixture(
     start: Mapping[str, float] | None = None,
     barrier: float = 0.1,
     most_steps: int = 200,
+    precision: float = FINE,
+    rival: MixtureFit | None = None,
 ) -> MixtureFit:
     """Fit from rough proportions (ages, or groups × ages), and any values that `start` names.
 
-    `barrier` and `most_steps` are those of `newton.maximise`.
+    `barrier`, `most_steps` and `precision` are those of `newton.maximise`. With a `rival` fit of
+    the same model, this one stops short once it plainly cannot end higher.
     """
     start = start or {}
     theta = [start.get(item.name, item.start) for item in model.parameters.items]
@@ -140,8 +152,20 @@ def fit_mixture(
         guess += (1 - barrier) * (proportions - guess)
     x = np.concatenate([guess.ravel(), theta])
     lower, upper = model.bounds()
-    optimum = maximise(model.derivatives, model.value, x, lower, upper, barrier, most_steps)
+    to_beat = -np.inf
+    if rival is not None and rival.optimum.converged:
+        to_beat = _merit(rival)
+    optimum = maximise(
+        model.derivatives, model.value, x, lower, upper, barrier, most_steps, precision, to_beat
+    )
     return MixtureFit(model, optimum)
+
+
+def refined(fit: MixtureFit) -> MixtureFit:
+    """A rough fit, taken on to its peak."""
+    if not fit.optimum.is_rough:
+        return fit
+    return fit_mixture(fit.model, fit.proportions, fit.parameters, barrier=1e-5)
 
 
 def best_fit(fits: list[MixtureFit]) -> MixtureFit:

@@ -17,7 +17,7 @@ from agecomp.likelihood import equations
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.newton import Derivatives
 from agecomp.likelihood.penalty import Penalty
-from agecomp.likelihood.slopes import TermSlopes, fitted_curves
+from agecomp.likelihood.slopes import Layout, TermSlopes
 from agecomp.likelihood.terms import Term
 
 NO_GROUP = -1  # Fish that were picked by their age say nothing of the proportions.
@@ -33,7 +33,7 @@ class _Block:
     own: slice | None  # Where the group's proportions are in x. None for NO_GROUP.
     weights: Floats
     seen: csr_array  # Rows × the outcomes of all the terms.
-    seen_by_term: list[csr_array]
+    seen_by_outcome: csr_array  # Its transpose.
 
 
 class Mixture:
@@ -77,7 +77,8 @@ class Mixture:
                 f"This fit has {self.size:,} parameters, and the limit is "
                 f"{limits.MOST_PARAMETERS:,}. Use wider bins, fewer groups or fewer ages."
             )
-        self._curve_count = len(fitted_curves(terms))
+        self._layout = Layout(terms, ages)
+        self._curve_count = len(self._layout.curves)
         self._blocks = self._make_blocks()
         grouped = self.groups != NO_GROUP
         self.totals = np.bincount(self.groups[grouped], weights[grouped], self.group_count)
@@ -87,14 +88,14 @@ class Mixture:
     def _make_blocks(self) -> list[_Block]:
         cells_in_a_row = self.ages * max(self._curve_count, 1)
         height = max(BLOCK_CELLS // cells_in_a_row, 256)
+        every_row = hstack([term.seen for term in self.terms], format="csr")
         blocks = []
         for group in np.unique(self.groups).tolist():
             own = None if group == NO_GROUP else self.places_of(group)
             members = np.flatnonzero(self.groups == group)
             for rows in np.array_split(members, math.ceil(len(members) / height)):
-                seen_by_term = [term.seen[rows] for term in self.terms]
-                seen = hstack(seen_by_term, format="csr")
-                blocks.append(_Block(rows, own, self.weights[rows], seen, seen_by_term))
+                seen = every_row if len(rows) == len(self.groups) else every_row[rows]
+                blocks.append(_Block(rows, own, self.weights[rows], seen, seen.T))
         return blocks
 
     def places_of(self, group: int) -> slice:
@@ -114,7 +115,7 @@ class Mixture:
     def log_kernel(self, theta: Floats) -> Floats:
         """log P(what each row shows | each true age): rows × ages."""
         by_term = [
-            equations.log_chances_given_age(term.seen, term.at(theta).logs) for term in self.terms
+            equations.log_chances_given_age(term.seen, term.logs_at(theta)) for term in self.terms
         ]
         return np.sum(by_term, axis=0)
 
@@ -143,7 +144,7 @@ class Mixture:
     def derivatives(self, x: Floats) -> Derivatives:
         """The value, with its exact gradient and Hessian by x."""
         theta = slice(self.split, None)
-        terms = TermSlopes(self.terms, x[theta], self.ages)
+        terms = TermSlopes(self._layout, x[theta])
         value, gradient, hessian = self._penalty.derivatives(x)
         # These two are summed over all blocks before the chain rule takes them to the parameters.
         same_age = np.zeros((self.ages, self._curve_count, self._curve_count))
@@ -164,20 +165,22 @@ class Mixture:
                 continue
 
             # By the parameters.
-            slopes = terms.of_rows(block.seen_by_term)
-            scores = equations.parameter_scores(
-                equations.posterior_of_age(odds, proportions), slopes, terms.jacobian
-            )
-            weighted_slopes = slopes * weighted_odds[:, :, None]
+            slopes = terms.of_rows(block.seen)
+            odds_slopes = slopes * odds[:, :, None]
+            scores = equations.parameter_scores(odds_slopes, proportions, terms.jacobian)
             gradient[theta] += block.weights @ scores
             hessian[theta, theta] += equations.curvature_between_ages(block.weights, scores)
-            same_age += equations.curvature_at_same_age(weighted_slopes, slopes, proportions)
-            expected += equations.expected_numbers(block.seen, weighted_odds, proportions)
+            same_age += equations.curvature_at_same_age(
+                block.weights, odds_slopes, slopes, proportions
+            )
+            expected += equations.expected_numbers(
+                block.seen_by_outcome, weighted_odds, proportions
+            )
 
             # By one of each.
             if own is not None:
                 hessian[own, theta] += equations.cross_curvature(
-                    weighted_odds, weighted_slopes, scores, terms.jacobian
+                    block.weights, odds, odds_slopes, scores, terms.jacobian
                 )
 
         if self._curve_count:
@@ -187,25 +190,23 @@ class Mixture:
 
     def row_scores(self, x: Floats) -> Floats:
         """The gradient of one fish of each row, for sandwich variances: rows × the length of x."""
-        terms = TermSlopes(self.terms, x[self.split :], self.ages)
+        terms = TermSlopes(self._layout, x[self.split :])
         scores = np.zeros((len(self.weights), self.size))
         for block in self._blocks:
             proportions = self._proportions_for(block, x)
             odds, _ = _odds_and_row_logs(block, terms.logs, proportions)
             if block.own is not None:
-                scores[block.rows, block.own] = (
-                    odds - 1
-                )  # The 1 is the fish's share of the penalty.
+                # The 1 is the fish's share of the penalty.
+                scores[block.rows, block.own] = odds - 1
             if self._curve_count:
-                posterior = equations.posterior_of_age(odds, proportions)
-                slopes = terms.of_rows(block.seen_by_term)
-                by_parameters = equations.parameter_scores(posterior, slopes, terms.jacobian)
+                odds_slopes = terms.of_rows(block.seen) * odds[:, :, None]
+                by_parameters = equations.parameter_scores(odds_slopes, proportions, terms.jacobian)
                 scores[block.rows, self.split :] = by_parameters
         return scores
 
     def _outcome_logs(self, x: Floats) -> Floats:
         """The outcomes of all the terms × ages."""
-        return np.concatenate([term.at(x[self.split :]).logs for term in self.terms])
+        return np.concatenate([term.logs_at(x[self.split :]) for term in self.terms])
 
     def _proportions_for(self, block: _Block, x: Floats) -> Floats:
         if block.own is None:

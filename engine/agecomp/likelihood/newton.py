@@ -9,17 +9,20 @@ Arrays about the bounds have two rows: the lower bounds, then the upper.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from agecomp.arrays import Flags, Floats
+from agecomp.likelihood.steps import Parabola, unit_diagonal_scale
 from agecomp.progress import report
 
+FINE = 1e-9  # A precision, in log-likelihood.
 CONVERGED_SLOPE = 1e-3  # In log-likelihood per standard error.
 _INWARD = np.array([[1.0], [-1.0]])  # The way from each kind of bound into the allowed range.
 _MOST_SHORTENINGS = 30
+_RECENT_STEPS = 3
 
 
 class Derivatives(NamedTuple):
@@ -37,10 +40,11 @@ class Optimum:
     hessian: Floats
     on_bound: Flags
     gradient: float  # The largest slope not held by a bound, per standard error.
+    is_rough: bool = False  # It reached a coarse precision, which was all that was asked.
 
     @property
     def converged(self) -> bool:
-        return self.gradient < CONVERGED_SLOPE
+        return self.is_rough or self.gradient < CONVERGED_SLOPE
 
 
 class _Problem(NamedTuple):
@@ -68,7 +72,8 @@ def maximise(
     upper: Floats,
     barrier: float = 0.1,
     most_steps: int = 200,
-    precision: float = 1e-9,
+    precision: float = FINE,
+    to_beat: float = -np.inf,
 ) -> Optimum:
     """Maximise a log-likelihood within finite bounds.
 
@@ -86,66 +91,81 @@ def maximise(
         The climb stops here, converged or not.
     precision
         The last size of the barrier, and about how far below its peak the value may end.
+    to_beat
+        The climb stops early once its peak is plainly lower than this.
     """
     problem = _Problem(derivatives, value_of, np.stack([lower, upper]))
     margin = np.minimum(1e-3 * barrier * np.maximum(np.abs(start), 0.01), (upper - lower) / 4)
     x = np.clip(start, lower + margin, upper - margin)
     here = _Point(x, problem.room(x), *derivatives(x))
     push = barrier / here.room
-    for _ in range(most_steps):
+    values = []
+    for steps_left in range(most_steps, 0, -1):
         report()
         stiffness = push / here.room  # The barrier's own curvature.
-        solver = _UphillSolver(np.diag(stiffness.sum(axis=0)) - here.hessian)
+        parabola = Parabola(np.diag(stiffness.sum(axis=0)) - here.hessian)
         inward = (_INWARD / here.room).sum(axis=0)
-        slope = here.gradient + barrier * inward
-        step = solver.step(slope)
-        gain = slope @ step  # Twice the rise that the step promises.
+        uphill, off_the_bounds = parabola.steps(here.gradient, inward)
+        gain = (here.gradient + barrier * inward) @ (uphill + barrier * off_the_bounds)
         if barrier <= precision and gain < precision / 10:
+            return replace(_optimum_at(here, problem.bounds), is_rough=precision > FINE)
+        values.append(here.value)
+        most_to_gain = _rise_at_recent_pace(values, steps_left)
+        if parabola.is_exact and gain < 1:
+            most_to_gain = min(most_to_gain, 10 * gain)
+        if here.value + most_to_gain + 2 * barrier * len(start) < to_beat:
             break
         if gain < max(barrier * len(start), 0.1 * barrier**0.5):
-            barrier = max(min(barrier / 10, barrier**1.5), precision)
-            slope = here.gradient + barrier * inward
-            step = solver.step(slope)
+            # What is left to gain with no barrier says how small it may safely become.
+            left_for_each = abs(here.gradient @ uphill) / len(start)
+            barrier = max(min(barrier / 10, barrier**1.5, left_for_each**1.5), precision)
 
-        there = _climb(problem, here, step, slope @ step, barrier)
+        slope = here.gradient + barrier * inward
+        step = uphill + barrier * off_the_bounds
+        # Far from the peak, a step keeps a tenth of the room. Near it, the bounds can be trusted.
+        kept = min(max(slope @ step / 10, 1e-4), 0.1)
+        below, above = (1 - kept) * here.room
+        step = parabola.within(slope, step, -below, above)
+        there = _climb(problem, here, step, slope @ step, barrier, parabola.is_exact)
         if there is None:
             break
-        push_step = barrier / here.room - push - stiffness * _INWARD * step
-        push = push + _share_that_stays_positive(push, push_step) * push_step
+        new_push = barrier / here.room - stiffness * _INWARD * step
+        push = np.maximum(new_push, push * min(kept, 0.005))
         here = there
         settled_push = barrier / here.room
-        push = np.clip(push, settled_push / 1e8, settled_push * 1e8)
+        push = np.minimum(np.maximum(push, settled_push / 1e8), settled_push * 1e8)
     return _optimum_at(here, problem.bounds)
 
 
+def _rise_at_recent_pace(values: list[float], steps: int) -> float:
+    if len(values) <= _RECENT_STEPS:
+        return np.inf
+    return abs(values[-1] - values[-1 - _RECENT_STEPS]) / _RECENT_STEPS * steps
+
+
 def _climb(
-    problem: _Problem, here: _Point, step: Floats, gain: float, barrier: float
+    problem: _Problem, here: _Point, step: Floats, gain: float, barrier: float, is_trusted: bool
 ) -> _Point | None:
     """Shorten the step until it gives some of the promised `gain`. None if it never does."""
     rounding = 1e-13 * (abs(here.value) + 1)
     floor = here.value + barrier * np.log(here.room).sum() - rounding
-    share = _share_that_stays_positive(here.room, _INWARD * step)
+    share = 1.0
     for attempt in range(_MOST_SHORTENINGS):
         x = here.x + share * step
         room = np.maximum(problem.room(x), 1e-300)
-        # The first try usually succeeds, so its derivatives are worked out along with its value.
-        if attempt == 0:
+        # A trusted step usually succeeds, so its derivatives are worked out along with its value.
+        is_hopeful = is_trusted and attempt == 0
+        if is_hopeful:
             found = Derivatives(*problem.derivatives(x))
             value = found.value
         else:
             value = problem.value_of(x)
         if value + barrier * np.log(room).sum() >= floor + 1e-4 * share * gain:
-            if attempt > 0:
+            if not is_hopeful:
                 found = Derivatives(*problem.derivatives(x))
             return _Point(x, np.maximum(room, 1e-16 * np.abs(problem.bounds)), *found)
         share *= 0.4
     return None
-
-
-def _share_that_stays_positive(values: Floats, step: Floats) -> float:
-    """All of the step, or as much as takes no value more than 99.5% of the way to 0."""
-    steepest_fall = float((-step / values).max())
-    return 0.995 / max(steepest_fall, 0.995)
 
 
 def _optimum_at(point: _Point, bounds: Floats) -> Optimum:
@@ -164,37 +184,10 @@ def _optimum_at(point: _Point, bounds: Floats) -> Optimum:
     return Optimum(x, point.value, point.hessian, on_bound, steepest)
 
 
-class _UphillSolver:
-    """Newton steps for minus a Hessian. Wrong-way curvature is turned round, so steps go uphill."""
-
-    def __init__(self, information: Floats) -> None:
-        self._scale = _unit_diagonal_scale(information)
-        scaled = information * self._scale * self._scale[:, None]
-        self._scaled = scaled + 1e-12 * np.eye(len(scaled))
-        self._eigen = None
-        try:
-            np.linalg.cholesky(self._scaled)  # This fails unless all curvature is the right way.
-        except np.linalg.LinAlgError:
-            self._eigen = np.linalg.eigh(self._scaled)
-
-    def step(self, slope: Floats) -> Floats:
-        scaled_slope = self._scale * slope
-        if self._eigen is None:
-            return self._scale * np.linalg.solve(self._scaled, scaled_slope)
-        curvatures, directions = self._eigen
-        along_each = scaled_slope @ directions / np.maximum(np.abs(curvatures), 1e-8)
-        return self._scale * (directions @ along_each)
-
-
 def invert(information: Floats) -> tuple[Floats, Floats]:
     """The covariance, and the directions (columns) in which the data say nothing."""
-    scale = _unit_diagonal_scale(information)
+    scale = unit_diagonal_scale(information)
     curvatures, directions = np.linalg.eigh(information * scale * scale[:, None])
     known = curvatures > 1e-9
     root = directions[:, known] * scale[:, None] / np.sqrt(curvatures[known])
     return root @ root.T, directions[:, ~known]
-
-
-def _unit_diagonal_scale(matrix: Floats) -> Floats:
-    """Factors for the rows and columns that put parameters of any size on an equal footing."""
-    return 1 / np.sqrt(np.maximum(np.abs(np.diag(matrix)), 1e-12))

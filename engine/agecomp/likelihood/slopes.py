@@ -1,10 +1,11 @@
 """The chain rule: from the terms' tables, through their curves, to the parameters.
 
-Here "curves" are those that have parameters, of all the terms in order. "Outcomes" likewise run
-through all the terms.
+Here "curves" are those that have parameters, each once however many terms share it. "Outcomes"
+run through all the terms in order.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,12 +16,31 @@ from agecomp.likelihood.equations import curvature_if_ages_known
 from agecomp.likelihood.terms import Term
 
 
-def fitted_curves(terms: Sequence[Term]) -> list[Curve]:
-    """The curves that have parameters."""
-    curves = []
-    for term in terms:
-        curves += [term.curves[position] for position in term.fitted_positions]
-    return curves
+class _Place(NamedTuple):
+    """Where one term's table goes among those of all the terms."""
+
+    outcomes: slice
+    columns: dict[int, int]  # For each of its curves that has parameters, its place among all.
+    to_all: Floats  # The same, as ones in a table of its curves × all.
+
+
+class Layout:
+    """What the chain rule needs to know of some terms, whatever the parameters' values."""
+
+    def __init__(self, terms: Sequence[Term], ages: int) -> None:
+        self.terms = terms
+        self.ages = ages
+        fitted = (term.curves[own] for term in terms for own in term.fitted_positions)
+        self.curves: list[Curve] = list(dict.fromkeys(fitted))
+        self.places = []
+        self.outcome_count = 0
+        for term in terms:
+            outcomes = slice(self.outcome_count, self.outcome_count + term.seen.shape[1])
+            columns = {own: self.curves.index(term.curves[own]) for own in term.fitted_positions}
+            to_all = np.zeros((len(term.curves), len(self.curves)))
+            to_all[list(columns), list(columns.values())] = 1
+            self.places.append(_Place(outcomes, columns, to_all))
+            self.outcome_count = outcomes.stop
 
 
 class TermSlopes:
@@ -34,34 +54,32 @@ class TermSlopes:
         The derivatives of the curves: ages × curves × parameters.
     """
 
-    def __init__(self, terms: Sequence[Term], theta: Floats, ages: int) -> None:
-        self._terms = terms
-        self._theta = theta
-        self._ages = ages
-        self._tables = [term.at(theta) for term in terms]
+    def __init__(self, layout: Layout, theta: Floats) -> None:
+        self._layout = layout
+        self._curves = {curve: curve.slopes(theta) for curve in layout.curves}
+        self.jacobian = np.zeros((layout.ages, len(layout.curves), len(theta)))
+        for column, (curve, slopes) in enumerate(self._curves.items()):
+            self.jacobian[:, column, curve.index] = slopes.jacobian
+
+        self._tables = []
+        self._first = np.zeros((layout.outcome_count, layout.ages, len(layout.curves)))
+        for term, place in zip(layout.terms, layout.places, strict=True):
+            table = term.table(*(self._values(curve, theta) for curve in term.curves))
+            self._tables.append(table)
+            for position, column in place.columns.items():
+                self._first[place.outcomes, :, column] += table.first[:, :, position]
         self.logs = np.concatenate([table.logs for table in self._tables])
 
-        # For each term, outcomes × (ages and curves), since a sparse product takes only two axes.
-        self._outcome_slopes = []
-        for term, table in zip(terms, self._tables, strict=True):
-            first = table.first[:, :, term.fitted_positions]
-            self._outcome_slopes.append(first.reshape(len(first), -1))
+    def _values(self, curve: Curve, theta: Floats) -> Floats:
+        if curve in self._curves:
+            return self._curves[curve].values
+        return curve.values(theta)
 
-        curves = fitted_curves(terms)
-        self.jacobian = np.zeros((ages, len(curves), len(theta)))
-        for position, curve in enumerate(curves):
-            self.jacobian[:, position, list(curve.places)] = curve.jacobian(theta)
-
-    def of_rows(self, seen_by_term: list[csr_array]) -> Floats:
+    def of_rows(self, seen: csr_array) -> Floats:
         """The derivatives of log P(row | age) by the curves' values: rows × ages × curves."""
-        parts = []
-        for seen, slopes in zip(seen_by_term, self._outcome_slopes, strict=True):
-            if slopes.size:
-                row_slopes = seen @ slopes
-                parts.append(row_slopes.reshape(len(row_slopes), self._ages, -1))
-        if len(parts) == 1:
-            return parts[0]  # This saves a copy.
-        return np.concatenate(parts, axis=2)
+        # A sparse product takes only two axes.
+        row_slopes = seen @ self._first.reshape(len(self._first), -1)
+        return row_slopes.reshape(len(row_slopes), self._layout.ages, -1)
 
     def curvature_within_ages(self, same_age: Floats, expected: Floats) -> Floats:
         """All of ∂²Λ/∂θ² but the part between ages: parameters × parameters.
@@ -70,23 +88,17 @@ class TermSlopes:
         `equations.expected_numbers`, each summed over all the rows.
         """
         by_curves = same_age.copy()
-        # A curve that is not linear in its parameters adds a curvature of its own.
-        from_bends = np.zeros((len(self._theta), len(self._theta)))
-        first_outcome = 0
-        first_curve = 0
-        for term, table in zip(self._terms, self._tables, strict=True):
-            fitted = term.fitted_positions
-            numbers = expected[first_outcome : first_outcome + len(table.logs)]
-            own = slice(first_curve, first_curve + len(fitted))
-            second = curvature_if_ages_known(numbers, table.second)
-            by_curves[:, own, own] += second[:, fitted][:, :, fitted]
-            for position in fitted:
-                curve = term.curves[position]
-                slope_at_age = (numbers * table.first[:, :, position]).sum(axis=0)
-                places = np.ix_(curve.places, curve.places)
-                from_bends[places] += curve.curvature(self._theta, slope_at_age)
-            first_outcome += len(table.logs)
-            first_curve += len(fitted)
+        for place, table in zip(self._layout.places, self._tables, strict=True):
+            if place.columns:
+                second = curvature_if_ages_known(expected[place.outcomes], table.second)
+                by_curves += place.to_all.T @ second @ place.to_all
         # The sum over ages of J′ H J, where J is an age's Jacobian and H its part of `by_curves`.
-        stacked = self.jacobian.reshape(-1, len(self._theta))
-        return from_bends + stacked.T @ (by_curves @ self.jacobian).reshape(stacked.shape)
+        stacked = self.jacobian.reshape(-1, self.jacobian.shape[-1])
+        hessian = stacked.T @ (by_curves @ self.jacobian).reshape(stacked.shape)
+
+        # A curve that is not linear in its parameters adds a curvature of its own.
+        for column, (curve, slopes) in enumerate(self._curves.items()):
+            if slopes.curvature is not None:
+                slope_at_age = (expected * self._first[:, :, column]).sum(axis=0)
+                hessian[curve.index[:, None], curve.index] += slopes.curvature(slope_at_age)
+        return hessian

@@ -5,7 +5,7 @@ are the values that this can take: the length classes, or the read ages.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from agecomp.arrays import Floats, Ints
 from agecomp.likelihood.curves import Curve, Parameters, fixed, linear
-from agecomp.normal import interval_derivatives, scores
+from agecomp.normal import interval_derivatives, log_interval, scores
 
 IMPOSSIBLE = -1e30  # Stands for log 0. It is finite, so that 0 times it is 0.
 
@@ -39,14 +39,32 @@ class Term:
         What the chances depend on, such as the mean and SD of length at each age.
     table
         Takes each curve's values, and gives the `LogTable`.
+    logs_alone
+        Gives that table's logs, if there is a quicker way than with their derivatives.
     """
 
     seen: csr_array
     curves: Sequence[Curve]
     table: Callable[..., LogTable]
+    logs_alone: Callable[..., Floats] | None = None
+    _latest: dict[bytes, Floats] = field(default_factory=dict, init=False, repr=False)
 
-    def at(self, theta: Floats) -> LogTable:
-        return self.table(*(curve.values(theta) for curve in self.curves))
+    def logs_at(self, theta: Floats) -> Floats:
+        """Outcomes × ages. The latest are kept, since every summary of a fit asks for the same."""
+        key = theta.tobytes()
+        logs = self._latest.get(key)
+        if logs is None:
+            logs = self.logs_from(*(curve.values(theta) for curve in self.curves)).view()
+            logs.flags.writeable = False
+            self._latest.clear()
+            self._latest[key] = logs
+        return logs
+
+    def logs_from(self, *values: Floats) -> Floats:
+        """The same, from each curve's values."""
+        if self.logs_alone is None:
+            return self.table(*values).logs
+        return self.logs_alone(*values)
 
     @cached_property
     def fitted_positions(self) -> list[int]:
@@ -65,6 +83,11 @@ def tally(outcomes: Ints, size: int) -> csr_array:
 # Tables.
 
 
+def bare(logs: Floats) -> LogTable:
+    """A table with derivatives by no curve."""
+    return LogTable(logs, np.zeros((*logs.shape, 0)), np.zeros((*logs.shape, 0, 0)))
+
+
 def normal_table(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> LogTable:
     """The outcomes are intervals of a Normal variable, and the curves are its mean and SD."""
     low = scores(lower[:, None], mean, sd)
@@ -72,11 +95,18 @@ def normal_table(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> LogT
     return LogTable(*interval_derivatives(low, high, sd))
 
 
+def normal_logs(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> Floats:
+    """The logs of `normal_table`."""
+    return log_interval(scores(lower[:, None], mean, sd), scores(upper[:, None], mean, sd))
+
+
 def log_total(table: LogTable) -> LogTable:
     """The log of the chances' sum at each age, with its derivatives. It has no axis of outcomes."""
     top = table.logs.max(axis=0)
     shares = np.exp(table.logs - top)
     total = shares.sum(axis=0)
+    if not table.first.size:
+        return LogTable(top + np.log(total), table.first[0], table.second[0])
     shares /= total
     # With each outcome weighted by its share, the first derivative is the mean of the outcomes'
     # own. The second is the mean of theirs, plus the covariance of their first derivatives.
@@ -102,9 +132,7 @@ def normalised(table: LogTable) -> LogTable:
 
 def known_term(seen: csr_array, logs: Floats) -> Term:
     """A term with no parameters, from its log chances: outcomes × ages."""
-    no_first = np.zeros((*logs.shape, 0))
-    no_second = np.zeros((*logs.shape, 0, 0))
-    return Term(seen, [], partial(LogTable, logs, no_first, no_second))
+    return Term(seen, [], partial(bare, logs))
 
 
 def exact_term(ages: Ints, size: int) -> Term:

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import agecomp
 from agecomp import InputError, ReaderModel, RoundedNormal, fit_readers
-from agecomp.ageing import problem
+from agecomp.ageing import peaks
 from agecomp.ageing.catalogue import BIAS_FORMS, FAMILIES, SD_FORMS
 from agecomp.ageing.figures import data_sets
 from agecomp.cli.app import app
@@ -39,7 +39,7 @@ def stop_after_one_step(monkeypatch, parameter):
             keywords["most_steps"] = 1
         return fit_mixture(mixture, *arguments, **keywords)
 
-    monkeypatch.setattr(problem, "fit_mixture", cut_short)
+    monkeypatch.setattr(peaks, "fit_mixture", cut_short)
 
 
 def test_a_fit_that_does_not_converge_says_so(readings, monkeypatch):

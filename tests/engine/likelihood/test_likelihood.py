@@ -75,6 +75,7 @@ def test_normal_intervals_are_accurate_in_both_tails():
         ReaderModel("reader-effects", exact_to=2),
         ReaderModel("reader-effects", {"alpha": 0.05, "beta": 0.8}),
         ReaderModel("free"),
+        ReaderModel("peaked", sd="curvilinear", bias="linear"),
         ReaderModel("lopsided-peaked", sd="curvilinear"),
     ],
     ids=lambda model: model.label,

@@ -49,7 +49,7 @@ def fit_together(groups: Sequence[Group], ages: AgeRange) -> list[Solution]:
     seen = pooled.any(axis=0)
     to_all_ages = np.eye(len(ages))[:, seen]
     fit = fit_years(counts[:, :, seen], lengths)
-    inverse = np.exp(fit.model.terms[0].at(fit.theta).logs)  # P(bin | age).
+    inverse = np.exp(fit.model.terms[0].logs_at(fit.theta))  # P(bin | age).
     notes = [SAME_GROWTH, *fit.warnings("Use wider bins, or pool ages before the fit.")]
 
     solutions = []
