@@ -1,12 +1,13 @@
 """From fish and a request to an age composition, step by step."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.problem import has_repeats
+from agecomp.ages import AgesUsed
 from agecomp.arrays import Ints
 from agecomp.composition.bootstrap import with_bootstrap
 from agecomp.composition.by_length import count_by_length
@@ -30,7 +31,18 @@ from agecomp.sample_facts import facts_of
 from agecomp.wording import Message, counted
 
 
-def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
+class Solved(NamedTuple):
+    """An estimate before its tables and notes are made."""
+
+    fish: Fish  # As prepared.
+    request: Request  # With whatever it left open settled.
+    ages: AgesUsed
+    groups: dict[Any, Group]
+    solutions: list[Solution]
+    left_out: list[Note]  # On the groups that have no estimate.
+
+
+def solve(fish: Fish, estimator: Estimator, request: Request) -> Solved:
     check_request(estimator, request)
     fish, request = prepare(fish, estimator, request)
     ages = settle_ages(fish, request)
@@ -43,10 +55,14 @@ def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
         widened_if_growth_misfits(solution, group, ages.fitted)
         for group, solution in zip(groups, solutions, strict=True)
     ]
+    return Solved(fish, request, ages, named_groups, solutions, left_out)
 
+
+def analyse(fish: Fish, estimator: Estimator, request: Request) -> Composition:
+    fish, request, ages, named_groups, solutions, left_out = solve(fish, estimator, request)
     parts = {
         name: present(estimator, group, solution, ages)
-        for name, group, solution in zip(named_groups, groups, solutions, strict=True)
+        for (name, group), solution in zip(named_groups.items(), solutions, strict=True)
     }
     result = stack(request.by, parts, estimator.is_joint) if request.by else parts[None]
     key_notes = []

@@ -1,8 +1,5 @@
 """Estimate the age composition of a catch. Only this module of the package reads files."""
 
-from collections.abc import Callable
-from functools import partial
-
 import pandas as pd
 
 from agecomp.ageing.models import ReaderModel
@@ -18,7 +15,7 @@ from agecomp.files.options import FileOptions
 from agecomp.files.source import Source
 from agecomp.files.tables import read_growth, read_selectivity
 from agecomp.fish import Fish
-from agecomp.stock import Stock
+from agecomp.stock import Growth, Stock
 
 
 def estimate(
@@ -200,7 +197,12 @@ def estimate(
     return analyse(sample, estimator, request)
 
 
-def estimate_simulated(sample: pd.DataFrame, readers: list[str]) -> Callable[..., Composition]:
-    """`estimate` for a simulated sample, which is read just as a user's table would be."""
+def read_simulated(sample: pd.DataFrame, readers: list[str]) -> Fish:
+    """A simulated sample is read just as a user's table would be."""
     one_unit = FileOptions(length_unit="cm")  # Naming any unit stops a guess that they are mixed.
-    return partial(estimate, read_fish(sample, one_unit, readers=readers))
+    return read_fish(sample, one_unit, readers=readers)
+
+
+def simulated_growth(stock: Stock) -> Growth:
+    """A stock's lengths at age, read as a user's growth table would be."""
+    return read_growth(stock)

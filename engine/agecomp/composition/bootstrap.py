@@ -60,6 +60,8 @@ def _refit(
     if cannot_fit:
         return proportions
     groups = [Group(fish, request) for fish in samples]
+    if estimator.refit is not None and (quick := estimator.refit(groups, ages)) is not None:
+        return quick
     for number, solution in enumerate(estimator.solve(groups, ages)):
         if solution.converged is not False:
             proportions[number] = solution.proportions

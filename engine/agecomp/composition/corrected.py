@@ -15,6 +15,7 @@ from agecomp.ages import AgeRange
 from agecomp.arrays import Floats, Ints, distinct_rows, shares
 from agecomp.bins import nearest_aged
 from agecomp.citations import Passage
+from agecomp.composition.bin_keys import bin_keys
 from agecomp.composition.binning import (
     Bins,
     aged_counts,
@@ -29,10 +30,9 @@ from agecomp.composition.solution import AgeChances, Solution
 from agecomp.composition.unaged_bins import BORROWED, unaged_bins
 from agecomp.fish import Fish
 from agecomp.likelihood.fit import MixtureFit
-from agecomp.likelihood.simplex import mixture_proportions
+from agecomp.likelihood.simplex import BOOTSTRAP_PRECISION
 from agecomp.notes import warning
 from agecomp.options import AGES
-from agecomp.progress import report
 from agecomp.replicates import generator, replicate
 
 BATCH_CELLS = 4_000_000  # Bounds the memory of the replicates that are solved at once.
@@ -135,24 +135,6 @@ def _with_plus_by_length(cells: _Cells, plus_group: PlusGroup, logs: Floats) -> 
     return replace(cells, plus_by_length=by_length - overall)
 
 
-def bin_keys(kernel: Floats, counts: Floats, bin_of: Ints, bins: int) -> Floats:
-    """Each bin's true-age proportions, as bins × ages.
-
-    `kernel` is cells × ages, and `counts` and `bin_of` are for each cell. Any leading axes of
-    `kernel` and `counts` are replicates.
-    """
-    ages = kernel.shape[-1]
-    key = np.zeros((*counts.shape[:-1], bins, ages))
-    for number in np.unique(bin_of):
-        report()
-        own = bin_of == number
-        chances = kernel[..., own, :]
-        # An age this unlikely for every fish of the bin cannot be in its solution.
-        possible = chances.reshape(-1, ages).max(axis=0) > 0.5 / own.sum()
-        key[..., number, possible] = mixture_proportions(chances[..., possible], counts[..., own])
-    return key
-
-
 def _chances(cells: _Cells, key: Floats, kernel: Floats) -> AgeChances:
     """An unaged fish has its bin's key. An aged one's readings then weigh each age."""
     given_readings = shares(key[cells.bin_of] * kernel)
@@ -171,8 +153,11 @@ def _bootstrap(fish: Fish, cells: _Cells, error_fit: MixtureFit, request: Reques
     draws = []
     for first in range(0, len(counts), batch_size):
         batch = slice(first, first + batch_size)
-        kernels = np.array([cells.kernel(error_fit, theta) for theta in thetas[batch]])
-        keys = bin_keys(kernels, counts[batch], cells.bin_of, len(cells.bins))
+        if len(error_fit.theta):
+            kernels = np.array([cells.kernel(error_fit, theta) for theta in thetas[batch]])
+        else:
+            kernels = cells.kernel(error_fit, error_fit.theta)
+        keys = bin_keys(kernels, counts[batch], cells.bin_of, len(cells.bins), BOOTSTRAP_PRECISION)
         for key, lengths in zip(keys, measured[batch], strict=True):
             if key.any():
                 borrowed_from = nearest_aged(cells.bins.middles, key.any(axis=1))

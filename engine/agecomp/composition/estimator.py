@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from agecomp.ages import AgeRange
+from agecomp.arrays import Floats
 from agecomp.citations import Passage
 from agecomp.composition.options import NOT_FOR_EVERY_ESTIMATOR
 from agecomp.composition.request import Group, Request
@@ -28,6 +29,9 @@ class Estimator:
         Estimates one group's proportions at the given ages.
     fit_together
         In place of `fit`, if the groups share one likelihood.
+    refit
+        A quicker way to the proportions alone (groups × ages), for a bootstrap. If it gives None,
+        the full fit is made.
     takes
         Which of the options in `NOT_FOR_EVERY_ESTIMATOR` it can use. The others are refused.
     check
@@ -54,6 +58,7 @@ class Estimator:
     passage: Passage
     fit: Callable[[Fish, AgeRange, Request], Solution] | None = None
     fit_together: Callable[[Sequence[Group], AgeRange], list[Solution]] | None = None
+    refit: Callable[[Sequence[Group], AgeRange], Floats | None] | None = None
     takes: Collection[Option] = frozenset()
     check: Callable[[Request], None] | None = None
     corrects_error: bool = False

@@ -98,7 +98,7 @@ def parametric(growth: GrowthModel, fish: Fish, ages: AgeRange, request: Request
         chances=partial(_chances, fit, rows),
         means=means,
         sds=sds,
-        improve_limits=partial(better_limits, fit, intervals, blurred),
+        improve_limits=partial(better_limits, fit, intervals, blurred, truth=request.truth),
         growth_misfits=bool(misfit_notes),
         notes=[*notes, *misfit_notes],
         methods_text=methods_text,

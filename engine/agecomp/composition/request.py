@@ -66,6 +66,10 @@ class Request:
     hauls: Ints | None = None  # The haul of each row, numbered from 0.
     key_hauls: Ints | None = None  # Likewise for the rows of `key`.
 
+    # A simulation's true proportions at the ages shown. It asks only whether the intervals cover
+    # them, so a profile is followed no further than that.
+    truth: Floats | None = None
+
     @property
     def suits_a_key(self) -> bool:
         """Whether there is a length sample, and the aged fish are random at each length."""

@@ -12,7 +12,7 @@ from agecomp.ages import NOT_READ, AgeGroups, AgeRange, AgesUsed, age_positions,
 from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, shares, standard_errors
 from agecomp.bins import bin_lengths, nearest_aged
 from agecomp.citations import RICHARDS, Passage
-from agecomp.composition.corrected import bin_keys
+from agecomp.composition.bin_keys import bin_keys
 from agecomp.design.design import (
     Design,
     bin_edges,

@@ -1,6 +1,6 @@
 """One simulated sample of a design."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -101,6 +101,35 @@ def draw_columns(
         columns[SECOND_COLUMN][by_second] = stock.ages[0] + draw_from_rows(chances, rng)
     columns["true_age"] = np.array(stock.ages)[true]
     return columns
+
+
+def measuring_step(stock: Stock, bin_width: float) -> float:
+    """A step to measure simulated fish to, or 0 for none. It splits the bins evenly.
+
+    At a third of the least SD of length, rounding adds under 1% to any age's variance.
+    """
+    for parts in (1, 2, 4, 5, 10, 20):
+        step = bin_width / parts
+        if step <= min(stock.sds) / 3 and step == round(step, 3):
+            return step
+    return 0.0
+
+
+def tallied(sample: Mapping[str, Floats], step: float) -> pd.DataFrame:
+    """The lengths and readings, with a row for each aged fish and each length of the others."""
+    lengths = sample["length"]
+    if step:
+        lengths = (np.floor(lengths / step) + 0.5) * step
+    names = [*reading_columns(sample), *(name for name in sample if name == SECOND_COLUMN)]
+    readings = np.column_stack([sample[name] for name in names])
+    is_aged = ~np.isnan(readings).all(axis=1)
+    other_lengths, fish = np.unique(lengths[~is_aged], return_counts=True)
+    readings = np.vstack([readings[is_aged], np.full((len(fish), len(names)), np.nan)])
+    columns = {
+        "length": np.append(lengths[is_aged], other_lengths),
+        "count": np.append(np.ones(is_aged.sum(), int), fish),
+    }
+    return pd.DataFrame(columns | dict(zip(names, readings.T, strict=True)))
 
 
 def reading_columns(sample: Iterable[str]) -> list[str]:

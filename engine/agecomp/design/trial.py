@@ -1,6 +1,5 @@
 """One simulated sample of a design, with each estimator fitted to it as a user would."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,20 +9,29 @@ import numpy as np
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing_error import AgeingError
 from agecomp.arrays import Floats
-from agecomp.composition.api import estimate_simulated
+from agecomp.composition.analysis import solve
+from agecomp.composition.api import read_simulated, simulated_growth
 from agecomp.composition.estimators import ESTIMATORS
+from agecomp.composition.interval_limits import with_limits
 from agecomp.composition.options import EFFECTIVE_SIZE, GROWTH
+from agecomp.composition.request import Request
 from agecomp.design.design import Design, bin_width
 from agecomp.design.information import FORMULAS, Formula
 from agecomp.design.reported_ages import Reported
-from agecomp.design.simulate import SECOND_COLUMN, draw_sample, draw_year, reading_columns
+from agecomp.design.simulate import (
+    SECOND_COLUMN,
+    draw_columns,
+    draw_year,
+    measuring_step,
+    reading_columns,
+    tallied,
+)
 from agecomp.errors import InputError
+from agecomp.fish import Fish
 from agecomp.options import SECOND_AGE
-from agecomp.results import Result
-from agecomp.stock import Stock
+from agecomp.stock import Growth, Stock
 
 INNER_BOOTSTRAP = 50  # For the intervals of a key that is corrected for ageing error.
-FITTED_COLUMNS = ["proportion", "lower", "upper"]
 ESTIMATE, LOWER, UPPER, TRUTH = range(4)  # The last axis of a trial's outcome.
 
 
@@ -58,36 +66,48 @@ class Trial:
             if not formulas:
                 continue
             year = draw_year(self.stock, self.year_class_sd, rng) if is_real_error else self.stock
-            sample = draw_sample(year, self.design, self.error, rng, bins_of=self.stock)
+            sample = draw_columns(year, self.design, self.error, rng, bins_of=self.stock)
             sample["length"] *= 1 + self.length_bias
+            fish = read_simulated(tallied(sample, self._step), reading_columns(sample))
+            truth = self.ages.pooled(np.array(year.proportions))
             for place, formula in formulas.items():
-                readers = reading_columns(sample)
-                if self._error_for(formula) is None:
-                    readers = readers[:1]
-                estimate = estimate_simulated(sample, readers)
-                outcome[place, :, :TRUTH] = self._fit(formula, estimate, rng)
-                outcome[place, :, TRUTH] = self.ages.pooled(np.array(year.proportions))
+                outcome[place, :, :TRUTH] = self._fit(formula, fish, truth, rng)
+                outcome[place, :, TRUTH] = truth
         return outcome
 
     @cached_property
-    def assumed_growth(self) -> Stock:
+    def _step(self) -> float:
+        return measuring_step(self.stock, bin_width(self.stock, self.design))
+
+    @cached_property
+    def assumed_growth(self) -> Growth:
         means = [mean * (1 + self.growth_bias) for mean in self.stock.means]
-        return replace(self.stock, means=means)
+        return simulated_growth(replace(self.stock, means=means))
 
     def _error_for(self, formula: Formula) -> AgeingError | ReaderModel | None:
         return self.fitted_error if formula.corrects_error else None
 
     def _fit(
-        self, formula: Formula, estimate: Callable[..., Result], rng: np.random.Generator
+        self, formula: Formula, fish: Fish, truth: Floats, rng: np.random.Generator
     ) -> Floats | float:
+        """Ages × (ESTIMATE, LOWER, UPPER). The limits only tell whether they cover the `truth`."""
+        estimator = ESTIMATORS[formula.estimator]
+        if self._error_for(formula) is None:
+            fish = fish.without_readers(fish.readers[1:])
+        at_shown_ages = np.zeros(len(self.ages.has_fish))
+        at_shown_ages[self.ages.has_fish] = truth
         seed = int(rng.integers(2**31))
+        request = Request(**self._arguments(formula), seed=seed, truth=at_shown_ages)
         try:
-            fit = estimate(formula.estimator, **self._arguments(formula), seed=seed)
+            solved = solve(fish, estimator, request)
         except InputError:
             return np.nan
-        if fit.converged is False:
+        [solution] = solved.solutions
+        if solution.converged is False:
             return np.nan
-        return fit.table[FITTED_COLUMNS].to_numpy()[self.ages.has_fish]
+        pooling = solved.ages.shown.pooling(solved.ages.fitted.values)
+        shown = with_limits(solution, request.intervals, estimator.is_smoothed, pooling)
+        return np.column_stack([shown.proportions, *shown.limits])[self.ages.has_fish]
 
     def _arguments(self, formula: Formula) -> dict[str, Any]:
         """What the estimator's record says that it needs."""

@@ -18,6 +18,7 @@ Read the modules in this order:
     mixture     the sum over all rows, with `slopes` for the chain rule and `penalty` for Σp = 1
     newton      the optimiser, with `steps` for each of its steps
     fit         a fitted mixture, with its covariance and warnings
-    profile     profile-likelihood intervals, with `profile_search` to find each limit
+    profile     profile-likelihood intervals, with `profile_search` to find each limit, and
+                `quick_profile` for those of proportions near 0
     simplex     a quicker fit, for proportions alone
 """

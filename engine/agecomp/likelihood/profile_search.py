@@ -87,6 +87,16 @@ def search_limits(
     return lower, upper
 
 
+def limit_towards(model: Likelihood, best: Floats, share: PooledShare, target: float) -> float:
+    """The target if the interval holds it, or else roughly the limit. It takes one fit."""
+    estimate = share.at(best)
+    x = fit_with_share_held(model, best, share, target, stiffness=1e4 / (target - estimate) ** 2)
+    root = likelihood_ratio_root(model.value(best), model.value(x))
+    # The spring leaves the share a little short, and the root is nearly a straight line.
+    root *= (target - estimate) / (share.at(x) - estimate)
+    return target if root <= Z else estimate + (target - estimate) * Z / root
+
+
 def _search_one_side(model: Likelihood, best: Floats, share: PooledShare, step: float) -> float:
     """Probe outward until the root passes Z, then close in from both sides."""
     estimate = share.at(best)

@@ -6,6 +6,7 @@ An age can have only the lengths at which it was seen in some year.
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from agecomp.ages import NOT_READ, AgeRange
 from agecomp.arrays import Floats, shares
 from agecomp.bins import nearest_aged
 from agecomp.citations import Passage
-from agecomp.composition.binning import aged_counts, length_weights, shared_bins
+from agecomp.composition.binning import Bins, aged_counts, length_weights, shared_bins
+from agecomp.composition.combined_em import proportions_by_em
 from agecomp.composition.estimator import Estimator
 from agecomp.composition.keys import SAME_GROWTH, age_given_length, key_solution
 from agecomp.composition.options import EFFECTIVE_SIZE, KEY
@@ -30,20 +32,43 @@ from agecomp.likelihood.terms import exact_term, free_term, tally
 FEW_AGES = 50
 
 
-def fit_together(groups: Sequence[Group], ages: AgeRange) -> list[Solution]:
+class _Tallies(NamedTuple):
+    """Each group's fish in bins that all share. A key's fish count as one more group."""
+
+    bins: list[Bins]
+    counts: Floats  # Of aged fish: groups × bins × ages.
+    measured: Floats  # Groups × bins.
+    joins: Floats  # Bins × bins: where each bin's lengths go, if no group has ages in it.
+    lengths: Floats  # Groups × bins: the measured fish once joined, and weighted.
+
+
+def _tally(groups: Sequence[Group], ages: AgeRange) -> _Tallies:
     request = groups[0].request
     samples = [group.fish for group in groups]
     if request.key is not None:
         samples.append(request.key)
-    binned = list(zip(samples, shared_bins(samples, request.width), strict=True))
+    all_bins = shared_bins(samples, request.width)
+    binned = list(zip(samples, all_bins, strict=True))
     counts = np.array([aged_counts(fish, bins, ages) for fish, bins in binned])
     measured = np.array([bins.total(length_weights(fish)) for fish, bins in binned])
-    pooled = counts.sum(axis=0)
-    _, first_bins = binned[0]
-    joins = nearest_aged(first_bins.middles, pooled.any(axis=1))
+    joins = nearest_aged(all_bins[0].middles, counts.sum(axis=0).any(axis=1))
     lengths = measured @ joins
     if request.effective_size:
         lengths = shares(lengths) * request.effective_size
+    return _Tallies(all_bins, counts, measured, joins, lengths)
+
+
+def refit(groups: Sequence[Group], ages: AgeRange) -> Floats | None:
+    _, counts, _, _, lengths = _tally(groups, ages)
+    proportions, inverse = _start(counts, lengths)
+    found = proportions_by_em(counts, lengths, proportions, inverse)
+    return None if found is None else found[: len(groups)]
+
+
+def fit_together(groups: Sequence[Group], ages: AgeRange) -> list[Solution]:
+    request = groups[0].request
+    all_bins, counts, measured, joins, lengths = _tally(groups, ages)
+    pooled = counts.sum(axis=0)
 
     # Only the ages that some year saw can be fitted. `to_all_ages` gives the others 0.
     seen = pooled.any(axis=0)
@@ -53,7 +78,8 @@ def fit_together(groups: Sequence[Group], ages: AgeRange) -> list[Solution]:
     notes = [SAME_GROWTH, *fit.warnings("Use wider bins, or pool ages before the fit.")]
 
     solutions = []
-    for year, (fish, bins) in enumerate(binned[: len(groups)]):
+    for year, (fish, _) in enumerate(groups):
+        bins = all_bins[year]
         proportions = fit.proportions[year]
         key = joins @ age_given_length(inverse, proportions) @ to_all_ages.T
         solution = key_solution(
@@ -90,12 +116,16 @@ def fit_years(counts: Floats, lengths: Floats) -> MixtureFit:
     cells = np.concatenate([counts, unaged[:, :, None]], axis=2)
     year, length, column = np.nonzero(np.abs(cells) > 1e-9)
     age = np.where(column == ages, NOT_READ, column)
-    # The start is the plain key of all years together.
-    raised = shares(counts.sum(axis=0)) * (lengths.sum(axis=0) + 1)[:, None]
-    start = shares(lengths @ shares(raised) + counts.sum(axis=1))
+    start, raised = _start(counts, lengths)
     parameters = Parameters()
     terms = [free_term(tally(length, bins), raised, parameters, "logit"), exact_term(age, ages)]
     return fit_mixture(Mixture(cells[year, length, column], terms, parameters, ages, year), start)
+
+
+def _start(counts: Floats, lengths: Floats) -> tuple[Floats, Floats]:
+    """By the plain key of all years together: each year's proportions, and fish by bin and age."""
+    raised = shares(counts.sum(axis=0)) * (lengths.sum(axis=0) + 1)[:, None]
+    return shares(lengths @ shares(raised) + counts.sum(axis=1)), raised
 
 
 def _limits(
@@ -132,6 +162,7 @@ ESTIMATOR = Estimator(
         " each sample has its own proportions and all share one distribution of length at age."
     ),
     fit_together=fit_together,
+    refit=refit,
     takes={KEY, EFFECTIVE_SIZE},
     has_profile=True,
     needs_aged_fish="never",
