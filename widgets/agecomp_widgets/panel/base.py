@@ -369,6 +369,12 @@ class Panel(Assembly):
         self._view = view
         self.set_trait("result", result)
 
+    def _show_draft(self, result: Any, view: View) -> None:
+        """What is known so far of an answer that is still being worked out."""
+        self._show(result, view)
+        self._answer_box._dom_classes = ["ac-answer"]
+        self._show_controls()
+
     def _say(self, message: str, stale: bool, fault: bool = False) -> None:
         """Put a line above the answer, which is greyed out if it is `stale`."""
         self._stale = stale

@@ -4,6 +4,7 @@ import asyncio
 import threading
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any
 
 from IPython import get_ipython
@@ -26,6 +27,19 @@ def kernel_loop() -> asyncio.AbstractEventLoop | None:
         return asyncio.get_running_loop()
     except RuntimeError:
         return None
+
+
+_in_background: ContextVar["Job | None"] = ContextVar("job", default=None)
+
+
+def show_meanwhile(show: Callable[..., None], so_far: Callable[[], tuple[Any, ...]]) -> None:
+    """From within a job: call `show` on the page, with the part of the answer that is ready.
+
+    `so_far` is not called if nobody could see it before the job ends.
+    """
+    job = _in_background.get()
+    if job is not None:
+        job.later(show, *so_far())
 
 
 class Job:
@@ -63,11 +77,6 @@ class Job:
         else:
             self._end()
 
-    @property
-    def is_in_background(self) -> bool:
-        """Whether anyone can see what `later` shows before the job ends."""
-        return self._loop is not None
-
     def cancel(self) -> None:
         self._cancelled = True
 
@@ -82,6 +91,8 @@ class Job:
             self._loop.call_soon_threadsafe(unless_over)
 
     def _run(self) -> None:
+        if self._loop is not None:
+            _in_background.set(self)  # In this thread alone.
         try:
             with watch(self._tick):
                 self._answer = self._work()

@@ -37,6 +37,7 @@ from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.alerts import Remedy
 from agecomp_widgets.panel.data import DataPanel
 from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, Exports
+from agecomp_widgets.panel.job import show_meanwhile
 from agecomp_widgets.panel.known_error import (
     CORRECTED_FOR,
     CV_OF_SECOND,
@@ -62,6 +63,7 @@ from agecomp_widgets.tabs.composition.controls import (
     options_for,
     second_column,
 )
+from agecomp_widgets.tabs.composition.draft import as_draft, has_slow_intervals, without_intervals
 from agecomp_widgets.tabs.composition.views import composition_view
 
 EXAMPLE_STOCK = "sbt-japan"
@@ -235,7 +237,14 @@ class CompositionPanel(DataPanel):
 
     def _answer(self, settings: Settings) -> tuple[Any, View]:
         settings = self._with_method(settings)
-        fits = self._fits(settings)
+        return self._with_view(self._fits(settings), settings)
+
+    def _draft(self, estimator: Estimator, settings: Settings) -> tuple[Composition, View]:
+        arguments, _ = self._arguments(estimator, settings)
+        result, view = self._with_view(_Fits([without_intervals(arguments)], []), settings)
+        return result, as_draft(view)
+
+    def _with_view(self, fits: _Fits, settings: Settings) -> tuple[Composition, View]:
         view = composition_view(fits.results, settings[GROUP_KEY])
         source = CORRECTED_FOR[settings["error"]]
         if self._fish.given is None:
@@ -245,6 +254,8 @@ class CompositionPanel(DataPanel):
 
     def _fit_all(self, settings: Settings) -> _Fits:
         chosen, *others = in_view(settings)
+        if has_slow_intervals(chosen, self._arguments(chosen, settings)[0]):
+            show_meanwhile(self._show_draft, lambda: self._draft(chosen, settings))
         fits = _Fits([self._estimate(chosen, settings)], [])
         if others and second_column(chosen, settings):
             text = "Not compared: no other method can use a second method's ages."
@@ -252,6 +263,7 @@ class CompositionPanel(DataPanel):
         for other in others:
             if other.is_joint and not has_others_to_borrow_from(settings):
                 continue
+            show_meanwhile(self._show_draft, lambda: self._with_view(fits, settings))
             try:
                 fits.results.append(self._estimate(other, _for_comparing(other, settings)))
             except InputError as error:

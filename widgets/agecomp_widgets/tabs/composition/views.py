@@ -29,6 +29,7 @@ from agecomp_widgets.charts.plot import (
 )
 from agecomp_widgets.panel.view import Table, View, row_with_most
 
+NO_BOOTSTRAP = "With no bootstrap, its precision is unknown."
 BAR_WIDTH = 0.94  # Of its bin.
 FEWEST_FOR_BUBBLES = 3  # Groups.
 
@@ -86,7 +87,7 @@ def _sentence(result: Composition, group: object) -> str:
     start = f"In {result.by} {group}, age" if result.by else "Age"
     commonest = f"{start} {top['age']} is the commonest, at {top['proportion']:.1%} of the catch"
     if np.isnan(top["se"]):
-        return f"{commonest}. With no bootstrap, its precision is unknown."
+        return f"{commonest}. {NO_BOOTSTRAP}"
     mwcv = mean_weighted_cv(table["se"].to_numpy())
     return (
         f"{commonest} (95% interval {top['lower']:.1%} to {top['upper']:.1%}). The sample is as"

@@ -22,7 +22,7 @@ from agecomp_widgets.controls.fields import Field, button, steps
 from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.alerts import Alert
 from agecomp_widgets.panel.base import Panel
-from agecomp_widgets.panel.job import Job
+from agecomp_widgets.panel.job import show_meanwhile
 from agecomp_widgets.panel.known_error import REMOVE_ERROR, SentError
 from agecomp_widgets.panel.report import describe
 from agecomp_widgets.panel.settings import Settings
@@ -374,7 +374,7 @@ class DesignPanel(Panel):
         page = now.scenario.view.page
         if page == "plan":
             arguments = now.scenario.plan_arguments()
-            on_update = partial(self._show_plan_so_far, self._job, now)
+            on_update = partial(self._show_plan_so_far, now)
             found = self._remembered(
                 "plan", arguments, partial(plan, **arguments, on_update=on_update)
             )
@@ -414,17 +414,15 @@ class DesignPanel(Panel):
         last_simulated, _ = self._cache.get("check", (None, None))
         if not is_asked_for and last_simulated != simulated:
             return None
-        on_update = partial(self._show_check_so_far, self._job, now)
+        on_update = partial(self._show_check_so_far, now)
         return self._remembered("check", simulated, lambda: check_scenario(now.scenario, on_update))
 
-    def _show_plan_so_far(self, job: Job | None, now: Appraisal, found: Plan) -> None:
+    def _show_plan_so_far(self, now: Appraisal, found: Plan) -> None:
         """The room can read the formula's plan while it is being simulated."""
-        if job is not None and job.is_in_background:
-            job.later(self._show, PageResult(now, found), plan_view(now, found))
+        show_meanwhile(self._show, lambda: (PageResult(now, found), plan_view(now, found)))
 
-    def _show_check_so_far(self, job: Job | None, now: Appraisal, check: Result) -> None:
-        if job is not None:
-            job.later(self._show, PageResult(now, check), check_view(now, check))
+    def _show_check_so_far(self, now: Appraisal, check: Result) -> None:
+        show_meanwhile(self._show, lambda: (PageResult(now, check), check_view(now, check)))
 
     def _show(self, shown: PageResult, view: View) -> None:
         scenario = shown.now.scenario

@@ -30,6 +30,7 @@ from agecomp_widgets.controls.fields import Field, button
 from agecomp_widgets.controls.form import Upload
 from agecomp_widgets.panel.data import DataPanel
 from agecomp_widgets.panel.exports import EXPORT_DEFAULTS, FORMAT_KEY, Exports
+from agecomp_widgets.panel.job import show_meanwhile
 from agecomp_widgets.panel.known_error import (
     CORRECTED_FOR,
     CV_OF_SECOND,
@@ -195,8 +196,12 @@ class SurveyPanel(DataPanel):
         result = self._remembered(
             "survey", self._depends_on(settings), lambda: self._estimate(settings)
         )
+        return self._with_view(result, self._replayed(result, settings), settings)
+
+    def _with_view(
+        self, result: Survey, replayed: _Replayed, settings: Settings
+    ) -> tuple[Survey, View]:
         group = self._group(result, settings)
-        replayed = self._replayed(result, settings)
         view = survey_view(result, group, replayed.by_rule)
         missing = not_there("group", settings[GROUP_FIELD.key], groups_of(result), str(group))
         source = CORRECTED_FOR[settings["error"]] if of_ages(settings) else ""
@@ -253,12 +258,14 @@ class SurveyPanel(DataPanel):
         rules = make_rules(rules_of(settings))
         group = self._group(result, settings)
         depends_on = (self._depends_on(settings), group)
+
+        def make_ready() -> Any:
+            alone = partial(self._with_view, result, _Replayed([], []), settings)
+            show_meanwhile(self._show_draft, alone)
+            return ready_to_replay(prepare_to_replay(result._fit, group), REPLAYS.default)
+
         try:
-            ready = self._remembered(
-                "ready",
-                depends_on,
-                lambda: ready_to_replay(prepare_to_replay(result._fit, group), REPLAYS.default),
-            )
+            ready = self._remembered("ready", depends_on, make_ready)
         except InputError as error:
             return _Replayed([], [info("not-replayed", "Not replayed: " + error.message)])
         kept: dict[Rule, Replay] = self._remembered("replays", depends_on, dict)
