@@ -11,6 +11,7 @@ from IPython import get_ipython
 
 from agecomp.errors import Cancelled
 from agecomp.progress import watch
+from agecomp_widgets.panel.allowance import Allowance
 
 PATIENCE = 0.4  # Seconds. Work that ends sooner is shown at once, with no sign of a thread.
 PROGRESS_EVERY = 0.25
@@ -60,6 +61,7 @@ class Job:
         self._answer: Any = None
         self._error: BaseException | None = None
         self._share_done = 0.0
+        self._allowance = Allowance()
         self._last_report = time.monotonic()
 
     def start(self, loop: asyncio.AbstractEventLoop | None) -> None:
@@ -107,6 +109,7 @@ class Job:
             self._share_done = done
         if time.monotonic() - self._last_report > PROGRESS_EVERY:
             self._last_report = time.monotonic()
+            self._allowance.check()
             self.later(self._on_progress, self._share_done or None)
 
     def _end(self) -> None:

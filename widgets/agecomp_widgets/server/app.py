@@ -1,25 +1,33 @@
 """Voilà, cut down to the dashboard and the lessons, behind a token."""
 
+import asyncio
 import logging
 import os
 import re
 import sys
 from collections.abc import Callable
+from functools import partial
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_server.utils import url_path_join
+from tornado.httputil import HTTPHeaders
 from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.web import OutputTransform
 from traitlets.config import Config
 from voila.app import Voila
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 from agecomp_widgets.assets import LESSONS
-from agecomp_widgets.server.network import LOOPBACK, own_address
-from agecomp_widgets.server.pages import JoinPage, NoPage, NotebookPage
-from agecomp_widgets.server.seats import DASHBOARD, Seats
+from agecomp_widgets.server.kernels import Kernels, PageConnection, PromptSocket
+from agecomp_widgets.server.network import LOOPBACK, adapters, own_address
+from agecomp_widgets.server.pages import JoinPage, NoPage, NotebookPage, SeatState
+from agecomp_widgets.server.pool import DASHBOARD, MOST_STARTING
+from agecomp_widgets.server.seats import Seats
+from agecomp_widgets.server.tokens import cookie_secret
 
 NEEDED_ROUTES = (
     "/api/kernels/",
@@ -29,6 +37,7 @@ NEEDED_ROUTES = (
     "/voila/api/shutdown/",
     "/voila/labextensions/",
 )
+IDLE_SECONDS = 20  # For a connection that asks for nothing.
 TEND_EVERY_MS = 250
 PING_EVERY_MS = 20_000  # Jupyter drops a socket after three missed pings.
 
@@ -42,11 +51,15 @@ class OwnInterpreter(KernelSpecManager):
         return []
 
 
-class PromptSocket(VoilaKernelWebsocketHandler):
-    async def open(self, kernel_id: str) -> None:
-        # An answer is many small messages, which TCP would otherwise hold back for 40 ms.
-        self.set_nodelay(True)
-        await super().open(kernel_id)
+class CloseAfterReply(OutputTransform):
+    """A browser would keep six idle connections open, which count against the system's limits."""
+
+    def transform_first_chunk(
+        self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
+    ) -> tuple[int, HTTPHeaders, bytes]:
+        if status_code != HTTPStatus.SWITCHING_PROTOCOLS:
+            headers["Connection"] = "close"
+        return status_code, headers, chunk
 
 
 class Server(Voila):
@@ -54,8 +67,10 @@ class Server(Voila):
 
     Attributes
     ----------
-    seat_count, warm_count
-        The most pages open at once, and how many kernels to warm for them.
+    seat_count, warm_count, most_pages, most_bytes
+        As `Seats` takes them.
+    chosen_host
+        The address to show, if the host has chosen one.
     on_listening
         Called when the port is open.
     on_ready
@@ -65,20 +80,40 @@ class Server(Voila):
     seats: Seats
     seat_count = 1
     warm_count = 1
+    most_pages = 1
+    most_bytes = 0
+    chosen_host = ""
     on_listening: Callable[[], None]
     on_ready: Callable[[], None] | None
 
     def address(self, page: str = "", host: str = "") -> str:
         """The whole address of a page, with the token, as a visitor would open it."""
         if not host:
-            host = LOOPBACK if self.ip == LOOPBACK else own_address()
+            host = self._shown_host()
         return f"http://{host}:{self.port}{self.base_url}{page}?token={self.token}"
+
+    def other_addresses(self) -> list[tuple[str, str]]:
+        """Each of this computer's other network adapters, by name, and the address through it."""
+        if self.ip == LOOPBACK:
+            return []
+        others = [each for each in adapters() if each.address != self._shown_host()]
+        return [(each.name, self.address(host=each.address)) for each in others]
+
+    def _shown_host(self) -> str:
+        if self.ip == LOOPBACK:
+            return LOOPBACK
+        return self.chosen_host or own_address()
 
     def init_handlers(self) -> list[Route]:
         routes = [*self._voila_routes(), *self._page_routes()]
         # Voilà has no later hook before it listens, and its kernel manager exists by now.
-        self.seats = Seats(self.kernel_manager, self.seat_count, self.warm_count)
+        self.seats = Seats(
+            self.kernel_manager, self.seat_count, self.warm_count, self.most_pages, self.most_bytes
+        )
         self.app.settings["seats"] = self.seats
+        self.app.settings["cold_starts"] = asyncio.Semaphore(MOST_STARTING)
+        self.app.add_transform(CloseAfterReply)
+        self.app.listen = partial(self.app.listen, idle_connection_timeout=IDLE_SECONDS)
         IOLoop.current().add_callback(self._started)
         return routes
 
@@ -103,6 +138,7 @@ class Server(Voila):
             (self.server_url, NotebookPage, notebook),
             (url_path_join(self.server_url, f"/({names})"), NotebookPage, notebook),
             (url_path_join(self.server_url, "/join"), JoinPage, plain),
+            (url_path_join(self.server_url, r"/seat/([\w-]+)"), SeatState, plain),
             (".*", NoPage, plain),
         ]
 
@@ -113,7 +149,7 @@ class Server(Voila):
 
     async def _tend(self) -> None:
         await self.seats.tend()
-        if self.on_ready and self.seats.ready + self.seats.taken >= self.warm_count:
+        if self.on_ready and self.seats.pool.ready + self.seats.taken >= self.warm_count:
             self.on_ready()
             self.on_ready = None
 
@@ -128,9 +164,15 @@ def make_server(notebooks: Path, port: int, token: str, network: bool, base_url:
     server.ip = "0.0.0.0" if network else LOOPBACK
     server.port = port
     server.token = token
+    server.cookie_secret = cookie_secret(token)
+    server.kernel_websocket_connection_class = PageConnection
     server.base_url = base_url
     server.open_browser = False
-    server.tornado_settings = {"address": server.address, "ws_ping_interval": PING_EVERY_MS}
+    server.tornado_settings = {
+        "address": server.address,
+        "other_addresses": server.other_addresses,
+        "ws_ping_interval": PING_EVERY_MS,
+    }
     # Tornado warns, wrongly, about the pings' timeout.
     logging.getLogger("tornado.general").setLevel(logging.ERROR)
     return server
@@ -141,6 +183,7 @@ def _configuration() -> Config:
     config.VoilaConfiguration = Config(
         template="agecomp",
         kernel_spec_manager_class=OwnInterpreter,
+        multi_kernel_manager_class=Kernels,
         allow_template_override="NO",
         allow_theme_override="NO",
         preheat_kernel=True,
@@ -150,12 +193,14 @@ def _configuration() -> Config:
             "@voila-dashboards/widgets-manager8",
         ],
     )
-    # Seats fills the pool.
+    # `Pool` fills the pool.
     config.VoilaKernelManager.kernel_pools_config = {
         "default": {"pool_size": 0},
         DASHBOARD: {"pool_size": 0},
     }
     config.KernelManager.autorestart = False
+    # A page that comes back asks for every widget's state, so nothing need be kept for it.
+    config.MappingKernelManager.buffer_offline_messages = False
     if zmq.has("curve"):  # Keeps other accounts on this computer from listening to a kernel.
         config.KernelManager.transport_encryption = "auto"
     # The defaults drop messages from a kernel that answers a fast drag.

@@ -4,10 +4,13 @@ import io
 import sys
 from typing import TYPE_CHECKING
 
+from agecomp_widgets.server.capacity import Capacity
+from agecomp_widgets.server.network import adapters
+from agecomp_widgets.server.seats import SEAT_BYTES
+
 if TYPE_CHECKING:
     from agecomp_widgets.server.app import Server
 
-SEAT_BYTES = 250_000_000
 OPEN_TO_THE_NETWORK = """\
 Listening beyond this computer. Anyone on this network who has the address can use the dashboard.
 They cannot run code or read your files, but the traffic is not encrypted: use no confidential data.
@@ -35,14 +38,34 @@ def warn_if_short_of_memory(seats: int) -> None:
         )
 
 
+def say_seats_that_fit(wanted: int, capacity: Capacity) -> None:
+    say(
+        f"Warning: only {capacity.pages} of the {wanted} seats fit, because {capacity.why}."
+        f" {capacity.advice}"
+    )
+
+
 def say_listening(server: "Server", workshop: int | None, network: bool) -> None:
     say(f"agecomp is at {server.address()}\nPress Ctrl+C here to stop it.")
     if network:
         say(OPEN_TO_THE_NETWORK)
+        _say_other_addresses(server)
     elif workshop:
         say(THIS_COMPUTER_ONLY)
     if workshop:
         say(f"Warming {workshop} seats...")
+
+
+def _say_other_addresses(server: "Server") -> None:
+    own = [adapter.address for adapter in adapters()]
+    if not own:
+        say("Warning: this computer is on no network. Join the room's, and start again.")
+    elif server.chosen_host[:1].isdigit() and server.chosen_host not in own:
+        say(f"Warning: {server.chosen_host} is not one of this computer's own addresses.")
+    if others := server.other_addresses():
+        say("If the room cannot open that address, try these, and choose one with --address:")
+        for name, address in others:
+            say(f"  {address}  ({name})")
 
 
 def say_ready(server: "Server", workshop: int | None) -> None:

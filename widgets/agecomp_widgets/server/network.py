@@ -1,16 +1,28 @@
 """The parts of the address that a visitor opens."""
 
 import ipaddress
-import secrets
+import re
 import socket
+from contextlib import suppress
+from typing import NamedTuple
 
 LOOPBACK = "127.0.0.1"
-_CLEAR_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+_FAR_AWAY = ("192.0.2.1", 9)  # Reserved for examples. Nothing is ever sent to it.
+_TUNNEL = re.compile(
+    r"^(u?tun|tap|ppp|wg|zt|ipsec|gpd|cscotun)|vpn|wireguard|tailscale|zerotier|nordlynx"
+    r"|anyconnect|globalprotect|fortinet",
+    re.IGNORECASE,
+)
+_VIRTUAL = re.compile(
+    r"^(br-|bridge|virbr|veth|docker|vbox|vmnet)|virtualbox|vmware", re.IGNORECASE
+)
+# Windows calls many adapters just "Ethernet 2". So VirtualBox's and most others go by address.
+_VIRTUAL_ADDRESSES = ("192.168.56.", "172.")
 
 
-def new_token() -> str:
-    """Eighty bits, in letters that are not mistaken for each other when read off a screen."""
-    return "".join(secrets.choice(_CLEAR_LETTERS) for _ in range(16))
+class Adapter(NamedTuple):
+    address: str
+    name: str
 
 
 def between_slashes(path: str) -> str:
@@ -21,30 +33,50 @@ def between_slashes(path: str) -> str:
     return f"/{inside}/"
 
 
+def is_a_host(text: str) -> bool:
+    """Whether it is an IPv4 address or a computer's name, with no port or path."""
+    if re.fullmatch(r"[\d.]+", text):
+        with suppress(ValueError):
+            return not ipaddress.IPv4Address(text).is_unspecified
+        return False
+    return re.fullmatch(r"[a-z\d]([a-z\d.-]*[a-z\d])?", text, re.IGNORECASE) is not None
+
+
 def own_address() -> str:
     """This computer's address on the local network."""
-    found = _addresses_in_use()
-    if not found:
-        return LOOPBACK
-    return str(min(found, key=_drawbacks))
+    return next((adapter.address for adapter in adapters()), LOOPBACK)
 
 
-def _addresses_in_use() -> list[ipaddress.IPv4Address]:
+def adapters() -> list[Adapter]:
+    """Those that are up, with the likeliest to reach the room first."""
     import psutil
 
     states = psutil.net_if_stats()
     found = []
-    for adapter, entries in psutil.net_if_addrs().items():
-        if adapter not in states or not states[adapter].isup:
+    for name, entries in psutil.net_if_addrs().items():
+        if name not in states or not states[name].isup:
             continue
         for entry in entries:
-            if entry.family == socket.AF_INET:
-                found.append(ipaddress.IPv4Address(entry.address))
-    return found
+            if entry.family == socket.AF_INET and not entry.address.startswith("127."):
+                found.append(Adapter(entry.address, name))
+    default = _address_of_default_route()
+    return sorted(found, key=lambda adapter: _drawbacks(adapter, default))
 
 
-def _drawbacks(address: ipaddress.IPv4Address) -> list[bool]:
-    """Reasons why the room might not reach an address, the gravest first."""
-    # Virtual adapters mostly take 172.x addresses, and a room's router gives 192.168.x or 10.x.
-    probably_virtual = str(address).startswith("172.")
-    return [address.is_loopback, address.is_link_local, probably_virtual]
+def _address_of_default_route() -> str:
+    """To connect a UDP socket only chooses its route. A network with no internet may have none."""
+    with suppress(OSError), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.connect(_FAR_AWAY)
+        return probe.getsockname()[0]
+    return ""
+
+
+def _drawbacks(adapter: Adapter, default: str) -> list[bool]:
+    """Reasons why the room might not reach it, the gravest first. A VPN takes the default route."""
+    return [
+        ipaddress.IPv4Address(adapter.address).is_link_local,
+        _TUNNEL.search(adapter.name) is not None,
+        adapter.address != default,
+        _VIRTUAL.search(adapter.name) is not None,
+        adapter.address.startswith(_VIRTUAL_ADDRESSES),
+    ]

@@ -2,12 +2,14 @@
 
 import asyncio
 import re
+from contextlib import nullcontext
 from typing import Any
 
 from jupyter_server.auth.decorator import allow_unauthenticated
 from voila.handler import BaseVoilaHandler, VoilaHandler
 
-from agecomp_widgets.server.seats import DASHBOARD, Seats
+from agecomp_widgets.server.pool import DASHBOARD
+from agecomp_widgets.server.seats import OpenPage, Seats
 
 RELOAD_PATIENCE = 3.0  # Seconds. A reload asks for a seat just before it gives up its old one.
 LOOK_EVERY = 0.1  # Seconds between looks for a free seat.
@@ -45,10 +47,14 @@ class NotebookPage(PlainPage, VoilaHandler):
             self.ask_for_token()
             return
         seats: Seats = self.settings["seats"]
-        for _ in range(round(RELOAD_PATIENCE / LOOK_EVERY)):
-            if seats.free > 0:
-                await self._render(name, seats)
+        page = OpenPage(self.current_user.username, is_lesson=name != DASHBOARD)
+        for look in range(round(RELOAD_PATIENCE / LOOK_EVERY)):
+            if seats.has_room_for(page):
+                with seats.arriving(page):
+                    await self._render(name, seats, page)
                 return
+            if look * LOOK_EVERY > RELOAD_PATIENCE / 2:
+                await seats.make_room_for(page)
             await asyncio.sleep(LOOK_EVERY)
         words = (
             "Every seat is taken. Please close any other agecomp tab of yours. This page tries"
@@ -56,21 +62,33 @@ class NotebookPage(PlainPage, VoilaHandler):
         )
         self.say(503, "Sorry, the room is full", words, refresh=TRY_AGAIN_AFTER)
 
-    async def _render(self, name: str, seats: Seats) -> None:
+    async def _render(self, name: str, seats: Seats, page: OpenPage) -> None:
         self.xsrf_token  # noqa: B018  (sets the cookie that a closing tab needs to free its seat)
-        seats.arriving += 1
-        seated = False
-        try:
+        await seats.pool.drop_the_dead()
+        is_warm = name == DASHBOARD and seats.pool.ready > 0
+        async with nullcontext() if is_warm else self.settings["cold_starts"]:
+            if self.request.connection.stream.closed():  # The visitor did not wait.
+                return
             async for part in self.get_generator(path=name):
-                if not seated and (found := KERNEL_ID.search(part)):
-                    seats.take(found[1])
-                    seats.arriving -= 1
-                    seated = True
+                if not page.kernel_id and (found := KERNEL_ID.search(part)):
+                    seats.hand_over(page, found[1])
+                if page.kernel_id and seats.why_lost(page.kernel_id):
+                    # Voilà would wait for ever for the rest of the page.
+                    self.write(f'<meta http-equiv="refresh" content="{TRY_AGAIN_AFTER}">')
+                    return
                 self.write(part)
                 self.flush()
-        finally:
-            if not seated:
-                seats.arriving -= 1
+
+
+class SeatState(PlainPage):
+    """For a page that has lost touch with its kernel: whether to wait for it."""
+
+    @allow_unauthenticated
+    def get(self, kernel_id: str) -> None:
+        if not self.current_user:
+            self.ask_for_token()
+            return
+        self.finish({"lost": self.settings["seats"].why_lost(kernel_id)})
 
 
 class JoinPage(PlainPage):
@@ -85,8 +103,9 @@ class JoinPage(PlainPage):
             return
         address = self.settings["address"]()
         code = segno.make(address).svg_data_uri(scale=10)
+        others = self.settings["other_addresses"]()
         words = "Scan this, or type the address."
-        self.say(200, "Join the workshop", words, code=code, address=address)
+        self.say(200, "Join the workshop", words, code=code, address=address, others=others)
 
 
 class NoPage(PlainPage):

@@ -229,7 +229,7 @@ function render({ model, el }) {
 
   function edit(key, value) {
     serial = Math.max(Date.now(), serial + 1, model.get("seen") + 1);
-    Object.assign(controls.get(key), { serial, typing: false });
+    Object.assign(controls.get(key), { serial, value, typing: false });
     model.set("edits", { ...model.get("edits"), [key]: [value, serial] });
     model.save_changes();
   }
@@ -332,7 +332,14 @@ function render({ model, el }) {
   model.on("change:seen", showValues);
   model.on("change:errors", showErrors);
   model.on("msg:custom", (message, buffers) => message.view === view && saveFile(message.name, buffers[0]));
+  // An edit that was lost with the connection would leave its control beside another value's answer.
+  const editAgain = () => {
+    const unseen = [...controls].filter(([, control]) => control.serial > model.get("seen"));
+    for (const [key, control] of unseen.sort(([, a], [, b]) => a.serial - b.serial)) edit(key, control.value);
+  };
+  addEventListener("agecomp-reconnected", editAgain);
   layOut();
+  return () => removeEventListener("agecomp-reconnected", editAgain);
 }
 
 export default { render };
