@@ -22,8 +22,6 @@ from agecomp.replicates import draw_from_rows, replicate
 sys.path.append(str(ROOT / "tests"))
 from richards import CASES, OFFSET_NAMES, peers_model, readers_of
 
-AGEINGERROR_SECONDS = 79  # For reads_sim10k.csv.
-
 
 class Recovered(NamedTuple):
     """What one simulated sample gives back."""
@@ -124,24 +122,21 @@ def convergence() -> None:
 
 
 def peer_cases() -> None:
-    """AgeingError's own cases: its time and ours, and our SD over its where an age has 20 fish."""
+    """AgeingError's own cases: our SD over its where an age has 20 fish."""
     for path in sorted(reference("reference/peers/expected").glob("ageingerror_*")):
         theirs = json.loads(path.read_text())
         spec = theirs["spec"]
         fish = agecomp.read_readings(path.parents[1] / theirs["data"])
         ages = f"0:{spec['max_age']}"
-        work = partial(agecomp.fit_readers, fish, peers_model(spec), ages=ages, intervals="wilson")
-        taken = seconds(work, 3)
-        fit = work()
+        fit = agecomp.fit_readers(fish, peers_model(spec), ages=ages, intervals="wilson")
         enough = fit.fish_counts @ np.array(theirs["age_proportions"]) >= 20
         by_reader = fit.spread.pivot(index="reader", columns="age", values="sd")
         sds = by_reader.loc[theirs["reader_columns"]].to_numpy()
         gap = np.abs(sds / theirs["sd_at_age"] - 1)[:, enough].max(initial=0)
         name = theirs["case"].removeprefix("ageingerror_")
         print(
-            f"{name:26} theirs {theirs['timing']['cpu_s']:6.2f} s (converged:"
-            f" {theirs['convergence']['converged']}), ours {taken:.3f} s; SD within {gap:.1%} at"
-            f" {enough.sum()} ages"
+            f"{name:26} (theirs converged: {theirs['convergence']['converged']}) SD within"
+            f" {gap:.1%} at {enough.sum()} ages"
         )
 
 
@@ -171,8 +166,7 @@ def speed() -> None:
         taken = seconds(work)
         print(
             f"ours, true ages by {method}: {taken:.2f} s, log-likelihood"
-            f" {work().log_likelihood:.2f}; {baseline / taken:.0f} times the baseline,"
-            f" {AGEINGERROR_SECONDS / taken:.0f} times AgeingError's {AGEINGERROR_SECONDS} s"
+            f" {work().log_likelihood:.2f}; {baseline / taken:.0f} times the baseline"
         )
 
 

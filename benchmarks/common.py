@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +13,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 ROOT = Path(__file__).resolve().parents[1]
 PUBLISHED = ROOT / "tests" / "published"
+RELEASE = os.environ.get("AGECOMP_RELEASE", "311643c")
 WORKERS = os.cpu_count() or 1
 
 
@@ -31,6 +33,22 @@ def seconds(work: Callable[[], object], runs: int = 5) -> float:
         work()
         times.append(time.process_time() - start)
     return sorted(times)[runs // 2]
+
+
+def in_turns(arguments: list[str], turns: int) -> tuple[float, float]:
+    """The least time that Python prints for these arguments, with this engine and the release's."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "engine"], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        times: dict[Path, list[float]] = {ROOT / "engine": [], Path(folder) / "engine": []}
+        for _ in range(turns):
+            for engine, own in times.items():
+                environment = os.environ | {"PYTHONPATH": str(engine)}
+                own.append(
+                    float(subprocess.check_output([sys.executable, *arguments], env=environment))
+                )
+    now, before = (min(own) for own in times.values())
+    return now, before
 
 
 def peak_megabytes(*arguments: object) -> float:

@@ -135,7 +135,7 @@ def _iterated_key_speed() -> None:
     key = agecomp.read_fish(aged.assign(freq=lengths["F1992"]))
     fish = agecomp.read_fish(lengths.assign(count=counts))
     whole = seconds(partial(agecomp.estimate, fish, "iterated", key=key, bin_width=1))
-    print(f"with 200 bootstrap samples {whole:.2f} s; ALKr, with no variance, 2.25 s")
+    print(f"with 200 bootstrap samples {whole:.2f} s")
 
 
 def _mixture_speed() -> None:
@@ -152,12 +152,11 @@ def _mixture_speed() -> None:
         pike = agecomp.read_fish(peers / mixdist["data"])
         options = {"sds": sds, "ages": "1:5", "intervals": "wilson"}
         ours = seconds(partial(agecomp.estimate, pike, "unknown-growth", **options))
-        theirs = mixdist["timing"]["cpu_s"]
-        print(f"pike {case}: {ours * 1e3:.0f} ms, {theirs / ours:.0f} times mixdist")
+        print(f"pike {case}: {ours * 1e3:.0f} ms")
 
 
 def speed() -> None:
-    """ALKr's tight case against plain EM run to the same optimum, and the peers' own times."""
+    """ALKr's tight case against plain EM run to the same optimum, and mixdist's cases."""
     _iterated_key_speed()
     _mixture_speed()
 

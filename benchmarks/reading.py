@@ -1,13 +1,10 @@
 """The time and memory that reading a file takes."""
 
-import os
-import subprocess
-import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
-from common import ROOT, peak_megabytes, run_parts, seconds
+from common import in_turns, peak_megabytes, run_parts, seconds
 
 import numpy as np
 import pandas as pd
@@ -15,7 +12,6 @@ import pandas as pd
 import agecomp
 
 JAPAN = agecomp.examples.stock("sbt-japan")
-RELEASE = os.environ.get("AGECOMP_RELEASE", "311643c")
 # Run by each version in a process of its own. It prints the least time of several.
 _TIMER = """
 import sys, time, timeit, agecomp
@@ -69,23 +65,14 @@ def against_the_release() -> None:
     """100,000 rows, by this code and by the commit that AGECOMP_RELEASE names, taking turns."""
     cases = {"read_fish": _tables_of_fish(100_000), "read_readings": _tables_of_readings(100_000)}
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "engine"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        engines = (ROOT / "engine", Path(folder) / "engine")
         path = Path(folder) / "fish.csv"
         for function, tables in cases.items():
             for name, table in tables.items():
                 table.to_csv(path, index=False)
-                turns = [[_time(engine, function, path) for engine in engines] for _ in range(6)]
-                now, before = np.min(turns, axis=0)
+                now, before = in_turns(["-c", _TIMER, function, str(path)], turns=6)
                 print(
                     f"{name}: {now * 1000:.1f} against {before * 1000:.1f} ms, {now / before:.2f}"
                 )
-
-
-def _time(engine: Path, function: str, path: Path) -> float:
-    command = [sys.executable, "-c", _TIMER, function, str(path)]
-    return float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(engine)}))
 
 
 def memory() -> None:

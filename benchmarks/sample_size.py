@@ -135,7 +135,7 @@ def speed() -> None:
     )
     table = pd.read_csv(reference("reference/peers/data/hauls_simulated.csv"))
     hauls = table.iloc[:, 1:].to_numpy(float)
-    print(f"the full fit {seconds(lambda: full_fit(hauls), 11) * 1e3:.1f} ms; dirmult 270 ms")
+    print(f"the full fit {seconds(lambda: full_fit(hauls), 11) * 1e3:.1f} ms")
 
 
 if __name__ == "__main__":

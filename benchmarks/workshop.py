@@ -1,8 +1,10 @@
 """A room of 30: each moves a slider every 3 to 7 seconds while one runs a long simulation.
 
-Usage: workshop.py [MINUTES]. Three visitors use Chromium, on this same machine.
+Usage: workshop.py [MINUTES]. Three visitors use Chromium, on this same machine. The server may open
+only 256 files, and cannot raise that. On the way every connection is cut, and one kernel is killed.
 """
 
+import json
 import random
 import sys
 import time
@@ -10,20 +12,36 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from statistics import median, quantiles
 from typing import Any
 
-from pages import Kernel, Served, chromium, dashboard, megabytes, move_slider, visiting
+from pages import (
+    DRAWN,
+    Kernel,
+    Screen,
+    Served,
+    chromium,
+    dashboard,
+    megabytes,
+    move_slider,
+    visiting,
+)
+from serving import fetch, with_open_files
+from wifi import Wifi
 
 import numpy as np
 import websocket
+from playwright.sync_api import expect
 
 import agecomp
 from agecomp_widgets.tabs.design.state import opening_scenario
 
 SEATS = 30
 IN_CHROMIUM = 3
+OPEN_FILES = 256
+SECONDS_CUT = (20, 90, 5)  # For the visitors in Chromium. The others take these in turn.
 STABILISED_SERIES = "s9"  # The stabilised correction's place in the CV chart.
 
 State = dict[str, Any]  # A widget's traits, or those of them that changed.
@@ -94,6 +112,12 @@ class Visitor:
                 socket.recv_data(control_frame=True)
         socket.settimeout(usual_timeout)
 
+    def lose_connection(self, seconds: float) -> None:
+        """Its N is not sent again, so its later results are right only if its kernel was kept."""
+        self.kernel.socket.shutdown()
+        time.sleep(seconds)
+        self.kernel.connect()
+
     def simulate(self, until: float) -> int:
         """Run a long simulation, and return how many updates it sent."""
         self.edit("view.page", "check", beside="view.page")
@@ -120,14 +144,18 @@ class Visitor:
 
 
 def keep_moving(
-    move: Callable[[int], float], rest: Callable[[float], None], until: float, seed: int
+    move: Callable[[int], float],
+    rest: Callable[[float], None],
+    until: float,
+    seed: int,
+    moved: int = 0,
 ) -> list[float]:
-    """The seconds that each move took."""
+    """The seconds that each move took. `moved` counts the visitor's earlier moves."""
     dice = random.Random(seed)
     times: list[float] = []
     while time.monotonic() < until:
         rest(dice.uniform(3, 7))
-        stop = 15 + len(times) * 7 % 30  # Visits 30 stops before it repeats one.
+        stop = 15 + (moved + len(times)) * 7 % 30  # Visits 30 stops before it repeats one.
         times.append(move(stop))
     return times
 
@@ -137,9 +165,55 @@ def in_chromium(server: Served, until: float, seat: int) -> list[float]:
         return keep_moving(lambda stop: move_slider(screen, stop), time.sleep, until, seat)
 
 
-def over_the_socket(server: Served, until: float, seat: int) -> Visitor:
+def in_chromium_with_mishaps(server: Served, until: float, seat: int) -> list[float]:
+    """Each loses its wifi in the middle of an edit. Then the first has its kernel killed."""
+    with Wifi(server) as wifi, chromium() as browser, visiting(browser, wifi.address()) as screen:
+
+        def work(until: float, moved: int = 0) -> list[float]:
+            return keep_moving(partial(move_slider, screen), time.sleep, until, seat, moved)
+
+        times = work((2 * time.monotonic() + until) / 3)
+        kernel_id = _kernel_of(screen)
+        wifi.go_down()
+        screen.box("design.measured").fill("4321")
+        screen.box("design.measured").press("Enter")
+        screen.page.wait_for_timeout(1000 * SECONDS_CUT[seat])
+        wifi.come_back()
+        start = time.monotonic()
+        screen.page.wait_for_url(lambda address: _measured(address) == 4321)
+        print(
+            f"After {SECONDS_CUT[seat]} s offline, the lost edit was answered in"
+            f" {time.monotonic() - start:.0f} s; same kernel: {_kernel_of(screen) == kernel_id}",
+            flush=True,
+        )
+        if seat == 0:
+            [kernel] = [each for each in server.kernels() if kernel_id in " ".join(each.cmdline())]
+            kernel.kill()
+            start = time.monotonic()
+            screen.wait_for("#ac-reopened")
+            screen.wait_for(DRAWN)
+            expect(screen.box("design.measured")).to_have_value("4321")
+            print(f"A killed kernel's page had its design back in {time.monotonic() - start:.0f} s")
+        times += work(until, len(times))
+        screen.faults.clear()  # Voilà's scripts complain of the lost connection.
+        return times
+
+
+def _kernel_of(screen: Screen) -> str:
+    return json.loads(screen.page.locator("#jupyter-config-data").text_content())["kernelId"]
+
+
+def _measured(address: str) -> int:
+    return agecomp.Scenario.from_link(address).design.measured if "scenario=" in address else 0
+
+
+def over_the_socket(server: Served, until: float, seat: int, seconds_cut: float = 0) -> Visitor:
     visitor = Visitor(server, measured=2001 + seat)
-    visitor.times = keep_moving(visitor.move, visitor.rest, until, seat)
+    if seconds_cut:
+        halfway = (time.monotonic() + until) / 2
+        visitor.times += keep_moving(visitor.move, visitor.rest, halfway, seat)
+        visitor.lose_connection(seconds_cut)
+    visitor.times += keep_moving(visitor.move, visitor.rest, until, seat, len(visitor.times))
     return visitor
 
 
@@ -156,7 +230,7 @@ def print_memory(server: Served) -> None:
     own = server.process.memory_info().rss / 1e6
     print(
         f"{len(kernels)} kernels: median {median(kernels):.1f} MB, most {max(kernels):.1f};"
-        f" server {own:.0f}",
+        f" server {own:.0f}, with {server.process.num_fds()} files open",
         flush=True,
     )
 
@@ -173,19 +247,29 @@ def print_times(name: str, by_visitor: list[list[float]], when_alone: float) -> 
 def main(minutes: float) -> None:
     socket_alone, page_alone = alone()
     start = time.monotonic()
-    with dashboard("--workshop", SEATS, seconds=600) as server, ThreadPoolExecutor(SEATS) as room:
+    flags = ("--workshop", SEATS, "--job-minutes", 2 * minutes)
+    limited = dashboard(*flags, launcher=with_open_files(OPEN_FILES, OPEN_FILES), seconds=600)
+    with limited as server, ThreadPoolExecutor(SEATS) as room:
         print(f"{SEATS} seats were warm in {time.monotonic() - start:.0f} s", flush=True)
         until = time.monotonic() + 60 * minutes
         simulation = room.submit(Visitor(server, measured=3000).simulate, until)
-        pages = [room.submit(in_chromium, server, until, seat) for seat in range(IN_CHROMIUM)]
+        pages = [
+            room.submit(in_chromium_with_mishaps, server, until, seat)
+            for seat in range(IN_CHROMIUM)
+        ]
         other_seats = range(IN_CHROMIUM + 1, SEATS)
-        sockets = [room.submit(over_the_socket, server, until, seat) for seat in other_seats]
+        sockets = [
+            room.submit(over_the_socket, server, until, seat, SECONDS_CUT[seat % 3])
+            for seat in other_seats
+        ]
         for _ in range(5):
             time.sleep(60 * minutes / 5 - 1)
             print_memory(server)
         visitors = [future.result() for future in sockets]
         page_times = [future.result() for future in pages]
         print(f"The simulation sent {simulation.result()} updates")
+        print(f"A visitor with no token got status {fetch(server.root).status}")
+        print("The server said:", server.said.partition("seats are warm.")[2].strip() or "nothing")
     print_times("websocket", [visitor.times for visitor in visitors], socket_alone)
     print_times("Chromium", page_times, page_alone)
     wrong = sum(visitor.wrong_results() for visitor in visitors)

@@ -170,17 +170,28 @@ def dashboard(*flags, ready="Ready", launcher=("-m", "agecomp_widgets.server"), 
         yield served
 
 
+def with_open_files(soft, hard):
+    """A `launcher` that first sets the limits on open files."""
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_NOFILE, ({soft}, {hard}))"
+    return ("-c", f"{limit}; from agecomp_widgets.server.launch import main; main()")
+
+
 class Kernel:
     """A visitor with no browser: the page's kernel, over its websocket."""
 
     def __init__(self, served):
-        import websocket
-
         page = fetch(served.address())
         assert page.status == 200
         self.id = re.search(r'"kernelId": "([\w-]+)"', page.text)[1]
-        address = served.address(f"api/kernels/{self.id}/channels").replace("http", "ws", 1)
-        self.socket = websocket.create_connection(address, PATIENCE, http_no_proxy=["127.0.0.1"])
+        self._address = served.address(f"api/kernels/{self.id}/channels").replace("http", "ws", 1)
+        self.connect()
+
+    def connect(self):
+        import websocket
+
+        self.socket = websocket.create_connection(
+            self._address, PATIENCE, http_no_proxy=["127.0.0.1"]
+        )
 
     def send(self, kind, content, **metadata):
         """Send a message of Jupyter's protocol, and return its id."""

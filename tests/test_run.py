@@ -1,10 +1,16 @@
 """run.py, with the programs that it starts replaced by mocks."""
 
+import ast
+import importlib.metadata
 import importlib.util
 import os
 import re
+import runpy
+import shutil
+import site
 import subprocess
 import sys
+import tomllib
 from unittest.mock import Mock
 
 import pytest
@@ -16,22 +22,28 @@ from support import ROOT
 def run(tmp_path, monkeypatch):
     """A copy of run.py in a fresh clone, on a machine with two cores."""
     (tmp_path / "run.py").write_bytes((ROOT / "run.py").read_bytes())
-    (tmp_path / "pyproject.toml").write_text("[project]")
-    spec = importlib.util.spec_from_file_location("run", tmp_path / "run.py")
+    project = '[build-system]\nrequires = ["hatchling"]\n[project]\ndependencies = ["numpy"]'
+    (tmp_path / "pyproject.toml").write_text(project)
+    others = {name: value for name, value in os.environ.items() if "NUM_THREADS" not in name}
+    monkeypatch.setattr(os, "environ", others)
+    return loaded_from(tmp_path)
+
+
+def loaded_from(clone):
+    spec = importlib.util.spec_from_file_location("run", clone / "run.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
 
     def create_environment(folder, **options):
-        module.PYTHON.parent.mkdir(parents=True, exist_ok=True)
-        module.PYTHON.touch()
+        (folder / module.PYTHON_WITHIN).parent.mkdir(parents=True, exist_ok=True)
+        (folder / module.PYTHON_WITHIN).touch()
+        (folder / "pyvenv.cfg").write_text(f"home = {sys.prefix}", encoding="utf-8")
 
-    module.venv = Mock(create=create_environment)
+    module.venv = Mock(**{"create.side_effect": create_environment})
     module.subprocess = Mock()
     module.subprocess.call.return_value = 0
     module.subprocess.Popen.return_value.wait.return_value = 0
     module.usable_cores = Mock(return_value=2)
-    others = {name: value for name, value in os.environ.items() if "NUM_THREADS" not in name}
-    monkeypatch.setattr(os, "environ", others)
     return module
 
 
@@ -106,6 +118,91 @@ def test_a_failed_installation_is_tried_again(run):
     run.subprocess.Popen.assert_not_called()
     run.main([])
     assert installed(run) == [".", "."]
+
+
+def test_an_old_python_is_told_which_is_needed(monkeypatch):
+    ast.parse((ROOT / "run.py").read_text(encoding="utf-8"), feature_version=(3, 7))
+    monkeypatch.setattr(sys, "version_info", (3, 9, 18))
+    monkeypatch.setitem(sys.modules, "tomllib", None)
+    with pytest.raises(SystemExit, match=r"Python 3\.11 or later, and this is 3\.9"):
+        runpy.run_path(str(ROOT / "run.py"), run_name="__main__")
+
+
+@pytest.mark.parametrize("libraries", ["lib/python3.12/site-packages", "Lib/site-packages"])
+def test_an_accented_folder_can_be_renamed_with_no_new_installation(
+    run, tmp_path, libraries, monkeypatch
+):
+    clone = tmp_path / "Ángel"
+    (clone / "engine").mkdir(parents=True)
+    for name in ("run.py", "pyproject.toml"):
+        shutil.copy(tmp_path / name, clone)
+    first = loaded_from(clone)
+
+    def as_pip_does(command, cwd):
+        file = cwd / ".venv" / libraries / "_editable_impl_agecomp.pth"
+        file.parent.mkdir(parents=True)
+        file.write_text(str(cwd / "engine"), encoding="utf-8")
+        return 0
+
+    first.subprocess.call.side_effect = as_pip_does
+    first.main([])
+    renamed = clone.rename(tmp_path / "pêche")
+    second = loaded_from(renamed)
+    second.main([])
+    assert installed(second) == []
+    [file] = (renamed / ".venv" / libraries).iterdir()
+    assert file.read_bytes().isascii()
+    monkeypatch.setattr(sys, "path", [])
+    site.addsitedir(str(file.parent))
+    assert str(renamed / "engine") in sys.path
+
+
+def test_an_environment_from_another_computer_is_made_afresh(run):
+    run.main([])
+    (run.ENVIRONMENT / "pyvenv.cfg").write_text("home = /no/such/python")
+    run.main([])
+    assert [call.kwargs["clear"] for call in run.venv.create.call_args_list] == [False, True]
+
+
+def test_wheels_are_chosen_for_the_named_platform_and_then_need_no_internet(run, monkeypatch):
+    def download(command, cwd):
+        (cwd / "wheels").mkdir(exist_ok=True)
+        return 0
+
+    run.subprocess.call.side_effect = download
+    run.main(["wheels", "windows", "--python", "3.13"])
+    _, choose, fetch = (call.args[0] for call in run.subprocess.call.call_args_list)
+    assert {"--python-platform=x86_64-pc-windows-msvc", "--python-version=3.13"} <= set(choose)
+    assert {"--platform=win_amd64", "--python-version=3.13", "--no-deps"} <= set(fetch)
+
+    run.own_platform = Mock(return_value="windows")
+    run.own_python = Mock(return_value="3.13")
+    run.main([])
+    used = " ".join(run.subprocess.call.call_args.args[0])
+    assert "--no-index --find-links wheels/windows-python3.13" in used
+
+
+def test_wheels_for_another_computer_are_named_and_not_used(run, capsys):
+    (run.WHEELS / "mac-python3.9").mkdir(parents=True)
+    run.main([])
+    assert "Those saved are: mac-python3.9" in capsys.readouterr().out
+    assert "--no-index" not in run.subprocess.call.call_args.args[0]
+
+
+def test_every_package_that_is_imported_is_declared():
+    def plain(name):
+        return re.match(r"[\w-]+", name)[0].lower().replace("_", "-")
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    imported = set()
+    for file in [*ROOT.glob("engine/**/*.py"), *ROOT.glob("widgets/**/*.py")]:
+        text = file.read_text(encoding="utf-8")
+        imported |= set(re.findall(r"^ *(?:from|import) (\w+)[\w.]*(?: import| as |$)", text, re.M))
+    imported -= {*sys.stdlib_module_names, "agecomp", "agecomp_widgets"}
+    packages = importlib.metadata.packages_distributions()
+    assert {plain(packages[name][0]) for name in imported} <= set(
+        map(plain, project["dependencies"])
+    )
 
 
 def test_ci_runs_the_readmes_command_as_written():

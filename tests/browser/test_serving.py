@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 import agecomp
 from serving import Kernel, fetch, has_ended, wait_until
+from wifi import Wifi
 
 CLOSED_PAGES = (
     "api/contents",
@@ -19,7 +20,7 @@ CLOSED_PAGES = (
 def test_strangers_get_nothing_and_start_no_kernel(serve):
     server = serve("--seats", 1)
     kernels = server.kernels()
-    for page in ("", "?token=wrong", "lesson-1-keys.ipynb", "join"):
+    for page in ("", "?token=wrong", "lesson-1-keys.ipynb", "join", "seat/any"):
         reply = fetch(f"{server.root}/{page}")
         assert reply.status == 403
         assert "needs its token" in reply.text
@@ -61,6 +62,8 @@ def test_a_workshop_fills_frees_and_stops(visit, serve):
     assert refusal.status == 503
     assert "room is full" in refusal.text
     assert 'http-equiv="refresh"' in refusal.text
+    if os.name != "nt":  # The server's own files, and five for each page.
+        wait_until(lambda: server.process.num_fds() <= 15 + 2 * 7)
     second.leave()
     third = visit(server.address())  # If the seat is not yet free, this page tries again.
 
@@ -75,19 +78,50 @@ def test_a_workshop_fills_frees_and_stops(visit, serve):
     third.faults.clear()
 
 
-def test_a_dead_kernel_says_so_and_a_reload_restores_the_design(visit, serve):
-    server = serve()
-    (kernel,) = server.kernels()
-    screen = visit(server.address())
-    screen.wait_until_live()
-    screen.type("design.aged", 123)
+def wait_for_otoliths(screen, aged):
+    """The address holds the kernel's own scenario."""
     screen.page.wait_for_url(
         lambda address: (
-            "scenario=" in address and agecomp.Scenario.from_link(address).design.aged == 123
+            "scenario=" in address and agecomp.Scenario.from_link(address).design.aged == aged
         )
     )
-    kernel.kill()
-    screen.page.locator("#ac-lost button").click()
-    expect(screen.page.locator("#ac-lost")).to_have_count(0)
-    expect(screen.box("design.aged")).to_have_value("123")
+
+
+def test_a_page_outlasts_dead_kernels_lost_wifi_and_a_restart(visit, serve, started):
+    server = serve("--seats", 1)
+    server.kernels()[0].kill()  # The warm one.
+    wifi = started.enter_context(Wifi(server))
+    screen = visit(wifi.address())
+    screen.wait_until_live()
+    lost = screen.page.locator("#ac-lost")
+    reopened = screen.page.locator("#ac-reopened")
+    screen.type("design.aged", 123)
+
+    wifi.go_down()
+    screen.box("design.aged").fill("234")
+    screen.box("design.aged").press("Enter")
+    expect(lost).to_contain_text("reconnects by itself")
+    wifi.come_back()
+    expect(lost).to_have_count(0)
+    wait_for_otoliths(screen, 234)
+    screen.type("design.aged", 345)
+    wait_for_otoliths(screen, 345)
+    expect(reopened).to_have_count(0)  # It is the same kernel.
+
+    server.kill()
+    serve("--port", server.port, ready="agecomp is at")
+    expect(reopened).to_contain_text("agecomp was restarted")
+    expect(screen.box("design.aged")).to_have_value("345")
     screen.faults.clear()  # Voilà's scripts complain of the lost kernel.
+
+
+def test_staying_on_a_page_keeps_its_files(screen):
+    screen.tab("Age composition", "commonest")
+    with screen.new_answer():
+        screen.upload("fish.file", "mine.csv", agecomp.examples.fish()[:900].to_csv(index=False))
+    with screen.page.expect_event("dialog") as question:
+        screen.page.evaluate("setTimeout(() => location.reload())")
+    question.value.dismiss()
+    with screen.new_answer():
+        screen.choose("method", "direct")
+    expect(screen.field("fish.file")).to_contain_text("mine.csv")

@@ -2,8 +2,8 @@ import pytest
 
 import agecomp
 from agecomp import Design, InputError, RoundedNormal
-from agecomp.composition import api
-from agecomp.composition.api import estimate
+from agecomp.composition.analysis import solve
+from agecomp.design import trial
 from agecomp.design.presets import STOCKS
 from agecomp.examples import stock
 from support import said
@@ -44,13 +44,13 @@ def test_broken_assumptions_are_reported():
 def test_failed_fits_are_counted_and_left_out(monkeypatch):
     calls = []
 
-    def fail_once(*arguments, **options):
-        calls.append(options)
+    def fail_once(*arguments):
+        calls.append(arguments)
         if len(calls) == 1:
             raise InputError("This sample cannot be fitted.")
-        return estimate(*arguments, **options)
+        return solve(*arguments)
 
-    monkeypatch.setattr(api, "estimate", fail_once)
+    monkeypatch.setattr(trial, "solve", fail_once)
     found = agecomp.check_design(GAB, Design(100, 300), methods=["alk"], replicates=4)
     assert set(found.table["fits"]) == {3}
     assert found.table["cv"].notna().all()
