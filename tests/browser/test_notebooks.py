@@ -7,19 +7,34 @@ from screen import DRAWN
 from serving import wait_until
 
 
-def test_lessons_run_with_no_code_in_sight(visit, shared_server, subtests):
+def test_lessons_run_with_no_code_in_sight(visit, shared_server):
     """They all use one widget, and the tests of the widgets run each lesson's own code."""
-    first, *_, last = LESSONS
-    for name in (first, last):
-        with subtests.test(name):
-            screen = visit(shared_server.address(f"{name}.ipynb"))
-            expect(screen.sentence).to_be_hidden()
-            screen.press("do.show")
-            expect(screen.sentence).to_be_visible()
-            with screen.new_answer():
-                screen.page.locator("[type=range]").first.press("End")
-            assert "import agecomp" not in screen.page.content()
-            screen.leave()
+    *_, last = LESSONS
+    screen = visit(shared_server.address(f"{last}.ipynb"))
+    work_the_lesson(screen)
+    screen.leave()
+
+
+def work_the_lesson(screen):
+    expect(screen.sentence).to_be_hidden()
+    screen.press("do.show")
+    expect(screen.sentence).to_be_visible()
+    with screen.new_answer():
+        screen.page.locator("[type=range]").first.press("End")
+    assert "import agecomp" not in screen.page.content()
+
+
+def test_a_lesson_opens_within_the_dashboard_and_leaves_it_as_it_was(screen):
+    screen.type("design.aged", 123)
+    screen.unfold("Lessons")
+    screen.page.get_by_role("link", name=LESSONS["lesson-1-keys"]).click()
+    screen.page.wait_for_url("**tab=lesson-1-keys")
+    work_the_lesson(screen)
+    screen.page.get_by_role("link", name="Next lesson").click()
+    expect(screen.page.locator(".ac-prose h1")).to_contain_text("Lesson 2")
+    screen.page.get_by_role("link", name="dashboard").click()
+    expect(screen.box("design.aged")).to_have_value("123")
+    assert len(screen.context.pages) == 1
 
 
 def test_jupyterlab_runs_the_copied_dashboard_in_its_dark_theme(visit, serve):

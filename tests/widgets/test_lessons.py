@@ -7,7 +7,7 @@ from unittest.mock import call
 
 import pytest
 
-from agecomp_widgets import Explorer, Slider
+from agecomp_widgets import Dashboard, Explorer, Slider
 from agecomp_widgets.assets import LESSONS, NOTEBOOKS
 
 
@@ -118,3 +118,15 @@ def test_every_slider_works_at_both_ends(name):
         for stop in (slider.stops[0], slider.stops[-1]):
             options[key] = replace(slider, start=stop)
             assert Explorer(*arguments, **options).result is not None, (key, stop)
+
+
+def test_the_dashboard_runs_only_its_own_lessons_and_keeps_one():
+    board = Dashboard()
+    board._link_followed("../engine/anything")
+    assert board._lesson is None
+    board._address_opened("tab=lesson-4-hauls")
+    first = board._lesson
+    board._link_followed("lesson-1-keys")
+    assert first.comm is None and board._body.children == (board._lesson,)
+    board.close()
+    assert board._lesson.comm is None

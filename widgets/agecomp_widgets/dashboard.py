@@ -78,8 +78,9 @@ class Dashboard(Assembly):
             raise TypeError(f"Dashboard has no setting called {unknown[0]!r}.")
         self._panels: dict[str, Any] = {}
         self._tab = FIRST_TAB
+        self._lesson: Any = None  # The last one opened, which keeps its sliders until the next is.
         self._tabs = Form(self._tab_chosen, _no_buttons, "bar")
-        self._page = Page(self._address_opened)
+        self._page = Page(self._address_opened, self._link_followed)
         self._shelf = Shelf(self._show_shelf)
         self._files = Form(_no_edits, lambda key, _: self._shelf.forget(key), "files")
         self._body = box("ac-body")
@@ -102,8 +103,9 @@ class Dashboard(Assembly):
             self._panels[tab]._shelf = self._shelf
         return self._panels[tab]
 
-    def _out_of_sight(self) -> Sequence[Panel]:
-        return list(self._panels.values())
+    def _out_of_sight(self) -> Sequence[Assembly]:
+        lessons = [] if self._lesson is None else [self._lesson]
+        return [*self._panels.values(), *lessons]
 
     def _tab_chosen(self, field: Field, tab: Any) -> None:
         if not (isinstance(tab, str) and tab in TABS):  # A page can send anything.
@@ -116,6 +118,24 @@ class Dashboard(Assembly):
         self._tabs.show([TAB_FIELD], {TAB_FIELD.key: tab}, {})
         self._panel(tab)._show_controls()  # Files may have come since it was last open.
         self._body.children = [self._panel(tab)]
+
+    def _link_followed(self, notebook: str) -> None:
+        if notebook in LESSONS:
+            self._open_lesson(notebook)
+        else:
+            self._open_tab(self._tab)
+        self._keep_address()
+
+    def _open_lesson(self, name: str) -> None:
+        from agecomp_widgets.lesson_page import LessonPage
+
+        last = self._lesson
+        if last is None or last.name != name:
+            self._lesson = LessonPage(name)
+        self._tabs.show([TAB_FIELD], {TAB_FIELD.key: ""}, {})
+        self._body.children = [self._lesson]
+        if last is not None and last is not self._lesson:
+            last.close()
 
     def _show_shelf(self) -> None:
         self._files.show(self._shelf.fields(), {}, {})
@@ -153,12 +173,16 @@ class Dashboard(Assembly):
         given = {name: values[0] for name, values in parse_qs(query).items()}
         if given.get("tab") in TABS:
             self._open_tab(given["tab"])
+        elif given.get("tab") in LESSONS:
+            self._open_lesson(given["tab"])
         if "scenario" in given:
             self._design._receive_link(given["scenario"])
 
     def _keep_address(self) -> None:
         query = self._design.scenario.to_link()
-        if self._tab != FIRST_TAB:
+        if self._lesson in self._body.children:
+            query += f"&tab={self._lesson.name}"
+        elif self._tab != FIRST_TAB:
             query += f"&tab={self._tab}"
         self._page.query = query
 
@@ -172,8 +196,8 @@ def _no_edits(field: Field, value: Any) -> None:
 
 
 def _lesson_links() -> str:
-    # In JupyterLab the same relative address opens the notebook beside this one. A new tab keeps
-    # the files that are loaded here.
+    # Under Voilà, page.js opens these within the page. In JupyterLab the same relative address
+    # opens the notebook beside this one.
     links = "".join(
         f'<li><a href="{name}.ipynb" target="_blank">{escape(title)}</a></li>'
         for name, title in LESSONS.items()

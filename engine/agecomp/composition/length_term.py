@@ -10,11 +10,12 @@ from scipy.sparse import csr_array
 from agecomp.arrays import Floats
 from agecomp.composition.length_rows import LengthClasses
 from agecomp.likelihood.curves import Curve
-from agecomp.likelihood.differences import differenced_table
+from agecomp.likelihood.differences import LEAST_SCALE, differenced_table
 from agecomp.likelihood.terms import LogTable, Term, divided, log_total, normal_table
 from agecomp.normal import log_interval, scores, unskewed
 
 SELECTIVITY_STEPS = 300
+SCALE_OF_SKEWNESS = 1.0
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,8 @@ def _population_table(
 ) -> LogTable:
     if model.is_plain_normal:
         return _normal_in_season(classes, *values)
-    return differenced_table(curves, partial(model.log_chances, classes))(*values)
+    last_scale = SCALE_OF_SKEWNESS if model.is_skewed else LEAST_SCALE
+    return differenced_table(curves, partial(model.log_chances, classes), last_scale)(*values)
 
 
 def _normal_in_season(

@@ -66,8 +66,9 @@ def factorized(column: pd.Series) -> tuple[Ints, list[object]]:
         is_empty = column.array.codes < 0
         codes, places = pd.factorize(np.where(is_empty, np.nan, column.array.codes))
         return codes, column.dtype.categories.array.take(places.astype(int)).tolist()
+    is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind not in "mM"
     try:
-        codes, values = pd.factorize(column.array)
+        codes, values = pd.factorize(column.to_numpy() if is_plain else column.array)
     except TypeError:  # A DataFrame's cell can hold a list.
         codes, values = pd.factorize(column.map(str))
     return codes, values.tolist()

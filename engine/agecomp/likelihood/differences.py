@@ -23,17 +23,22 @@ def differenced_term(
 
 
 def differenced_table(
-    curves: Sequence[Curve], logs_at: Callable[..., Floats]
+    curves: Sequence[Curve], logs_at: Callable[..., Floats], last_scale: float = LEAST_SCALE
 ) -> Callable[..., LogTable]:
+    """A last curve that has room for it may take a longer step, which loses less to rounding."""
+    scales = [*[LEAST_SCALE] * (len(curves) - 1), last_scale]
     fitted = [place for place, curve in enumerate(curves) if len(curve.places)]
-    return partial(_with_derivatives, logs_at, fitted)
+    return partial(_with_derivatives, logs_at, fitted, scales)
 
 
 def _with_derivatives(
-    logs_at: Callable[..., Floats], fitted: list[int], *values: Floats
+    logs_at: Callable[..., Floats], fitted: list[int], scales: list[float], *values: Floats
 ) -> LogTable:
     """A true age depends only on its own values, so all move at once."""
-    steps = [RELATIVE_STEP * np.maximum(np.abs(value), LEAST_SCALE) for value in values]
+    steps = [
+        RELATIVE_STEP * np.maximum(np.abs(value), scale)
+        for value, scale in zip(values, scales, strict=True)
+    ]
 
     def moved(places: Sequence[int], sign: int) -> Floats:
         nudged = list(values)

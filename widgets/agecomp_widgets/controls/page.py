@@ -18,8 +18,15 @@ class Page(anywidget.AnyWidget):
     has_files = traitlets.Bool(False).tag(sync=True)  # Then it asks before a reload.
     opened = traitlets.Bool(False).tag(sync=True)
 
-    def __init__(self, on_open: Callable[[str], None] | None = None) -> None:
-        super().__init__(opened=on_open is None)
+    follows_links = traitlets.Bool(False).tag(sync=True)  # To notebooks, within this page.
+
+    def __init__(
+        self,
+        on_open: Callable[[str], None] | None = None,
+        on_link: Callable[[str], None] | None = None,
+    ) -> None:
+        super().__init__(opened=on_open is None, follows_links=on_link is not None)
+        self._on_link = on_link
         self._on_open = on_open
         self.on_msg(self._received)
 
@@ -28,4 +35,6 @@ class Page(anywidget.AnyWidget):
         if has_query and self._on_open and not self.opened:
             self._on_open(str(message["query"]))
             self.opened = True
+        if isinstance(message, dict) and "notebook" in message and self._on_link:
+            self._on_link(str(message["notebook"]))
         self.send({"alive": True})

@@ -44,6 +44,17 @@ function keepAddress(model) {
   });
 }
 
+// A lesson opens within the dashboard, so that it needs no second kernel and the files stay.
+function followLinks(model) {
+  addEventListener("click", (event) => {
+    const link = event.target.closest?.('.ac-app a[href$=".ipynb"]');
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    link.closest(".ac-lessons details")?.removeAttribute("open");
+    model.send({ notebook: link.getAttribute("href").replace(/\.ipynb$/, "") });
+  });
+}
+
 // Says why the page has just reloaded by itself, and gives whether it did so lately.
 function sayWhyReopened() {
   const memo = JSON.parse(sessionStorage.getItem(MEMO) ?? "{}");
@@ -158,12 +169,13 @@ function guardLeaving(model, { baseUrl, kernelId }) {
 function render({ model }) {
   if (!document.body.dataset.voila) return;
   keepAddress(model);
+  if (model.get("follows_links")) followLinks(model);
+  // Each of a lesson's panels has a Page too, and the rest is needed only once.
+  if (window.agecompConnected) return;
+  window.agecompConnected = true;
   addEventListener("keydown", ({ key }) => {
     if (key === "Escape") document.querySelector('.ac-presenting [data-key="present"] button')?.click();
   });
-  // A lesson with several panels has a Page for each, and one connection.
-  if (window.agecompConnected) return;
-  window.agecompConnected = true;
   const server = JSON.parse(document.getElementById("jupyter-config-data").textContent);
   stayConnected(model, server, guardLeaving(model, server));
 }
