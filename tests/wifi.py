@@ -16,17 +16,15 @@ class Wifi:
         self._is_up = True
         self._writers = []
         self._loop = asyncio.new_event_loop()
-        self._server = self._loop.run_until_complete(
-            asyncio.start_server(self._relay, "127.0.0.1", self.port)
-        )
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._thread.start()
+        self._server = self._run(asyncio.start_server(self._relay, "127.0.0.1", self.port))
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
-        asyncio.run_coroutine_threadsafe(self._close(), self._loop).result()
+        self._run(self._close())
         self._loop.call_soon_threadsafe(self._loop.stop)
         self._thread.join()
         self._loop.close()
@@ -38,7 +36,10 @@ class Wifi:
         self._is_up = False
 
     def come_back(self):
-        asyncio.run_coroutine_threadsafe(self._start_afresh(), self._loop).result()
+        self._run(self._start_afresh())
+
+    def _run(self, work):
+        return asyncio.run_coroutine_threadsafe(work, self._loop).result()
 
     async def _start_afresh(self):
         for writer in self._writers:
