@@ -42,7 +42,6 @@ SEATS = 30
 IN_CHROMIUM = 3
 OPEN_FILES = 256
 SECONDS_CUT = (20, 90, 5)  # For the visitors in Chromium. The others take these in turn.
-STABILISED_SERIES = "s9"  # The stabilised correction's place in the CV chart.
 
 State = dict[str, Any]  # A widget's traits, or those of them that changed.
 
@@ -98,7 +97,9 @@ class Visitor:
         start = time.perf_counter()
         aged = 10 * stop + 1
         data = self.edit("design.aged", aged)
-        self.seen.append((aged, data["sources"][STABILISED_SERIES]["y"]))
+        series = data["sources"].values()
+        [cvs] = [each["y"] for each in series if "Stabilised" in "".join(each["tip"][:1])]
+        self.seen.append((aged, cvs))
         return time.perf_counter() - start
 
     def rest(self, seconds: float) -> None:

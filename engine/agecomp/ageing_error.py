@@ -244,9 +244,11 @@ def bent_line(years: Floats, first: Any, last: Any, alpha: Any) -> Floats:
     nearly_straight = np.abs(np.real(alpha)) * span < 1e-4
     safe_alpha = np.where(nearly_straight, 1.0, alpha)
     bend = np.expm1(-safe_alpha * years) / np.expm1(-safe_alpha * span)
-    left = span - years
-    series = years / span * (1 + alpha * left / 2 + alpha**2 * left * (left - years) / 12)
-    return first + (last - first) * np.where(nearly_straight, series, bend)
+    if nearly_straight.any():
+        left = span - years
+        series = years / span * (1 + alpha * left / 2 + alpha**2 * left * (left - years) / 12)
+        bend = np.where(nearly_straight, series, bend)
+    return first + (last - first) * bend
 
 
 def normal_log_weight(misread_by: Floats, sigma: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """The one runner behind every bootstrap and simulation."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -32,9 +33,18 @@ def draw_from_rows(chances: Floats, rng: np.random.Generator) -> Ints:
 
 def redraw(counts: Floats, rng: np.random.Generator) -> Floats:
     """Bootstrap counts. One draw too few, scaled up, makes the variance unbiased (Rao and Wu)."""
+    return redrawing(counts)(rng)
+
+
+def redrawing(counts: Floats) -> Task[Floats]:
+    """`redraw`, made ready for many replicates."""
     total = counts.sum()
     draws = max(round(total) - 1, 1)
-    return rng.multinomial(draws, counts / total) * (total / draws)
+    return partial(_scaled_draws, draws, counts / total, total / draws)
+
+
+def _scaled_draws(draws: int, chances: Floats, scale: float, rng: np.random.Generator) -> Floats:
+    return rng.multinomial(draws, chances) * scale
 
 
 def redraw_within(strata: Ints, rng: np.random.Generator) -> Floats:

@@ -60,7 +60,7 @@ def first_peak(
     if simpler is not None:
         proportions = simpler.fit.proportions
         start = simpler.fit.parameters
-        if isinstance(model, ReaderModel) and simpler.label.startswith(model.name):
+        if _family_of(model) == _family_of(simpler.model):
             barrier = HOT_BARRIER
     elif proportions is None:
         proportions = observed_proportions(problem)
@@ -85,6 +85,10 @@ def highest_peak(problem: Problem, first: ModelFit) -> ModelFit:
         )
         best = best_fit([best, other])
     return replace(first, fit=best)
+
+
+def _family_of(model: ReaderModel | AgeingError) -> str:
+    return model.name if isinstance(model, ReaderModel) else ""
 
 
 def has_cusps(model: ReaderModel | AgeingError) -> bool:

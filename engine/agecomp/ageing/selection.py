@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from agecomp.ageing.alike import can_err_alike
+from agecomp.ageing.catalogue import FAMILIES
 from agecomp.ageing.fit_checks import FittedAges, agreements
 from agecomp.ageing.models import ReaderModel, candidates
 from agecomp.ageing.peaks import ROUGH, finished, first_peak, fit_model, has_cusps, highest_peak
@@ -27,6 +28,7 @@ from agecomp.wording import listing
 ModelChoice = str | ReaderModel | AgeingError | Sequence[str | ReaderModel] | None
 SMALL_STUDY = 20_000  # Patterns × ages, up to which all the paper's constrained cases are tried.
 SAME_AIC = 0.1
+FAR_BEHIND = 8.0  # In AIC.
 
 
 def fit_rivals(problem: Problem, choice: ModelChoice) -> list[ModelFit]:
@@ -37,40 +39,55 @@ def fit_rivals(problem: Problem, choice: ModelChoice) -> list[ModelFit]:
     if problem.patterns.correlation:  # If none can allow for it, the first says why.
         rivals = [rival for rival in rivals if _can_be_alike(problem, rival)] or rivals
     if choice is None:
-        # The cases of one family have much the same cusps, so the best stands for them all.
-        fits = _fit_in_turn(problem, rivals, search_cusps=False, precision=ROUGH)
-        if not _hides_a_higher_peak(problem, [fit for fit in fits if has_cusps(fit.model)]):
-            best = best_position(fits)
-            fits[best] = finished(fits[best])
-            return fits
-    return [
-        finished(fit) for fit in _fit_in_turn(problem, rivals, search_cusps=True, precision=FINE)
-    ]
+        fits = _fit_in_turn(problem, rivals, is_thorough=False)
+        if not _hides_a_higher_peak(problem, fits):
+            return _with_best_finished(fits)
+    return [finished(fitted) for fitted in _fit_in_turn(problem, rivals, is_thorough=True)]
 
 
 def _fit_in_turn(
-    problem: Problem, rivals: Sequence[ReaderModel], search_cusps: bool, precision: float
+    problem: Problem, rivals: Sequence[ReaderModel], is_thorough: bool
 ) -> list[ModelFit]:
+    """Unless it is thorough, the fits are rough, and some get no second start."""
+    precision = FINE if is_thorough else ROUGH
     fits: list[ModelFit] = []
     for rival in rivals:
         report(len(fits) / len(rivals))
+        simpler = nearest_simpler(rival, fits)
         proportions = fits[best_position(fits)].fit.proportions if fits else None
-        fitted = first_peak(
-            problem, rival, nearest_simpler(rival, fits), proportions, precision=precision
-        )
-        if search_cusps or not has_cusps(rival):
+        fitted = first_peak(problem, rival, simpler, proportions, precision=precision)
+        if is_thorough or not _is_searched_last(rival):
             fitted = highest_peak(problem, fitted)
         fits.append(fitted)
     return fits
 
 
+def _is_searched_last(model: ReaderModel | AgeingError) -> bool:
+    """These cost the most. A reshaped normal starts from the plain one's highest peak."""
+    return isinstance(model, ReaderModel) and bool(FAMILIES[model.name].contains)
+
+
 def _hides_a_higher_peak(problem: Problem, fits: Sequence[ModelFit]) -> bool:
-    if not fits:
-        return False
-    if not all(fitted.fit.optimum.converged for fitted in fits):
-        return True
-    leader = min(fits, key=aic)
-    return aic(highest_peak(problem, leader)) < aic(leader) - SAME_AIC
+    """A family's cases have much the same peaks, so its best stands for them all.
+
+    A family with no cusps is left alone if it is far behind.
+    """
+    lowest_aic = min(map(aic, fits))
+    leaders: dict[str, ModelFit] = {}
+    for fitted in sorted(fits, key=aic):
+        if isinstance(fitted.model, ReaderModel) and _is_searched_last(fitted.model):
+            if not fitted.fit.optimum.converged:
+                return True
+            if has_cusps(fitted.model) or aic(fitted) < lowest_aic + FAR_BEHIND:
+                leaders.setdefault(fitted.model.name, fitted)
+    return any(aic(highest_peak(problem, each)) < aic(each) - SAME_AIC for each in leaders.values())
+
+
+def _with_best_finished(fits: list[ModelFit]) -> list[ModelFit]:
+    """If the best then fails to converge, the next best takes its place."""
+    while fits[best := best_position(fits)].fit.optimum.is_rough:
+        fits[best] = finished(fits[best])
+    return fits
 
 
 def left_out_for_correlation(problem: Problem, choice: ModelChoice) -> list[Note]:

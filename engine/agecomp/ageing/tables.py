@@ -79,8 +79,8 @@ def exponential_weights(
     ]
     return LogTable(
         log_sigma * power,
-        np.stack(first, axis=-1),
-        np.stack(second, axis=-1).reshape(*gap.shape, 3, 3),
+        np.array(first).transpose(1, 2, 0),
+        np.array(second).reshape(3, 3, *gap.shape).transpose(2, 3, 0, 1),
     )
 
 

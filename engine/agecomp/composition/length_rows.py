@@ -41,6 +41,20 @@ class LengthClasses:
         return len(self.lower)
 
 
+class Recording(NamedTuple):
+    """How lengths were written down."""
+
+    example: float  # Any one recorded length.
+    step: float  # Between the lengths that can be recorded, or 0 if any can.
+    shift: float  # From a recorded length to the lower end of what it stands for.
+
+    def true_edges(self, edges: Floats) -> Floats:
+        """A bin holds the recorded lengths inside it, and so whatever those stand for."""
+        if self.step:
+            edges = self.example + np.ceil((edges - self.example) / self.step - 1e-6) * self.step
+        return edges + self.shift
+
+
 @dataclass(frozen=True)
 class LikelihoodRows:
     """First a row for each class of length, then one for each kind of aged fish."""
@@ -52,7 +66,7 @@ class LikelihoodRows:
     ring_month: Ints  # The month of a reading made while the ring forms, and otherwise 0.
     row_of_fish: Ints
     parts: csr_array  # What each row of fish adds to the weight of each of these rows.
-    shift: float  # From a recorded length to the lower end of what it stands for.
+    recording: Recording
     notes: list[Note]
 
 
@@ -62,7 +76,7 @@ class _Intervals(NamedTuple):
     of_row: Ints
     lower: Floats
     upper: Floats
-    shift: float
+    recording: Recording
     notes: list[Note]
 
 
@@ -137,7 +151,7 @@ def gather_rows(fish: Fish, ages: AgeRange, request: Request) -> LikelihoodRows:
         ring_month=np.append(np.zeros(len(classes), int), kinds[:, 2]),
         row_of_fish=row_of_fish,
         parts=parts,
-        shift=intervals.shift,
+        recording=intervals.recording,
         notes=intervals.notes + season.notes,
     )
 
@@ -165,33 +179,33 @@ def _intervals(fish: Fish, request: Request) -> _Intervals:
         width = max(round_width(whole_range, MOST_CLASSES // 2), step)
 
     is_binned = width > step + SLACK
-    if is_binned:
-        of_row, lower = bin_lengths(fish.length, width)
-        edges = np.append(lower, lower[-1] + width)
-        if step:
-            # A bin holds the recorded values inside it, and so whatever those stand for.
-            edges = fish.length[0] + np.ceil((edges - fish.length[0]) / step - 1e-6) * step
-        lower = edges[:-1]
-        upper = edges[1:]
-    else:
-        lower, of_row = np.unique(fish.length, return_inverse=True)
-        upper = lower + width
-
     # Lengths such as 30, 35 and 40 with bins of 5 are lower edges. Whole units are measurements.
     are_edges = request.bin_width is not None and not is_binned and step > 1 + SLACK
     below = request.recorded == "below" or are_edges or fish.lower is not None
-    shift = 0.0 if below else -step / 2
+    recording = Recording(fish.length[0], step, shift=0.0 if below else -step / 2)
+    if is_binned:
+        of_row, lower = bin_lengths(fish.length, width)
+        edges = recording.true_edges(np.append(lower, lower[-1] + width))
+        lower = edges[:-1]
+        upper = edges[1:]
+    else:
+        recorded, of_row = np.unique(fish.length, return_inverse=True)
+        lower = recorded + recording.shift
+        upper = lower + width
+
     notes = []
     if step > whole_range / 300 and fish.lower is None:
         notes.append(_recording_note(step, below))
-    return _Intervals(of_row, lower + shift, upper + shift, shift, notes)
+    return _Intervals(of_row, lower, upper, recording, notes)
 
 
 def _own_classes(lower: Floats, upper: Floats) -> _Intervals:
     lows, low_of = np.unique(lower, return_inverse=True)
     highs, high_of = np.unique(upper, return_inverse=True)
     pairs, of_row = distinct_rows(np.column_stack([low_of, high_of]))
-    return _Intervals(of_row, lows[pairs[:, 0]], highs[pairs[:, 1]], shift=0.0, notes=[])
+    return _Intervals(
+        of_row, lows[pairs[:, 0]], highs[pairs[:, 1]], Recording(0.0, 0.0, 0.0), notes=[]
+    )
 
 
 def _recording_note(step: float, below: bool) -> Note:

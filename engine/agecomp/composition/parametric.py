@@ -135,7 +135,7 @@ def _bin_chances(
     of_classes = np.column_stack([rows.classes.times, rows.classes.is_mismeasured])
     occasions, occasion_of_class = np.unique(of_classes, axis=0, return_inverse=True)
     fish = np.bincount(occasion_of_class.ravel()[rows.class_of], rows.patterns.counts)
-    ends = np.concatenate([[-np.inf], edges[1:-1] + rows.shift, [np.inf]])
+    ends = np.concatenate([[-np.inf], rows.recording.true_edges(edges[1:-1]), [np.inf]])
     if request.selectivity is None:
         selected = np.ones(len(edges) - 1)
     else:

@@ -9,7 +9,7 @@ from agecomp.bins import runs_holding
 from agecomp.composition.binning import make_bins
 from agecomp.composition.request import Request
 from agecomp.fish import Fish
-from agecomp.replicates import redraw
+from agecomp.replicates import redraw, redrawing
 
 
 class Resampler:
@@ -23,6 +23,7 @@ class Resampler:
         self.hauls = request.hauls
         self.lengths_to_draw = round(request.effective_size or fish.measured.sum())
         self.strata = _strata(fish, request, random_ages)
+        self._redraws = [redrawing(fish.count[rows]) for rows in self.strata]
 
     def __call__(self, rng: np.random.Generator) -> Fish:
         fish = self.fish
@@ -38,8 +39,8 @@ class Resampler:
 
     def _redrawn_ages(self, rng: np.random.Generator) -> Floats:
         count = self.fish.count.copy()
-        for rows in self.strata:
-            count[rows] = redraw(self.fish.count[rows], rng)
+        for rows, redraw_stratum in zip(self.strata, self._redraws, strict=True):
+            count[rows] = redraw_stratum(rng)
         return count
 
     def _redrawn_lengths(self, rng: np.random.Generator) -> Floats:

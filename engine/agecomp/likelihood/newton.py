@@ -90,7 +90,8 @@ def maximise(
     most_steps
         The climb stops here, converged or not.
     precision
-        The last size of the barrier, and about how far below its peak the value may end.
+        The last size of the barrier, and about how far below its peak each of x may leave the
+        value.
     to_beat
         The climb stops early once its peak is plainly lower than this.
     """
@@ -107,12 +108,15 @@ def maximise(
         inward = (_INWARD / here.room).sum(axis=0)
         uphill, off_the_bounds = parabola.steps(here.gradient, inward)
         gain = (here.gradient + barrier * inward) @ (uphill + barrier * off_the_bounds)
-        if barrier <= precision and gain < precision / 10:
-            return replace(_optimum_at(here, problem.bounds), is_rough=precision > FINE)
+        is_rough = precision > FINE
+        # A rough fit need come no nearer than the barrier lets it, unless it may be on a saddle.
+        enough = precision * len(start) if is_rough and parabola.is_exact else precision / 10
+        if barrier <= precision and gain < enough:
+            return replace(_optimum_at(here, problem.bounds), is_rough=is_rough)
         values.append(here.value)
         most_to_gain = _rise_at_recent_pace(values, steps_left)
         if parabola.is_exact and gain < 1:
-            most_to_gain = min(most_to_gain, 10 * gain)
+            most_to_gain = min(most_to_gain, 3 * gain)
         if here.value + most_to_gain + 2 * barrier * len(start) < to_beat:
             break
         if gain < max(barrier * len(start), 0.1 * barrier**0.5):

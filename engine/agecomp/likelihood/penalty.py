@@ -24,6 +24,7 @@ class Penalty:
         self._powers = anchors - totals
         self._prior_centre = parameters.column("start")
         self._prior_precision = parameters.column("prior_sd") ** -2.0
+        self._prior_curvature = np.concatenate([np.zeros(self._split), -self._prior_precision])
 
     def value(self, x: Floats) -> float:
         sums = self._sums(x)
@@ -36,7 +37,7 @@ class Penalty:
         from_centre = x[self._split :] - self._prior_centre
         by_proportions = np.repeat(self._powers / sums - self._anchors, self._ages)
         by_parameters = -self._prior_precision * from_centre
-        hessian = np.diag(np.concatenate([np.zeros(self._split), -self._prior_precision]))
+        hessian = np.diag(self._prior_curvature)
         for group, bend in enumerate(self._powers / sums**2):
             own = slice(group * self._ages, (group + 1) * self._ages)
             hessian[own, own] = -bend

@@ -299,3 +299,13 @@ def test_many_readings_beyond_the_growth_table_are_refused():
             growth=JAPAN.table[:5],
             ageing_error=RoundedNormal(0.05),
         )
+
+
+@pytest.mark.parametrize(("step", "offset"), [(2, 0), (2.5, 0.5), (3, 0)])
+def test_lengths_recorded_out_of_step_with_the_bins_are_no_misfit(step, offset):
+    stock = agecomp.examples.stock("sbt-japan")
+    fish = agecomp.simulate_fish(stock, agecomp.Design(300, 10_000))[["length", "age"]]
+    fish["length"] = (np.round(fish["length"] / step - offset) + offset) * step
+    result = agecomp.estimate(fish, "known-growth", growth=stock)
+    assert "growth-misfit" not in [note.code for note in result.notes]
+    assert result.lengths["residual"].abs().max() < 4
