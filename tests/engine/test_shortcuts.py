@@ -80,7 +80,7 @@ def test_a_tallied_sample_gives_the_same_key():
     sample = agecomp.simulate_fish(JAPAN, agecomp.Design(300, 3000))
     step = measuring_step(JAPAN, 5)
     tally = tallied({name: column.to_numpy() for name, column in sample.items()}, step)
-    assert step == 2.5 and len(tally) < 450 and tally["count"].sum() == 3000
+    assert step == 1.25 and len(tally) < 450 and tally["count"].sum() == 3000
     whole, short = (agecomp.estimate(table, bin_width=5).table for table in (sample, tally))
     pd.testing.assert_frame_equal(whole, short)
 

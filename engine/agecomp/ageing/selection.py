@@ -8,7 +8,6 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from agecomp.ageing.alike import can_err_alike
-from agecomp.ageing.catalogue import FAMILIES
 from agecomp.ageing.fit_checks import FittedAges, agreements
 from agecomp.ageing.models import ReaderModel, candidates
 from agecomp.ageing.peaks import ROUGH, finished, first_peak, fit_model, has_cusps, highest_peak
@@ -28,7 +27,6 @@ from agecomp.wording import listing
 ModelChoice = str | ReaderModel | AgeingError | Sequence[str | ReaderModel] | None
 SMALL_STUDY = 20_000  # Patterns × ages, up to which all the paper's constrained cases are tried.
 SAME_AIC = 0.1
-FAR_BEHIND = 8.0  # In AIC.
 
 
 def fit_rivals(problem: Problem, choice: ModelChoice) -> list[ModelFit]:
@@ -48,7 +46,7 @@ def fit_rivals(problem: Problem, choice: ModelChoice) -> list[ModelFit]:
 def _fit_in_turn(
     problem: Problem, rivals: Sequence[ReaderModel], is_thorough: bool
 ) -> list[ModelFit]:
-    """Unless it is thorough, the fits are rough, and some get no second start."""
+    """Unless it is thorough, the fits are rough, and those with cusps get no second start."""
     precision = FINE if is_thorough else ROUGH
     fits: list[ModelFit] = []
     for rival in rivals:
@@ -56,31 +54,21 @@ def _fit_in_turn(
         simpler = nearest_simpler(rival, fits)
         proportions = fits[best_position(fits)].fit.proportions if fits else None
         fitted = first_peak(problem, rival, simpler, proportions, precision=precision)
-        if is_thorough or not _is_searched_last(rival):
+        if is_thorough or not has_cusps(rival):
             fitted = highest_peak(problem, fitted)
         fits.append(fitted)
     return fits
 
 
-def _is_searched_last(model: ReaderModel | AgeingError) -> bool:
-    """These cost the most. A reshaped normal starts from the plain one's highest peak."""
-    return isinstance(model, ReaderModel) and bool(FAMILIES[model.name].contains)
-
-
 def _hides_a_higher_peak(problem: Problem, fits: Sequence[ModelFit]) -> bool:
-    """A family's cases have much the same peaks, so its best stands for them all.
-
-    A family with no cusps is left alone if it is far behind.
-    """
-    lowest_aic = min(map(aic, fits))
-    leaders: dict[str, ModelFit] = {}
-    for fitted in sorted(fits, key=aic):
-        if isinstance(fitted.model, ReaderModel) and _is_searched_last(fitted.model):
-            if not fitted.fit.optimum.converged:
-                return True
-            if has_cusps(fitted.model) or aic(fitted) < lowest_aic + FAR_BEHIND:
-                leaders.setdefault(fitted.model.name, fitted)
-    return any(aic(highest_peak(problem, each)) < aic(each) - SAME_AIC for each in leaders.values())
+    """The cases of reader effects have much the same cusps, so the best stands for them all."""
+    with_cusps = [fitted for fitted in fits if has_cusps(fitted.model)]
+    if not with_cusps:
+        return False
+    if not all(fitted.fit.optimum.converged for fitted in with_cusps):
+        return True
+    leader = min(with_cusps, key=aic)
+    return aic(highest_peak(problem, leader)) < aic(leader) - SAME_AIC
 
 
 def _with_best_finished(fits: list[ModelFit]) -> list[ModelFit]:

@@ -106,13 +106,11 @@ def draw_columns(
 def measuring_step(stock: Stock, bin_width: float) -> float:
     """A step to measure simulated fish to, or 0 for none. It splits the bins evenly.
 
-    Rounding adds step²/12 to the variance of length: under 1.4% at the catch's mean SD, and under
-    5% at its least.
+    At a third of the least SD of length, rounding adds under 1% to any age's variance.
     """
-    longest = min(0.4 * np.average(stock.sds, weights=stock.proportions), 0.75 * min(stock.sds))
     for parts in (1, 2, 4, 5, 10, 20):
         step = bin_width / parts
-        if step <= longest and step == round(step, 3):
+        if step <= min(stock.sds) / 3 and step == round(step, 3):
             return step
     return 0.0
 
