@@ -32,6 +32,8 @@ def test_a_lesson_opens_within_the_dashboard_and_leaves_it_as_it_was(screen):
     work_the_lesson(screen)
     screen.page.get_by_role("link", name="Next lesson").click()
     expect(screen.page.locator(".ac-prose h1")).to_contain_text("Lesson 2")
+    screen.page.go_back()
+    expect(screen.page.locator(".ac-prose h1")).to_contain_text("Lesson 1")
     screen.page.get_by_role("link", name="dashboard").click()
     expect(screen.box("design.aged")).to_have_value("123")
     assert len(screen.context.pages) == 1

@@ -5,6 +5,7 @@ import os
 from playwright.sync_api import expect
 
 import agecomp
+from agecomp.composition.estimators import ESTIMATORS
 from serving import Kernel, fetch, has_ended, wait_until
 from wifi import Wifi
 
@@ -95,33 +96,27 @@ def test_a_page_outlasts_dead_kernels_lost_wifi_and_a_restart(visit, serve, star
     screen.wait_until_live()
     lost = screen.page.locator("#ac-lost")
     reopened = screen.page.locator("#ac-reopened")
-    screen.type("design.aged", 123)
+    screen.tab("Age composition", "commonest")
 
     wifi.go_down()
-    screen.box("design.aged").fill("234")
-    screen.box("design.aged").press("Enter")
+    screen.upload("fish.file", "mine.csv", agecomp.examples.fish()[:900].to_csv(index=False))
+    screen.field("method").locator("select").select_option("direct")
     expect(lost).to_contain_text("reconnects by itself")
     wifi.come_back()
     expect(lost).to_have_count(0)
-    wait_for_otoliths(screen, 234)
+    expect(screen.field("fish.file").locator(".ac-file")).to_have_text("mine.csv")
+    expect(screen.page.locator(".ac-tables h3").first).to_contain_text(ESTIMATORS["direct"].label)
+
+    with screen.page.expect_event("dialog") as question:
+        screen.page.evaluate("setTimeout(() => location.reload())")
+    question.value.dismiss()
+    screen.tab("Design", "CV")
     screen.type("design.aged", 345)
     wait_for_otoliths(screen, 345)
-    expect(reopened).to_have_count(0)  # It is the same kernel.
+    expect(reopened).to_have_count(0)  # It is still the first kernel.
 
     server.kill()
     serve("--port", server.port, ready="agecomp is at")
     expect(reopened).to_contain_text("agecomp was restarted")
     expect(screen.box("design.aged")).to_have_value("345")
     screen.faults.clear()  # Voilà's scripts complain of the lost kernel.
-
-
-def test_staying_on_a_page_keeps_its_files(screen):
-    screen.tab("Age composition", "commonest")
-    with screen.new_answer():
-        screen.upload("fish.file", "mine.csv", agecomp.examples.fish()[:900].to_csv(index=False))
-    with screen.page.expect_event("dialog") as question:
-        screen.page.evaluate("setTimeout(() => location.reload())")
-    question.value.dismiss()
-    with screen.new_answer():
-        screen.choose("method", "direct")
-    expect(screen.field("fish.file")).to_contain_text("mine.csv")

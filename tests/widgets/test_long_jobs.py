@@ -32,7 +32,7 @@ def test_an_estimate_is_shown_before_its_bootstrap_with_no_intervals(watch_edit)
     assert draft.table["proportion"].equals(final.table["proportion"])
     assert draft.table[["se", "lower", "upper"]].isna().all(axis=None)
     assert final.table.notna().all(axis=None)
-    assert "still being worked out" in view.sentence and problem
+    assert "not been worked out yet" in view.sentence and problem
 
 
 def test_a_survey_is_shown_before_its_replay(monkeypatch):

@@ -164,6 +164,15 @@ def test_a_person_takes_over_their_own_lost_page_at_once(seats):
     assert [seats.why_lost(kernel_id) for kernel_id in kernels] == ["", "", "away"]
 
 
+def test_a_page_with_files_can_be_reloaded_in_a_full_room(seats):
+    kernels = [seat(seats, person) for person in "abc"]
+    for kernel_id in kernels[:2]:
+        seats.may_leave(kernel_id)
+    assert not seat(seats, "d")
+    assert seat(seats, "a") and seat(seats, "b")
+    assert not seat(seats, "a") and not seat(seats, "d")
+
+
 def test_dead_kernels_are_replaced_whether_warm_or_in_use(seats):
     kernel_id = seat(seats, "ann")
     seats.manager.dead.update(seats.manager.running)
@@ -256,7 +265,9 @@ def test_a_token_outlasts_a_restart_but_not_a_night(monkeypatch, tmp_path):
     second = tokens.KeptToken(8866).text
     assert tokens.cookie_secret(second) != tokens.cookie_secret(first)
     (tmp_path / "agecomp-token-8866").write_text("")
-    assert len(tokens.KeptToken(8866).text) == 16
+    third = tokens.KeptToken(8866).text
+    tokens.forget_token(8866)
+    assert len(third) == 16 and tokens.KeptToken(8866).text != third
 
 
 @pytest.mark.parametrize(

@@ -120,10 +120,11 @@ class Dashboard(Assembly):
         self._body.children = [self._panel(tab)]
 
     def _link_followed(self, notebook: str) -> None:
+        """A link names a notebook. The browser's Back button may name a tab."""
         if notebook in LESSONS:
             self._open_lesson(notebook)
         else:
-            self._open_tab(self._tab)
+            self._open_tab(notebook if notebook in TABS else self._tab)
         self._keep_address()
 
     def _open_lesson(self, name: str) -> None:

@@ -43,6 +43,8 @@ class Form(anywidget.AnyWidget):
     # until the kernel has answered, so a drag never builds a backlog.
     edits = traitlets.Dict().tag(sync=True, echo_update=False)
     seen = traitlets.Float(0).tag(sync=True)
+    # How far the latest upload has come. The page shows that, and sends it again if it was cut off.
+    received = traitlets.Dict().tag(sync=True)
 
     def __init__(
         self,
@@ -95,7 +97,12 @@ class Form(anywidget.AnyWidget):
 
         A message with no piece is the press of a button, or the end of its files.
         """
-        if not isinstance(message, dict) or str(message.get("key")) not in self._shown:
+        if not isinstance(message, dict):
+            return
+        if isinstance(upload := message.get("upload"), int):
+            so_far = 0 if message.get("first") else self._bytes_so_far()
+            self.received = {"upload": upload, "bytes": so_far, "ended": not buffers}
+        if str(message.get("key")) not in self._shown:
             return
         if message.get("first"):
             self._parts = []
@@ -107,9 +114,11 @@ class Form(anywidget.AnyWidget):
         self._view = str(message.get("view"))
         self._on_press(message["key"], files)
 
+    def _bytes_so_far(self) -> int:
+        return sum(len(data) for _, data in self._parts)
+
     def _add_piece(self, message: dict[str, Any], piece: memoryview) -> None:
-        so_far = sum(len(data) for _, data in self._parts)
-        if so_far + len(piece) > limits.UPLOAD_BYTES:
+        if self._bytes_so_far() + len(piece) > limits.UPLOAD_BYTES:
             self._parts = []
             self.errors = {**self.errors, message["key"]: "The file is too large."}
             return

@@ -12,7 +12,7 @@ from agecomp_widgets.server import console
 from agecomp_widgets.server.capacity import make_room
 from agecomp_widgets.server.lab import open_lessons
 from agecomp_widgets.server.network import LOOPBACK, between_slashes, is_a_host
-from agecomp_widgets.server.tokens import KeptToken
+from agecomp_widgets.server.tokens import KeptToken, forget_token
 
 USUAL_SEATS = 8
 MOST_SEATS = 1000
@@ -94,10 +94,13 @@ def launch(
     os.environ[MINUTES_VARIABLE] = str(job_minutes)
     os.environ[MEGABYTES_VARIABLE] = str(seat_memory)
     token = os.environ.pop("AGECOMP_TOKEN", "")
-    kept = None if token else KeptToken(port)
-    server = make_server(
-        NOTEBOOKS, port, kept.text if kept else token, network, between_slashes(base_url)
-    )
+    kept = None
+    if token:
+        forget_token(port)
+    else:
+        kept = KeptToken(port)
+        token = kept.text
+    server = make_server(NOTEBOOKS, port, token, network, between_slashes(base_url))
     server.seat_count = seats
     server.warm_count = workshop or 1
     server.most_pages = most_pages

@@ -81,7 +81,7 @@ class NotebookPage(PlainPage, VoilaHandler):
 
 
 class SeatState(PlainPage):
-    """For a page that has lost touch with its kernel: whether to wait for it."""
+    """What has become of a page's kernel, for when the page has lost touch with it."""
 
     @allow_unauthenticated
     def get(self, kernel_id: str) -> None:
@@ -89,6 +89,14 @@ class SeatState(PlainPage):
             self.ask_for_token()
             return
         self.finish({"lost": self.settings["seats"].why_lost(kernel_id)})
+
+    @allow_unauthenticated
+    def post(self, kernel_id: str) -> None:
+        """The page is asking its user whether to leave."""
+        if not self.current_user:
+            self.ask_for_token()
+            return
+        self.settings["seats"].may_leave(kernel_id)
 
 
 class JoinPage(PlainPage):

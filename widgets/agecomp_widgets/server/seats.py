@@ -14,6 +14,7 @@ from agecomp_widgets.server.pool import Pool
 HELD_FOR = 600.0  # Seconds that a kernel waits for its page to come back after a lost connection.
 GRACE = 45.0  # Or this long, if someone is waiting for a seat.
 FIRST_GRACE = 120.0  # For a slow browser to connect at all.
+TO_DECIDE = 120.0  # For a user to say whether to leave a page that has files.
 QUIET = 4.0  # Warming a kernel waits this long, so as not to slow a page that is loading.
 SEAT_BYTES = 250_000_000  # What a kernel usually takes.
 LEAST_FREE_BYTES = 300_000_000  # With less, the computer would soon crawl for everyone.
@@ -32,6 +33,7 @@ class OpenPage:
     kernel_id: str = ""  # Empty while the page is being made.
     last_heard: float = 0.0
     has_connected: bool = False
+    may_leave_until: float = 0.0
 
 
 class Seats:
@@ -69,8 +71,21 @@ class Seats:
         return _seats_for(self._open_pages())
 
     def has_room_for(self, page: OpenPage) -> bool:
-        pages = [*self._open_pages(), page]
-        return _seats_for(pages) <= self.total and len(pages) <= self.most_pages
+        now = time.monotonic()
+        staying = [
+            other
+            for other in self._open_pages()
+            if other.person != page.person or now > other.may_leave_until
+        ]
+        pages = [*staying, page]
+        # Someone else's reload may have overfilled the room for a moment.
+        return _seats_for(pages) <= max(self.total, self.taken) and len(pages) <= self.most_pages
+
+    def may_leave(self, kernel_id: str) -> None:
+        """A page with files keeps its kernel until it has gone, which is after its reload comes."""
+        for page in self._open_pages():
+            if page.kernel_id == kernel_id:
+                page.may_leave_until = time.monotonic() + TO_DECIDE
 
     async def make_room_for(self, page: OpenPage) -> None:
         """Free the seat that has been empty the longest, or first the person's own lost page."""
@@ -88,6 +103,9 @@ class Seats:
     @contextmanager
     def arriving(self, page: OpenPage) -> Iterator[None]:
         """Hold a seat for a page until it has been handed a kernel, or has failed."""
+        for other in self._pages:
+            if other.person == page.person:
+                other.may_leave_until = 0.0
         self._pages.append(page)
         try:
             yield

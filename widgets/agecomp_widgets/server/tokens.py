@@ -21,7 +21,7 @@ class KeptToken:
     """
 
     def __init__(self, port: int) -> None:
-        self._file = Path(jupyter_runtime_dir()) / f"agecomp-token-{port}"
+        self._file = _file_for(port)
         self.text = self._recent() or _new_token()
         with suppress(OSError, RuntimeError):
             self._file.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
@@ -40,6 +40,16 @@ class KeptToken:
             if abs(age) < KEPT_FOR and len(text) == _LENGTH and set(text) <= set(_CLEAR_LETTERS):
                 return text
         return ""
+
+
+def forget_token(port: int) -> None:
+    """Once the host has chosen another, it must never come back."""
+    with suppress(OSError):
+        _file_for(port).unlink()
+
+
+def _file_for(port: int) -> Path:
+    return Path(jupyter_runtime_dir()) / f"agecomp-token-{port}"
 
 
 def _new_token() -> str:

@@ -1,5 +1,5 @@
 // Draws a list of controls. Text only ever goes in through textContent.
-const PIECE_BYTES = 4_000_000;
+const PIECE_BYTES = 500_000; // So that even slow wifi shows a sign of life every few seconds.
 const STILL_MOVING_MS = 600;
 
 function make(tag, properties = {}, ...children) {
@@ -224,6 +224,7 @@ function render({ model, el }) {
   const controls = new Map();
   const holders = new Map();
   let serial = 0;
+  let sending; // The files that the kernel has not yet had in full.
   el.classList.add("ac-form", `ac-form-${model.get("arrangement")}`);
   el.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the keys for its shortcuts.
 
@@ -246,16 +247,35 @@ function render({ model, el }) {
     error.textContent = "";
     try {
       const contents = await Promise.all(files.map((file) => file.arrayBuffer()));
-      contents.forEach((content, number) => {
-        for (let at = 0; at === 0 || at < content.byteLength; at += PIECE_BYTES) {
-          const message = { key, name: files[number].name, start: at === 0, first: at === 0 && number === 0 };
-          model.send(message, undefined, [content.slice(at, at + PIECE_BYTES)]);
-        }
-      });
-      model.send({ key, view });
+      sending = { key, size, contents, names: files.map((file) => file.name), upload: Date.now() };
     } catch {
       error.textContent = "That could not be read. If it is open in Excel, close it and try again.";
+      return;
     }
+    sendPieces(sending);
+  }
+
+  function sendPieces({ key, contents, names, upload }) {
+    contents.forEach((content, number) => {
+      for (let at = 0; at === 0 || at < content.byteLength; at += PIECE_BYTES) {
+        const message = { key, upload, name: names[number], start: at === 0, first: at === 0 && number === 0 };
+        model.send(message, undefined, [content.slice(at, at + PIECE_BYTES)]);
+      }
+    });
+    model.send({ key, view, upload });
+    showSending();
+  }
+
+  function showSending() {
+    if (!sending) return;
+    const { upload, bytes, ended } = model.get("received");
+    const isMine = upload === sending.upload;
+    const { help, helpText } = controls.get(sending.key);
+    const percent = Math.floor((100 * (isMine ? bytes : 0)) / Math.max(sending.size, 1));
+    help.textContent = `Sending ${sending.names[0]}: ${percent}%`;
+    if (!(isMine && ended)) return;
+    help.textContent = helpText;
+    sending = undefined;
   }
 
   function build(field) {
@@ -272,7 +292,7 @@ function render({ model, el }) {
     const element = make("div", { className: `ac-field ac-${field.kind}-field` }, ...parts, help, error);
     element.dataset.key = field.key;
     for (const input of element.querySelectorAll("input, select, textarea")) input.setAttribute("aria-describedby", help.id);
-    const control = { element, set, error, serial: 0, description: JSON.stringify(field) };
+    const control = { element, set, error, help, helpText: help.textContent, serial: 0, description: JSON.stringify(field) };
     element.addEventListener("input", ({ target }) => (control.typing = target.type === "text"));
     // In JupyterLab, Enter does not commit a box by itself.
     element.addEventListener("keyup", ({ key, target }) => key === "Enter" && control.typing && target.onchange?.());
@@ -332,14 +352,16 @@ function render({ model, el }) {
   model.on("change:seen", showValues);
   model.on("change:errors", showErrors);
   model.on("msg:custom", (message, buffers) => message.view === view && saveFile(message.name, buffers[0]));
-  // An edit that was lost with the connection would leave its control beside another value's answer.
-  const editAgain = () => {
+  model.on("change:received", showSending);
+  // A file or an edit that was lost with the connection would leave the old answer looking like its own.
+  const sendAgain = () => {
+    if (sending) sendPieces(sending);
     const unseen = [...controls].filter(([, control]) => control.serial > model.get("seen"));
     for (const [key, control] of unseen.sort(([, a], [, b]) => a.serial - b.serial)) edit(key, control.value);
   };
-  addEventListener("agecomp-reconnected", editAgain);
+  addEventListener("agecomp-reconnected", sendAgain);
   layOut();
-  return () => removeEventListener("agecomp-reconnected", editAgain);
+  return () => removeEventListener("agecomp-reconnected", sendAgain);
 }
 
 export default { render };

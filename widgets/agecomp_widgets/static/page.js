@@ -51,8 +51,10 @@ function followLinks(model) {
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     link.closest(".ac-lessons details")?.removeAttribute("open");
+    history.pushState(null, "", location.href); // So that Back returns here, and does not leave.
     model.send({ notebook: link.getAttribute("href").replace(/\.ipynb$/, "") });
   });
+  addEventListener("popstate", () => model.send({ notebook: new URLSearchParams(location.search).get("tab") ?? "design" }));
 }
 
 // Says why the page has just reloaded by itself, and gives whether it did so lately.
@@ -124,9 +126,12 @@ function stayConnected(model, server, leaveQuietly) {
   }
 
   kernel.connectionStatusChanged.connect((_, status) => (isBehind ||= status !== "connected"));
-  model.on("msg:custom", async () => {
+  // Any message is a sign of life: a heartbeat may be waiting behind a large file.
+  kernel.iopubMessage.connect(() => {
     missed = 0;
     wasUnreachable = false;
+  });
+  model.on("msg:custom", async () => {
     if (isBehind) {
       isBehind = false;
       await catchUp(manager);
@@ -150,15 +155,19 @@ function guardLeaving(model, { baseUrl, kernelId }) {
     // Voilà would stop the kernel now, though the user may yet choose to stay.
     event.stopImmediatePropagation();
     // The address keeps the design, but the files go with the kernel.
-    if (hasSeat && model.get("has_files")) event.preventDefault();
-    else freeSeat();
+    if (!hasSeat || !model.get("has_files")) return freeSeat();
+    event.preventDefault();
+    tellServer(`seat/${kernelId}`); // If this is a reload, the new page is to have this one's seat.
   };
   function freeSeat() {
     if (!hasSeat) return;
     hasSeat = false;
+    tellServer(`voila/api/shutdown/${kernelId}`);
+  }
+  function tellServer(path) {
     const form = new FormData();
     form.append("_xsrf", document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "");
-    navigator.sendBeacon(`${baseUrl}voila/api/shutdown/${kernelId}`, form);
+    navigator.sendBeacon(baseUrl + path, form);
   }
   addEventListener("pagehide", ({ persisted }) => persisted || freeSeat());
   // The browser may bring a page back from its history after its kernel has gone.

@@ -13,7 +13,7 @@ from agecomp.options import BOOTSTRAP, INTERVALS, SEED
 from agecomp_widgets.panel.view import View
 from agecomp_widgets.tabs.composition.views import NO_BOOTSTRAP
 
-COMING = "Its interval is still being worked out."
+COMING = "Its interval has not been worked out yet."
 _FOR_WANT_OF_A_BOOTSTRAP = ("no-intervals", "bootstrap-needed")
 
 
@@ -39,5 +39,5 @@ def without_intervals(arguments: Mapping[str, Any]) -> Composition:
 
 def as_draft(view: View) -> View:
     ages, *others = view.plots
-    plots = [replace(ages, help="The 95% intervals will follow."), *others]
+    plots = [replace(ages, help="Unfinished: it has no intervals yet."), *others]
     return replace(view, sentence=view.sentence.replace(NO_BOOTSTRAP, COMING), plots=plots)
