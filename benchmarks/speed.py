@@ -82,7 +82,7 @@ def _time_one(names: list[str]) -> float:
 def slow_jobs() -> None:
     """The two checks run 40 and 10 of their usual 200 samples."""
     for name in JOBS:
-        now, before = in_turns([__file__, "--time", name], turns=1)
+        now, before = in_turns([__file__, "--time", name], turns=2)
         print(f"{name}: {now:.2f} s against {before:.1f} s, {before / now:.1f} times", flush=True)
 
 
