@@ -74,6 +74,14 @@ def multinomial_covariance(proportions: Floats) -> Floats:
     return column * np.eye(proportions.shape[-1]) - column * row
 
 
+def is_positive_definite(matrix: Floats) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
 def standard_errors(covariance: Floats) -> Floats:
     """Root of the diagonal, which rounding can leave just below 0."""
     return np.sqrt(np.maximum(np.diagonal(covariance, axis1=-2, axis2=-1), 0.0))

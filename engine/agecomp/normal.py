@@ -46,11 +46,16 @@ def log_interval(low: Floats, high: Floats) -> Floats:
     return log_larger + np.log(np.maximum(share_of_larger, 1e-300))
 
 
-def interval_chances(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> Floats:
-    """The chance of each interval under each age's Normal: intervals × ages."""
+def normal_logs(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> Floats:
+    """The log chance of each interval under each age's Normal: intervals × ages."""
     low = scores(lower[:, None], mean, sd)
     high = scores(upper[:, None], mean, sd)
-    return np.exp(log_interval(low, high))
+    return log_interval(low, high)
+
+
+def interval_chances(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> Floats:
+    """The same chances, not in logs."""
+    return np.exp(normal_logs(lower, upper, mean, sd))
 
 
 class LogChance(NamedTuple):

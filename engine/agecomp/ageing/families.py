@@ -22,7 +22,8 @@ from agecomp.arrays import Floats, Ints
 from agecomp.errors import InputError
 from agecomp.likelihood.curves import Curve, Parameters, fixed, formula, linear
 from agecomp.likelihood.differences import differenced_table
-from agecomp.likelihood.terms import Term, free_term, normal_logs, normal_table, tally
+from agecomp.likelihood.terms import Term, free_term, normal_table, tally
+from agecomp.normal import normal_logs
 from agecomp.plus_group import OLDER_AGES
 
 

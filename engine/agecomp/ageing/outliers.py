@@ -77,7 +77,7 @@ def modal_ages(readings: Floats) -> Floats:
 def _pattern_columns(problem: Problem, fitted: ModelFit, likeliest: Ints) -> dict[str, Floats]:
     patterns = problem.patterns
     readings = np.where(patterns.was_read, patterns.readings, np.nan)
-    age_chances, log_likelihoods = fitted.fit.model.posteriors(fitted.fit.optimum.x)
+    age_chances, log_likelihoods = fitted.fit.posteriors
     contributions = fish_contribution(log_likelihoods)
     disparities = disparity(readings)
     worst, worst_excess = _worst_readings(problem, fitted, likeliest)

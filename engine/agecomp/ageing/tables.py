@@ -14,12 +14,11 @@ from agecomp.likelihood.terms import (
     IMPOSSIBLE,
     LogTable,
     bare,
-    normal_logs,
     normal_table,
     normalised,
     pooled_table,
 )
-from agecomp.normal import log_interval, scores
+from agecomp.normal import log_interval, normal_logs, scores
 
 TableFunction = Callable[..., LogTable]  # It takes each of its curves' values at the true ages.
 

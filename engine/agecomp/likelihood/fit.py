@@ -70,18 +70,19 @@ class MixtureFit:
         return self.model.size - self.model.group_count - len(self.model.parameters.held)
 
     @cached_property
-    def _posteriors(self) -> tuple[Floats, Floats]:
+    def posteriors(self) -> tuple[Floats, Floats]:
+        """`Mixture.posteriors`, at the optimum."""
         return self.model.posteriors(self.optimum.x)
 
     @property
     def age_chances(self) -> Floats:
         """Each row's chance of each true age: rows × ages."""
-        return self._posteriors[0]
+        return self.posteriors[0]
 
     @cached_property
     def log_likelihood(self) -> float:
         """Without any prior."""
-        _, row_logs = self._posteriors
+        _, row_logs = self.posteriors
         return equations.log_likelihood(self.model.weights, row_logs)
 
     @property

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agecomp.arrays import Floats
+from agecomp.arrays import Floats, is_positive_definite
 
 _MOST_PASSES = 4
 
@@ -18,7 +18,7 @@ class Parabola:
         self._scale = unit_diagonal_scale(information)
         self._scaled = information * self._scale * self._scale[:, None]
         self._scaled.flat[:: len(information) + 1] += 1e-12
-        self.is_exact = _has_a_peak(self._scaled)
+        self.is_exact = is_positive_definite(self._scaled)
         if not self.is_exact:
             curvatures, directions = np.linalg.eigh(self._scaled)
             self._scaled = (directions * np.maximum(np.abs(curvatures), 1e-8)) @ directions.T
@@ -58,14 +58,6 @@ class Parabola:
         options = np.array(tried)
         rises = options @ slope - 0.5 * ((options @ self._scaled) * options).sum(axis=1)
         return options[rises.argmax()] * self._scale
-
-
-def _has_a_peak(information: Floats) -> bool:
-    try:
-        np.linalg.cholesky(information)
-    except np.linalg.LinAlgError:
-        return False
-    return True
 
 
 def unit_diagonal_scale(matrix: Floats) -> Floats:

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from agecomp.arrays import Floats, Ints
 from agecomp.likelihood.curves import Curve, Parameters, fixed, linear
-from agecomp.normal import interval_derivatives, log_interval, scores
+from agecomp.normal import interval_derivatives, scores
 
 IMPOSSIBLE = -1e30  # Stands for log 0. It is finite, so that 0 times it is 0.
 
@@ -93,11 +93,6 @@ def normal_table(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> LogT
     low = scores(lower[:, None], mean, sd)
     high = scores(upper[:, None], mean, sd)
     return LogTable(*interval_derivatives(low, high, sd))
-
-
-def normal_logs(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> Floats:
-    """The logs of `normal_table`."""
-    return log_interval(scores(lower[:, None], mean, sd), scores(upper[:, None], mean, sd))
 
 
 def log_total(table: LogTable) -> LogTable:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agecomp.arrays import Floats
+from agecomp.arrays import Floats, is_positive_definite
 
 RIDGE = 1e-12  # Turns "no information" into a huge variance, in place of a failure.
 
@@ -14,16 +14,8 @@ def invert_information(information: Floats) -> Floats:
     row_scale = 1 / np.sqrt(np.maximum(diagonal, 1e-100))
     scale = row_scale[..., :, None] * row_scale[..., None, :]
     scaled = information * scale + RIDGE * np.eye(information.shape[-1])
-    if _is_positive_definite(scaled):
+    if is_positive_definite(scaled):
         return np.linalg.inv(scaled) * scale
     eigenvalues, eigenvectors = np.linalg.eigh(scaled)
     eigenvalues = np.maximum(eigenvalues, RIDGE)
     return (eigenvectors / eigenvalues[..., None, :]) @ eigenvectors.mT * scale
-
-
-def _is_positive_definite(matrix: Floats) -> bool:
-    try:
-        np.linalg.cholesky(matrix)
-    except np.linalg.LinAlgError:
-        return False
-    return True
