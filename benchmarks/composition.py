@@ -80,6 +80,29 @@ def hauls() -> None:
     _summary(np.array(list(replicate(_clustered, 1000, 1, WORKERS))), names, TRUTH)
 
 
+def _clustered_and_misread(read_cv: float, rng: np.random.Generator) -> list[np.ndarray]:
+    hauls = np.repeat(np.arange(50), 40)
+    age = draw_from_rows(rng.dirichlet(12 * TRUTH, 50)[hauls], rng)
+    lengths = rng.normal(np.array(JAPAN.means)[age], np.array(JAPAN.sds)[age]).round()
+    error = agecomp.RoundedNormal(read_cv)
+    readings = draw_from_rows(error.matrix(JAPAN.ages)[age], rng) + JAPAN.ages[0]
+    read = np.where(np.arange(2000) % 40 < 10, readings, np.nan)
+    fish = agecomp.read_fish(pd.DataFrame({"haul": hauls, "length": lengths, "age": read}))
+    fits = [
+        agecomp.estimate(fish, method, ageing_error=error, haul="haul", ages="2:17")
+        for method in ("stabilised", "alk", "unknown-growth")
+    ]
+    fits.append(agecomp.estimate(fish, ages="2:17"))
+    return [fit.table[COLUMNS].to_numpy() for fit in fits]
+
+
+def error_and_hauls() -> None:
+    """1,000 samples of 50 alike hauls, with 40 lengths and 10 otoliths from each, read once."""
+    names = ["stabilised", "corrected key", "unknown growth", "key, ignoring both"]
+    task = partial(_clustered_and_misread, 0.08)
+    _summary(np.array(list(replicate(task, 1000, 1, WORKERS))), names, TRUTH)
+
+
 LATER = shares(TRUTH * np.where(np.arange(2, 18) == 4, 3, 1))
 
 
@@ -184,4 +207,4 @@ def scale() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(coverage, estimated_error, hauls, inverse_keys, speed, scale)
+    run_parts(coverage, estimated_error, hauls, error_and_hauls, inverse_keys, speed, scale)
