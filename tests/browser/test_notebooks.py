@@ -1,5 +1,7 @@
 """The notebooks, as the server and JupyterLab show them."""
 
+import re
+
 from playwright.sync_api import expect
 
 from agecomp_widgets.assets import LESSONS
@@ -7,36 +9,52 @@ from screen import DRAWN
 from serving import wait_until
 
 
-def test_lessons_run_with_no_code_in_sight(visit, shared_server):
-    """They all use one widget, and the tests of the widgets run each lesson's own code."""
-    *_, last = LESSONS
-    screen = visit(shared_server.address(f"{last}.ipynb"))
-    work_the_lesson(screen)
-    screen.leave()
+def work_the_lesson(page):
+    """Each of its panels, as far as a chart that is drawn."""
+    expect(page.locator('[data-key="choose.A"]')).to_be_visible()  # The last panel's.
+    for panel in page.locator(".ac-lesson").all():
+        sentence = panel.locator(".ac-sentence")
+        before = sentence.text_content()
+        if panel.get_by_label("Your guess").count():
+            expect(panel.locator(".ac-chart")).to_have_count(0)
+            panel.get_by_label("Your guess").fill("42")
+            panel.get_by_role("button", name="Show the answer").click()
+            expect(panel).to_contain_text("You guessed 42")
+        elif panel.get_by_role("tab").count():
+            panel.get_by_role("tab").last.click()
+        else:
+            panel.get_by_role("button", name=re.compile(r"Draw another sample|^A\. ")).click()
+        expect(sentence).not_to_have_text(before)
+        expect(panel.locator(".ac-status")).to_be_empty()
+        expect(panel.locator(DRAWN).first).to_be_visible()
+        expect(panel).not_to_contain_text("could not be drawn")
 
 
-def work_the_lesson(screen):
-    expect(screen.sentence).to_be_hidden()
-    screen.press("do.show")
-    expect(screen.sentence).to_be_visible()
-    with screen.new_answer():
-        screen.page.locator("[type=range]").first.press("End")
-    assert "import agecomp" not in screen.page.content()
-
-
-def test_a_lesson_opens_within_the_dashboard_and_leaves_it_as_it_was(screen):
+def test_every_lesson_runs_within_the_dashboard_and_leaves_it_as_it_was(screen):
+    page = screen.page
     screen.type("design.aged", 123)
     screen.unfold("Lessons")
-    screen.page.get_by_role("link", name=LESSONS["lesson-1-keys"]).click()
-    screen.page.wait_for_url("**tab=lesson-1-keys")
-    work_the_lesson(screen)
-    screen.page.get_by_role("link", name="Next lesson").click()
-    expect(screen.page.locator(".ac-prose h1")).to_contain_text("Lesson 2")
-    screen.page.go_back()
-    expect(screen.page.locator(".ac-prose h1")).to_contain_text("Lesson 1")
-    screen.page.get_by_role("link", name="dashboard").click()
+    for number, (name, title) in enumerate(LESSONS.items(), start=1):
+        page.get_by_role("link", name=title if number == 1 else "Next lesson").click()
+        page.wait_for_url(f"**tab={name}")
+        expect(page.locator(".ac-prose h1")).to_have_text(f"Lesson {number}. {title}")
+        work_the_lesson(page)
+    assert screen.serious_barriers() == []
+    page.get_by_role("link", name="Age composition tab").click()
+    expect(screen.sentence.first).to_contain_text("commonest")
+    page.go_back()
+    page.get_by_role("link", name="Design tab").click()
     expect(screen.box("design.aged")).to_have_value("123")
     assert len(screen.context.pages) == 1
+
+
+def test_a_lesson_at_its_own_address_hides_its_code_and_leads_to_its_tab(visit, shared_server):
+    screen = visit(shared_server.address("lesson-5-landings.ipynb"))
+    expect(screen.sentence.first).to_contain_text("We measure 60 fish")
+    assert "import lesson_panel" not in screen.page.content()
+    screen.page.get_by_role("link", name="Landings tab").click()
+    expect(screen.sentence.first).to_contain_text("were landed")
+    screen.leave()
 
 
 def test_jupyterlab_runs_the_copied_dashboard_in_its_dark_theme(visit, serve):

@@ -1,130 +1,142 @@
-"""Every lesson runs, and every figure that it quotes in bold is what its own code gives."""
+"""Every lesson's panels work, and each figure that it quotes in bold appears on their screen."""
 
-import json
 import re
-from dataclasses import replace
-from unittest.mock import call
+from importlib import import_module
 
+import pandas as pd
 import pytest
 
-from agecomp_widgets import Dashboard, Explorer, Slider
-from agecomp_widgets.assets import LESSONS, NOTEBOOKS
+from agecomp import InputError
+from agecomp_widgets import Dashboard, Explorer, Slider, lesson_panel
+from agecomp_widgets.assets import LESSONS
+from agecomp_widgets.dashboard import TABS
+from agecomp_widgets.lessons.catalogue import TOPICS
+from agecomp_widgets.lessons.pile import MOST_SAMPLES
+from lesson_steps import cells_of, exercises_of, make_move, opened, words_on
+from support import ROOT
 
 
-def text_of(name, cell_type):
-    notebook = json.loads((NOTEBOOKS / f"{name}.ipynb").read_text(encoding="utf-8"))
-    cells = [cell for cell in notebook["cells"] if cell["cell_type"] == cell_type]
-    return "\n".join("".join(cell["source"]) for cell in cells)
+def parts_of(topic):
+    return import_module(f"agecomp_widgets.lessons.topics.{topic.replace('-', '_')}").PARTS
 
 
-def explorer_arguments(name):
-    """Run a lesson's code, and return what its last statement gives to Explorer."""
-    setup, _, arguments = text_of(name, "code").rpartition("\nExplorer(")
-    names = {"record": call.Explorer}
-    exec(f"{setup}\nrecorded = record({arguments}", names)
-    return names["recorded"].args, names["recorded"].kwargs
-
-
-def percentages(values, decimals=0):
-    return [f"{value:.{decimals}%}" for value in values]
-
-
-def keys(answer):
-    shares = []
-    for age, strength in ((6, 3), (2, 3), (10, 3), (6, 0.25)):
-        _, table = answer(age, strength)
-        shares += [table.loc[age, "true"], table.loc[age, "Last year's key"]]
-    return percentages(shares)
-
-
-def lengths(answer):
-    _, start = answer(aged=200, measured=1000, spread=1)
-    _, more_measured = answer(aged=200, measured=10_000, spread=1)
-    _, more_aged = answer(aged=400, measured=1000, spread=1)
-    _, narrow = answer(aged=200, measured=1000, spread=0.25)
-    cvs = []
-    for age, method in ((4, "known-growth"), (4, "alk"), (9, "known-growth")):
-        cvs += [start.loc[age, method], more_measured.loc[age, method]]
-    cvs += [start.loc[9, "alk"], more_aged.loc[9, "alk"], narrow.loc[9, "known-growth"]]
-    return percentages(cvs)
-
-
-def ageing_error(answer):
-    _, table = answer(error=0.1, age=8, readers=1)
-    shares = [table.loc[8, "true"], table.loc[8, "as_read"]]
-    for age in (4, 12):
-        _, table = answer(error=0.1, age=age, readers=1)
-        shares.append(table.loc[age, "as_read"] / table.loc[age, "true"])
-    figures = percentages(shares)
-    for error, readers in ((0.1, 1), (0, 1), (0.1, 2), (0.1, 3)):
-        sentence, _ = answer(error=error, age=8, readers=readers)
-        figures.append(re.search(r"CV of (\d+%)", sentence)[1])
-    return figures
-
-
-def hauls(answer):
-    sizes = []
-    for count, per_haul in ((20, 200), (20, 1000), (40, 20)):
-        _, table = answer(hauls=count, per_haul=per_haul, likeness=0.05)
-        sizes.append(table.iloc[0, 0])
-    times_wider = (20 * 200 / sizes[0]) ** 0.5
-    return [f"{size:.0f}" for size in sizes] + [f"{times_wider:.1f}"]
-
-
-def landings(answer):
-    cvs = []
-    for multiples in ((1, 1, 1), (2, 1, 1), (1, 2, 1), (1, 1, 2), (2, 0.5, 0.5)):
-        _, table = answer(*multiples)
-        cvs.append(table.loc[3, "key"])
-    _, few_otoliths = answer(trips=1, lengths=1, otoliths=0.25)
-    for age in (3, 8):
-        cvs += [few_otoliths.loc[age, "basic"], few_otoliths.loc[age, "key"]]
-    return percentages(cvs, decimals=1)
-
-
-def budget(answer):
-    def best_plan(**settings):
-        sentence, _ = answer(**settings)
-        return re.search(r"age (?P<aged>\S+), with J = (?P<readers>\d): .* (?P<cv>\d+%)", sentence)
-
-    start = best_plan(budget=8000, error=0.08, reading=8)
-    half = best_plan(budget=4000, error=0.08, reading=8)
-    trained = best_plan(budget=4000, error=0.04, reading=8)
-    dear = best_plan(budget=8000, error=0.08, reading=32)
-    in_full = ("readers", "aged", "cv")
-    return [*start.group(*in_full), half["cv"], trained["cv"], *dear.group(*in_full)]
-
-
-# For each lesson, a function that computes its figures in the order that it quotes them.
-FIGURES = dict(zip(LESSONS, (keys, lengths, ageing_error, hauls, landings, budget), strict=True))
+def text_of(name):
+    return "\n".join(source for _, source in cells_of(name))
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_the_answers_quoted_are_the_answers_computed(name):
-    arguments, options = explorer_arguments(name)
-    assert Explorer(*arguments, **options).result is not None
-    folded_answers = " ".join(re.findall(r"(?s)<details>.*?</details>", text_of(name, "markdown")))
-    quoted = re.findall(r"\*\*(.+?)\*\*", folded_answers)
-    assert quoted == FIGURES[name](answer=arguments[0])
+def test_the_figures_quoted_are_on_the_screen(name):
+    for exercise in exercises_of(name):
+        panel = opened(exercise.topic, exercise.part)
+        screens = [words_on(panel)]
+        for move in exercise.moves:
+            make_move(panel, move)
+            screens.append(words_on(panel))
+        panel.close()
+        assert exercise.figures
+        for figure in exercise.figures:
+            whole = rf"(?<![\d.,]){re.escape(figure)}(?![.,]?\d)"
+            assert re.search(whole, " ".join(screens)), (exercise, screens)
+
+
+@pytest.mark.parametrize(("name", "topic"), list(zip(LESSONS, TOPICS, strict=True)))
+def test_a_lesson_has_every_part_and_leads_to_the_tabs_that_it_names(name, topic):
+    text = text_of(name)
+    shown = re.findall(rf'lesson_panel\("{topic}", "(.+)"\)', text)
+    assert set(shown) == set(parts_of(topic)) >= {"mechanism", "prediction", "noise", "decision"}
+    assert shown[-1] == "decision"
+    _, own_file = text.split("## Now with your own file")
+    links = re.findall(r"\[([^]]+) tab\]\(dashboard.ipynb#(.+?)\)", own_file)
+    assert links and all(TABS[tab].title == title for title, tab in links)
+    later = list(LESSONS)[list(LESSONS).index(name) + 1 :]
+    assert re.findall(r"\[Next lesson\]\((.+).ipynb\)", text) == later[:1]
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_every_slider_works_at_both_ends(name):
-    """Each slider stays at its far end while the next is tried."""
-    arguments, options = explorer_arguments(name)
-    sliders = {key: value for key, value in options.items() if isinstance(value, Slider)}
-    assert sliders
-    for key, slider in sliders.items():
-        for stop in (slider.stops[0], slider.stops[-1]):
-            options[key] = replace(slider, start=stop)
-            assert Explorer(*arguments, **options).result is not None, (key, stop)
+def test_the_hosts_answers_are_the_lessons_own(name):
+    guide = (ROOT / "docs" / "teaching.md").read_text(encoding="utf-8")
+    section = re.search(rf"(?s)### \d\. {LESSONS[name]}\n(.*?)\n##", guide)[1]
+    rows = [row for row in section.splitlines() if re.match(r"\| (\d|Decide) ", row)]
+    answers = [re.findall(r"\*\*(.+?)\*\*", row) for row in rows]
+    assert answers == [exercise.figures for exercise in exercises_of(name)]
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+def test_every_slider_works_at_both_ends(topic):
+    """A walk's last step needs all that its earlier ones do."""
+    for part in parts_of(topic):
+        panel = opened(topic, part)
+        if "step" in panel._settings:
+            make_move(panel, f"step={len(panel._steps)}")
+        for end in (min, max):
+            for key, slider in panel._sliders.items():
+                make_move(panel, f"{key}={end(slider.stops)}")
+        panel.close()
+
+
+def test_nothing_shows_before_a_guess_and_then_both_do():
+    panel = lesson_panel("ageing-error", "prediction")
+    panel._pressed("do.show", [])
+    assert panel.result is None and not panel._view.plots
+    assert "Type a number" in panel._form.errors["do.show"]
+    make_move(panel, "guess=0.9")
+    assert panel.result is None
+    make_move(panel, "do.show")
+    (plot,) = panel._view.plots
+    assert (plot.series[-1].x, plot.series[-1].y) == ([8], [0.9]) and plot.y.span[1] > 0.9
+    assert panel._view.remarks[0].text == "You guessed 90%. The answer is 15%."
+    make_move(panel, "age=4")
+    assert "Your guess" not in [series.look.name for series in panel._view.plots[0].series]
+    assert panel._view.remarks[0].text.startswith("You guessed 90%. The answer is 15%, before")
+
+
+def test_a_pile_keeps_its_samples_until_a_slider_moves():
+    panel = lesson_panel("weights", "noise")
+    first = panel.result
+    make_move(panel, "do.one")
+    pd.testing.assert_frame_equal(panel.result.head(len(first)), first)
+    assert panel.result["value"].nunique() == 4
+    while panel._settings["samples"] < MOST_SAMPLES:
+        make_move(panel, "batch")
+    _, hits, misses = panel._view.plots[0].series
+    assert len(hits.x) + len(misses.x) == MOST_SAMPLES and 0 < len(misses.x) < 12
+    assert ((misses.low > 0.0651) | (misses.high < 0.0651)).all()  # The share of age 9.
+    panel.age = 4
+    assert panel.result["sample"].max() == 1
+
+
+def test_the_key_that_is_shown_gives_the_estimate():
+    worked = lesson_panel("keys", "mechanism").result
+    by_hand = worked.raised.sum() / worked.measured.sum()
+    assert by_hand.to_numpy() == pytest.approx(worked.estimate.table["proportion"].to_numpy())
+
+
+def test_a_slider_stays_within_its_lesson():
+    panel = lesson_panel("keys", "mechanism")
+    panel.aged = 5000
+    assert "800" in panel.problem
+    with pytest.raises(InputError, match="mechanism"):
+        lesson_panel("keys", "quiz")
+
+
+def test_an_explorer_draws_a_function_of_ones_own():
+    def answer(height):
+        table = pd.DataFrame({"true": [0.4, height], "Mine": [0.5, 0.5], "Target": 0.2})
+        return f"Up to {height}.", table.rename_axis("age")
+
+    panel = Explorer(answer, "Shares", "Share", top=1, height=Slider("Height", [0, 1], 0))
+    assert "ac-veiled" in panel._dom_classes
+    make_move(panel, "do.show")
+    panel.height = 1
+    assert "ac-veiled" not in panel._dom_classes and panel._view.sentence == "Up to 1."
+    assert [series.kind for series in panel._view.plots[0].series] == ["bars", "curve", "line"]
 
 
 def test_the_dashboard_runs_only_its_own_lessons_and_keeps_one():
     board = Dashboard()
     board._link_followed("../engine/anything")
     assert board._lesson is None
-    board._address_opened("tab=lesson-4-hauls")
+    board._address_opened("tab=lesson-5-landings")
     first = board._lesson
     board._link_followed("lesson-1-keys")
     assert first.comm is None and board._body.children == (board._lesson,)

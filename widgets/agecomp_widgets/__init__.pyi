@@ -1,6 +1,7 @@
 from .dashboard import Dashboard as Dashboard
-from .lessons import Explorer as Explorer
-from .lessons import Slider as Slider
+from .lessons.catalogue import lesson_panel as lesson_panel
+from .lessons.explorer import Explorer as Explorer
+from .lessons.sliders import Slider as Slider
 from .tabs.ageing.panel import AgeingPanel as AgeingPanel
 from .tabs.composition.panel import CompositionPanel as CompositionPanel
 from .tabs.design.panel import DesignPanel as DesignPanel

@@ -5,9 +5,11 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
 if (PACKAGE / "notebooks").is_dir():  # Installed from a wheel.
-    NOTEBOOKS = PACKAGE / "notebooks"
+    _SHIPPED = PACKAGE
 else:  # In a clone, they are at the top.
-    NOTEBOOKS = PACKAGE.parents[1] / "notebooks"
+    _SHIPPED = PACKAGE.parents[1]
+NOTEBOOKS = _SHIPPED / "notebooks"
+DOCS = _SHIPPED / "docs"
 
 # Each lesson's notebook, and its title.
 LESSONS = {
@@ -17,6 +19,7 @@ LESSONS = {
     "lesson-4-hauls": "Why more hauls beat more fish",
     "lesson-5-landings": "From port samples to landings at age",
     "lesson-6-budget": "Design a programme on a budget",
+    "lesson-7-weights": "Which fish to age, and what the key wastes",
 }
 
 

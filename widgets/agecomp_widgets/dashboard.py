@@ -120,7 +120,7 @@ class Dashboard(Assembly):
         self._body.children = [self._panel(tab)]
 
     def _link_followed(self, notebook: str) -> None:
-        """A link names a notebook. The browser's Back button may name a tab."""
+        """A link, or the browser's Back button, names a notebook or a tab."""
         if notebook in LESSONS:
             self._open_lesson(notebook)
         else:

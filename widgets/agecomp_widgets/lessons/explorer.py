@@ -1,53 +1,19 @@
-"""A small panel for a lesson: a few sliders, a sentence and a chart."""
+"""A panel for a lesson of your own: a few sliders, a sentence and a chart."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
-from agecomp.errors import check_number
 from agecomp_widgets.charts.plot import DARK, LOOKS, Axis, Look, Plot, Series, age_axis, nth_look
-from agecomp_widgets.controls.fields import Field, button, slider
+from agecomp_widgets.controls.fields import Field, button
 from agecomp_widgets.controls.form import Upload
-from agecomp_widgets.panel.base import Panel
+from agecomp_widgets.lessons.sliders import LessonPanel, Slider
 from agecomp_widgets.panel.settings import Settings
-from agecomp_widgets.panel.traits import Setting
 from agecomp_widgets.panel.view import View
 
 
-@dataclass(frozen=True)
-class Slider:
-    """One slider of an `Explorer`.
-
-    Parameters
-    ----------
-    label : str
-        The words above it.
-    stops : sequence of float
-        Where it can be dragged to. If all are `int`, so is its value.
-    start : float
-        Its first value.
-    help : str, optional
-        A line beneath it.
-    percent : bool, default False
-        Show this fraction in per cent.
-
-    Examples
-    --------
-    >>> from agecomp_widgets import Slider
-    >>> Slider("Otoliths aged (n)", stops=[100, 200, 400], start=200).start
-    200
-    """
-
-    label: str
-    stops: Sequence[float]
-    start: float
-    help: str = ""
-    percent: bool = False
-
-
-class Explorer(Panel):
+class Explorer(LessonPanel):
     """A chart redrawn from a function of its sliders, hidden until the user has made a prediction.
 
     Parameters
@@ -103,27 +69,14 @@ class Explorer(Panel):
         self._heading = title
         self._y_axis = Axis(y_label, (0, top) if top else None, percent=percent)
         self._veiled = True
-        self._sliders = {name: item for name, item in sliders.items() if isinstance(item, Slider)}
-        widget_traits = {name: item for name, item in sliders.items() if name not in self._sliders}
-        # A slider that shares its name with a part of the widget works, but has no trait.
-        traits: dict[str, Setting[Any]] = {
-            field.key: Setting(field) for field in self._fields() if not hasattr(Panel, field.key)
-        }
-        self.add_traits(**traits)
-        starts = {name: item.start for name, item in self._sliders.items()}
-        super().__init__(starts, **widget_traits)
-        self.add_class("ac-lesson")
+        own = {name: item for name, item in sliders.items() if isinstance(item, Slider)}
+        widget_traits = {name: item for name, item in sliders.items() if name not in own}
+        super().__init__(own, {}, **widget_traits)
         self.add_class("ac-veiled")
-
-    def _fields(self) -> list[Field]:
-        return [_slider_field(name, item) for name, item in self._sliders.items()]
 
     def _bar_fields(self) -> list[Field]:
         if self._veiled:
             return [button("do.show", "I have made my prediction: show the answer")]
-        return []
-
-    def _download_fields(self) -> list[Field]:
         return []
 
     def _act(self, key: str, files: list[Upload]) -> None:
@@ -131,12 +84,7 @@ class Explorer(Panel):
         self.remove_class("ac-veiled")
 
     def _answer(self, settings: Settings) -> tuple[Any, View]:
-        for name, item in self._sliders.items():
-            scale = 100 if item.percent else 1
-            low = min(item.stops) * scale
-            high = max(item.stops) * scale
-            check_number(settings[name] * scale, item.label, name, low=low, high=high)
-        sentence, table = self._function(**settings)
+        sentence, table = self._function(**self._slider_values(settings))
         if table.index.name == "age":
             positions, x_axis = age_axis(list(table.index))
         else:
@@ -146,11 +94,6 @@ class Explorer(Panel):
         help = "Point at the chart for its values."
         plot = Plot("lesson", self._heading, help, x_axis, self._y_axis, series, "wide")
         return table, View(sentence, [plot])
-
-
-def _slider_field(name: str, item: Slider) -> Field:
-    whole = all(isinstance(stop, int) for stop in item.stops)
-    return slider(name, item.label, item.help, tuple(item.stops), percent=item.percent, whole=whole)
 
 
 def _series(table: pd.DataFrame, positions: Any) -> list[Series]:

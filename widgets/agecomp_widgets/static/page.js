@@ -30,6 +30,7 @@ function keepAddress(model) {
   const query = new URLSearchParams(location.search);
   // The cookie now stands in for the token, which must not travel with a copied address.
   query.delete("token");
+  if (location.hash) query.set("tab", location.hash.slice(1)); // As a lesson's link names it.
   const write = (text) => history.replaceState(null, "", location.pathname + (text ? `?${text}` : ""));
   write(query.toString());
   model.send({ query: query.toString() });
@@ -47,12 +48,13 @@ function keepAddress(model) {
 // A lesson opens within the dashboard, so that it needs no second kernel and the files stay.
 function followLinks(model) {
   addEventListener("click", (event) => {
-    const link = event.target.closest?.('.ac-app a[href$=".ipynb"]');
+    const link = event.target.closest?.('.ac-app a[href*=".ipynb"]');
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     link.closest(".ac-lessons details")?.removeAttribute("open");
     history.pushState(null, "", location.href); // So that Back returns here, and does not leave.
-    model.send({ notebook: link.getAttribute("href").replace(/\.ipynb$/, "") });
+    const [notebook, tab] = link.getAttribute("href").split("#");
+    model.send({ notebook: tab ?? notebook.replace(/\.ipynb$/, "") });
   });
   addEventListener("popstate", () => model.send({ notebook: new URLSearchParams(location.search).get("tab") ?? "design" }));
 }
