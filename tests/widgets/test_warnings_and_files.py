@@ -128,6 +128,21 @@ def test_a_sent_error_is_a_chip_and_is_not_applied_to_the_next_file_unasked(boar
     assert design.read_cv == 0.08 and not design._form.has("remove.error")
 
 
+@pytest.mark.parametrize("given", [{"read_cv": 0.13}, {}])
+def test_a_sample_takes_its_error_and_its_readers_to_the_design(board, given):
+    sampling = agecomp.Design(600, 1500, readers=3, reread=0.5)
+    stock = agecomp.examples.stock("cod-like")
+    fish = agecomp.simulate_fish(stock, sampling, agecomp.RoundedNormal(0.13))
+    panel = opened(board, "composition")
+    panel._pressed("fish.file", as_file("cod.csv", fish.drop(columns="true_age").round()))
+    for name, value in given.items():
+        setattr(panel, name, value)
+    press(panel, "send")
+    design = opened(board, "design")
+    assert design.read_cv == pytest.approx(0.13, abs=0 if given else 0.01) and not design.problem
+    assert (design.scenario.design.readers, design.scenario.design.reread) == (3, 0.5)
+
+
 def test_many_readers_lead_with_the_modal_age():
     readings = pd.DataFrame({f"reader{each}": [4, 6, 8] * 5 for each in range(25)})
     readings["reader0"] += 1

@@ -46,7 +46,7 @@ def error_of_first_readings(
         return error
     fit = fit_one_reading(fish, error or ReaderModel(), arguments.get(READER_CORRELATION.name))
     if not fit.converged:
-        cause = "The fit of the ageing error did not converge, so it was not written."
+        cause = "The fit of the ageing error did not converge, so it cannot be used."
         raise InputError(cause + " Try a simpler model, or give a known error.", "output")
     return fit.error
 

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from agecomp.errors import check_choice
+from agecomp.errors import InputError, check_choice
+from agecomp.file_options import WHERE
 from agecomp.notes import Note
+from agecomp.options import BY
 from agecomp.results import Result
 from agecomp.wording import short_number
 
@@ -41,13 +43,25 @@ def table_named(result: Result, name: str) -> pd.DataFrame:
     choices = [*dict.fromkeys([*held, *worked_out]), "parameters"]
     if hasattr(result, "correlation"):
         choices.append("correlation")
+    if callable(getattr(result, "stock", None)):
+        choices.append("stock")
     check_choice(name, choices, "The table")
     if name in held:
         return held[name]
     if name == "parameters":
         return pd.DataFrame(result.parameters.items(), columns=["name", "value"])
+    if name == "stock":
+        return _stock_table(result)
     found = getattr(result, name)
     return found() if callable(found) else found
+
+
+def _stock_table(result: Any) -> pd.DataFrame:
+    """As `design` and `plan` take it. Nothing in it could say which group it is of."""
+    if result.by:
+        cause = "A stock is of one group. Choose its rows with " + WHERE.mention()
+        raise InputError(cause + ", in place of " + BY.mention() + ".")
+    return result.stock().table
 
 
 def flat(table: pd.DataFrame) -> pd.DataFrame:

@@ -32,7 +32,7 @@ FROM_A_FILE = ("matrix", "sent")
 
 
 class SentError(NamedTuple):
-    """One that was fitted on the Ageing error tab."""
+    """One that was fitted or given on another tab."""
 
     error: AgeingError
     correlation: float

@@ -52,7 +52,7 @@ from agecomp_widgets.panel.preview import TabRole
 from agecomp_widgets.panel.settings import Settings, as_arguments, as_words, key_of
 from agecomp_widgets.panel.slot import FISH_ROLES, Needs, Slot
 from agecomp_widgets.panel.view import View
-from agecomp_widgets.tabs.composition.as_design import design_of_sample
+from agecomp_widgets.tabs.composition.as_design import design_of_sample, error_of_sample
 from agecomp_widgets.tabs.composition.controls import (
     COMPARE,
     GROUP_KEY,
@@ -343,9 +343,10 @@ class CompositionPanel(DataPanel):
         settings = self._settings
         stock = self.result.stock(self._groups().get(settings[GROUP_KEY]))
         source = self._fish.name[:60] or "the example"
+        arguments, _ = self._arguments(ESTIMATORS[self.result.method], settings)
         return {
             "stock": replace(stock, name=f"Fitted to {source}"),
-            "error": settings["sent"] if settings["error"] == "sent" else None,
+            "error": error_of_sample(arguments, settings, source),
             **design_of_sample(self.result, self._fish.load(settings), settings),
         }
 

@@ -147,7 +147,7 @@ def changed_curves(settings: Settings, changed: Settings, last_answered: Scenari
 
 
 def sent_error(settings: Settings, sent: SentError) -> Changes:
-    """From the Ageing error tab. What it replaces is kept, for when its chip is removed."""
+    """From another tab. What it replaces is kept, for when its chip is removed."""
     changes = _error_settings(sent.error) | {"error.reader_correlation": round(sent.correlation, 3)}
     usual = {key: value for key, value in settings.items() if key.startswith("error.")}
     return changes | {
