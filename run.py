@@ -1,6 +1,7 @@
 """Set agecomp up in a private environment, then open the dashboard or run the tests.
 
 python run.py            open the dashboard (options go to agecomp-dashboard)
+python run.py manual     open the manual
 python run.py test       run the tests, several at once (options go to pytest)
 python run.py lessons    copy the lessons to a folder and open them in JupyterLab
 python run.py wheels     save all that a laptop with no internet needs (add --help)
@@ -232,6 +233,8 @@ def main(arguments: list[str]) -> int:
         return run_tests(options)
     if command == "wheels":
         return save_wheels(options)
+    if command == "manual":
+        return run_server(["--manual", *options])
     if command == "lessons":
         if not options:
             options = ["agecomp-lessons"]

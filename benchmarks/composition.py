@@ -18,6 +18,7 @@ from agecomp.replicates import draw_from_rows, replicate
 JAPAN = agecomp.examples.stock("sbt-japan")
 TRUTH = np.array(JAPAN.proportions)
 COLUMNS = ["proportion", "lower", "upper"]
+CORRECTING = ("stabilised", "alk", "unknown-growth")
 
 
 def coverage() -> None:
@@ -90,7 +91,7 @@ def _clustered_and_misread(read_cv: float, rng: np.random.Generator) -> list[np.
     fish = agecomp.read_fish(pd.DataFrame({"haul": hauls, "length": lengths, "age": read}))
     fits = [
         agecomp.estimate(fish, method, ageing_error=error, haul="haul", ages="2:17")
-        for method in ("stabilised", "alk", "unknown-growth")
+        for method in CORRECTING
     ]
     fits.append(agecomp.estimate(fish, ages="2:17"))
     return [fit.table[COLUMNS].to_numpy() for fit in fits]
@@ -101,6 +102,28 @@ def error_and_hauls() -> None:
     names = ["stabilised", "corrected key", "unknown growth", "key, ignoring both"]
     task = partial(_clustered_and_misread, 0.08)
     _summary(np.array(list(replicate(task, 1000, 1, WORKERS))), names, TRUTH)
+
+
+def _with_a_plus_group(read_cv: float, rng: np.random.Generator) -> list[float]:
+    """Each method's share at age 7, over the true one."""
+    cod = agecomp.examples.stock("cod-like")
+    error = agecomp.RoundedNormal(read_cv)
+    fish = agecomp.simulate_fish(cod, agecomp.Design(40_000, 40_000), error, seed=rng.integers(1e9))
+    true = (fish.pop("true_age") == 7).mean()
+    written = fish["age"].astype(int).astype(object).mask(fish["age"] >= 8, "8+")
+    sample = agecomp.read_fish(fish.round().assign(age=written))
+    fits = [agecomp.estimate(sample, name, ageing_error=error, bootstrap=0) for name in CORRECTING]
+    return [fit.table["proportion"].iloc[-2] / true for fit in fits]
+
+
+def plus_group() -> None:
+    """The bias just below a plus group of 8+ in the file, over 20 samples of 40,000 cod."""
+    for read_cv in (0.1, 0.15):
+        ratios = np.mean(list(replicate(partial(_with_a_plus_group, read_cv), 20, 1, WORKERS)), 0)
+        biases = [
+            f"{name} {ratio - 1:+.1%}" for name, ratio in zip(CORRECTING, ratios, strict=True)
+        ]
+        print(f"CV {read_cv:.0%}:", *biases)
 
 
 LATER = shares(TRUTH * np.where(np.arange(2, 18) == 4, 3, 1))
@@ -207,4 +230,6 @@ def scale() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(coverage, estimated_error, hauls, error_and_hauls, inverse_keys, speed, scale)
+    run_parts(
+        coverage, estimated_error, hauls, error_and_hauls, plus_group, inverse_keys, speed, scale
+    )

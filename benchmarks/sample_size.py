@@ -76,12 +76,12 @@ def _accuracy(estimates: Floats, truth: Floats) -> list[float]:
     return [first_quartile, errors.mean(), third_quartile, errors.std(), relative_mse]
 
 
-def _print_table_1() -> None:
+def _print_table_1(replicates: int = STUDY_REPLICATES) -> None:
     paper = pd.read_csv(PUBLISHED / "candy_table_1.csv").set_index(["method", "fish_per_haul"])
     print("Table 1: method, fish a haul, then Q1, mean, Q3 and SD of the % error, and relative MSE")
     for fish_per_haul in (50, 100, 150):
         task = partial(_sizes, replace(CANDY_MODELS[1], fish_per_haul=fish_per_haul))
-        sizes = np.vstack(list(replicate(task, STUDY_REPLICATES, STUDY_SEED, WORKERS)))
+        sizes = np.vstack(list(replicate(task, replicates, STUDY_SEED, WORKERS)))
         for column, method in enumerate(STUDY_METHODS, start=1):
             accuracy = _accuracy(sizes[:, column], truth=sizes[:, 0])
             pairs = zip(paper.loc[method, fish_per_haul], accuracy, strict=True)
@@ -123,6 +123,19 @@ def _plain_log_omega(counts: Floats) -> float:
     return optimize.minimize_scalar(loss, bounds=(-14, 16)).x
 
 
+def table_1() -> None:
+    """With 600 replicates, so that our own error is small beside the paper's."""
+    _print_table_1(replicates=600)
+
+
+def spread_of_length() -> None:
+    """Table 2's median dispersions, full and minimal, with a CV of length of 7% in place of 10%."""
+    for number in (3, 4):
+        task = partial(_dispersions, replace(CANDY_MODELS[number], length_cv=0.07))
+        medians = np.median(list(replicate(task, STUDY_REPLICATES, STUDY_SEED, WORKERS)), axis=0)
+        print(f"Model {number}:", *medians.round(1))
+
+
 def speed() -> None:
     """The profile estimate against a plain loop under SciPy's scalar minimiser."""
     counts = next(draw_years(CANDY_MODELS[1], "length", np.random.default_rng(0))).counts
@@ -139,4 +152,4 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(study, speed)
+    run_parts(study, table_1, spread_of_length, speed)

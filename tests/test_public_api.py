@@ -12,16 +12,8 @@ import pytest
 
 import agecomp
 import agecomp_widgets
+from reference_pages import public_things
 from support import ROOT
-
-
-def public_things():
-    things = {
-        f"examples.{name}": getattr(agecomp.examples, name) for name in agecomp.examples.__all__
-    }
-    for package in (agecomp, agecomp_widgets):
-        things |= {name: getattr(package, name) for name in package.__all__ if name != "examples"}
-    return things
 
 
 def section(text, title):
@@ -50,14 +42,8 @@ def test_help_names_every_argument_and_gives_an_example(name):
     if inspect.isfunction(thing):
         assert section(text, "Returns")
     # Fish come only from the readers, and these two take no arguments of their own.
-    if name not in ("Fish", "Cancelled", "AgeingError"):
+    if thing not in (agecomp.Fish, agecomp.Cancelled, agecomp.AgeingError):
         assert names_in(section(text, "Parameters")) == arguments_of(thing)
-
-
-def test_the_reference_lists_every_public_name():
-    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    for name in [*agecomp.__all__, *agecomp_widgets.__all__]:
-        assert f"`{name}`" in reference
 
 
 def test_importing_and_help_load_nothing_heavy():
@@ -107,8 +93,17 @@ ANALYSES = {
 
 
 @pytest.mark.parametrize("name", ANALYSES)
-def test_a_result_pickles_and_has_coded_notes_and_methods(name):
+def test_a_result_is_as_documented_and_pickles_with_its_notes_and_methods(name):
     result = ANALYSES[name]()
+    returns = section(inspect.cleandoc(getattr(agecomp, name).__doc__), "Returns")
+    assert all(f"`{column}`" in returns for column in result.table if column != "year")
+    documented = names_in(section(inspect.cleandoc(type(result).__doc__), "Attributes"))
+    shared = {*dir(agecomp.Result), "table", "parameters"}
+    own = {each for each in dir(result) if each[0] != "_" and each not in shared}
+    assert documented - shared == own - set(
+        dict(inspect.getmembers(type(result), inspect.isfunction))
+    )
+
     copy = pickle.loads(pickle.dumps(result))
     pd.testing.assert_frame_equal(copy.table, result.table)
     assert copy.methods_text == result.methods_text != ()

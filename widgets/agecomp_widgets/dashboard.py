@@ -22,36 +22,51 @@ from agecomp_widgets.tabs.design.panel import DesignPanel
 
 @dataclass(frozen=True)
 class Tab:
-    """A tab's title, and how to make its panel and join it to the dashboard."""
+    """A tab's title, its page of the manual, and how to make its panel and join it up."""
 
     title: str
+    page: str
     make: Callable[["Dashboard"], Panel]
 
 
 # The package imports each panel when it is first named, so a tab costs nothing until it is opened.
 TABS = {
     "design": Tab(
-        "Design", lambda board: DesignPanel(_alone=False, _to_composition=board._send_plan)
+        "Design",
+        "design",
+        lambda board: DesignPanel(_alone=False, _to_composition=board._send_plan),
     ),
     "composition": Tab(
         "Age composition",
+        "age-composition",
         lambda board: agecomp_widgets.CompositionPanel(
             _to_design=board._send_to_design, _to_survey=board._send_to_survey
         ),
     ),
     "ageing": Tab(
-        "Ageing error", lambda board: agecomp_widgets.AgeingPanel(_send=board._send_error)
+        "Ageing error",
+        "ageing-error",
+        lambda board: agecomp_widgets.AgeingPanel(_send=board._send_error),
     ),
     "sample-size": Tab(
         "Effective sample size",
+        "effective-sample-size",
         lambda board: agecomp_widgets.SampleSizePanel(_to_design=board._send_to_design),
     ),
-    "landings": Tab("Landings", lambda board: agecomp_widgets.LandingsPanel(_alone=False)),
+    "landings": Tab(
+        "Landings", "landings", lambda board: agecomp_widgets.LandingsPanel(_alone=False)
+    ),
     "survey": Tab(
-        "Survey", lambda board: agecomp_widgets.SurveyPanel(_to_design=board._send_stock)
+        "Survey", "survey", lambda board: agecomp_widgets.SurveyPanel(_to_design=board._send_stock)
     ),
 }
 FIRST_TAB = "design"
+HELP_PAGES = {
+    "first-analysis": "A first analysis",
+    "which-method": "Which method to use",
+    "glossary": "Glossary",
+    "index": "The whole manual",
+}
 TAB_FIELD = Field("tabs", "tab", "Questions", options={key: tab.title for key, tab in TABS.items()})
 
 
@@ -85,9 +100,9 @@ class Dashboard(Assembly):
         self._files = Form(_no_edits, lambda key, _: self._shelf.forget(key), "files")
         self._body = box("ac-body")
         name = html("ac-name", "<h1>agecomp</h1>")
-        header = box(
-            "ac-header", name, self._tabs, self._files, html("ac-lessons", _lesson_links())
-        )
+        lessons = html("ac-menu ac-lessons", _lesson_links())
+        self._help = html("ac-menu ac-help-menu")
+        header = box("ac-header", name, self._tabs, self._files, lessons, self._help)
         parts = [header, self._body, box("ac-page", self._page)]
         super().__init__(parts, "ac-root ac-app", **traits)
         self._open_tab(FIRST_TAB)
@@ -116,6 +131,7 @@ class Dashboard(Assembly):
     def _open_tab(self, tab: str) -> None:
         self._tab = tab
         self._tabs.show([TAB_FIELD], {TAB_FIELD.key: tab}, {})
+        self._help.value = _help_links({TABS[tab].page: f"This tab: {TABS[tab].title}"})
         self._panel(tab)._show_controls()  # Files may have come since it was last open.
         self._body.children = [self._panel(tab)]
 
@@ -134,6 +150,7 @@ class Dashboard(Assembly):
         if last is None or last.name != name:
             self._lesson = LessonPage(name)
         self._tabs.show([TAB_FIELD], {TAB_FIELD.key: ""}, {})
+        self._help.value = _help_links({})
         self._body.children = [self._lesson]
         if last is not None and last is not self._lesson:
             last.close()
@@ -199,8 +216,19 @@ def _no_edits(field: Field, value: Any) -> None:
 def _lesson_links() -> str:
     # Under Voilà, page.js opens these within the page. In JupyterLab the same relative address
     # opens the notebook beside this one.
+    return _menu("Lessons", "ol", {f"{name}.ipynb": title for name, title in LESSONS.items()})
+
+
+def _help_links(first: dict[str, str]) -> str:
+    """Only agecomp's own server has these pages, so the stylesheet hides the menu elsewhere."""
+    pages = first | HELP_PAGES
+    return _menu("Help", "ul", {f"manual/{page}.html": title for page, title in pages.items()})
+
+
+def _menu(name: str, tag: str, titles: dict[str, str]) -> str:
     links = "".join(
-        f'<li><a href="{name}.ipynb" target="_blank">{escape(title)}</a></li>'
-        for name, title in LESSONS.items()
+        f'<li><a href="{address}" target="_blank">{escape(title)}</a></li>'
+        for address, title in titles.items()
     )
-    return f"<details><summary>Lessons</summary><ol>{links}</ol></details>"
+    # Of the folds with one name, only one is open at a time.
+    return f'<details name="ac-menu"><summary>{name}</summary><{tag}>{links}</{tag}></details>'

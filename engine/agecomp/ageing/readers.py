@@ -37,8 +37,12 @@ class ReaderFit(Result):
         Of the proportions: ages × ages, for each data set.
     parameter_errors : mapping of str to float
         The standard errors of the fitted `parameters`.
+    parameter_limits : DataFrame
+        Their 95% limits, from the profile likelihood. It refits the model many times.
     error : AgeingError
         That of a reading picked at random, ready for `estimate` and `precision`.
+    matrix : DataFrame
+        That error as a table, of true ages × readings.
     errors : mapping of str to ErrorMatrix
         Each reader's own.
     spread : DataFrame
@@ -51,6 +55,8 @@ class ReaderFit(Result):
         differences between readings; `worst_reading` and `contribution`, the −2 log likelihood of
         its worst reading and of them all; whether it is an `outlier`; its `modal_age`, if one
         reading is the commonest; and its rounded `mean_age`.
+    outliers : DataFrame
+        The rows of `fish` to check for typing errors.
     agreement : DataFrame
         The `observed` and `predicted` shares of fish whose first two readings lie 0, 1, 2 or more
         `years_apart`.

@@ -36,11 +36,11 @@ class _Commands(TyperGroup):
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         name = args[0]
         if name in COMMANDS:
-            self.commands[name] = _load(name)
+            self.commands[name] = load_command(name)
         return super().resolve_command(ctx, args)
 
 
-def _load(name: str) -> Any:
+def load_command(name: str) -> Any:
     from agecomp.cli.command import for_typer
 
     module = import_module(f"agecomp.cli.commands.{name.replace('-', '_')}")

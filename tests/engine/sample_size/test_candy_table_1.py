@@ -33,7 +33,7 @@ Q1, MEAN, Q3, SD, RELATIVE_MSE = PAPER.columns
 
 # These 20 of the 60 figures lie 3 or more standard errors from a run of 600 replicates. The first
 # looks like a misprint: the paper has 0.061, but 0.013 in the two rows below it, whose errors are
-# as large. In the rest ours are higher. docs/effective-sample-size.md says by how much.
+# as large. In the rest ours are higher. docs/validation.md says by how much.
 NOT_REPRODUCED = {
     ("profile", 50): [RELATIVE_MSE],
     ("dunn", 50): [Q1, MEAN, Q3, SD],

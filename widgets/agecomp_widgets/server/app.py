@@ -1,4 +1,4 @@
-"""Voilà, cut down to the dashboard and the lessons, behind a token."""
+"""Voilà, cut down to the dashboard, the lessons and the manual, behind a token."""
 
 import asyncio
 import logging
@@ -24,7 +24,7 @@ from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 from agecomp_widgets.assets import LESSONS
 from agecomp_widgets.server.kernels import Kernels, PageConnection, PromptSocket
 from agecomp_widgets.server.network import LOOPBACK, adapters, own_address
-from agecomp_widgets.server.pages import JoinPage, NoPage, NotebookPage, SeatState
+from agecomp_widgets.server.pages import JoinPage, ManualPage, NoPage, NotebookPage, SeatState
 from agecomp_widgets.server.pool import DASHBOARD, MOST_STARTING
 from agecomp_widgets.server.seats import Seats
 from agecomp_widgets.server.tokens import cookie_secret
@@ -139,6 +139,7 @@ class Server(Voila):
             (url_path_join(self.server_url, f"/({names})"), NotebookPage, notebook),
             (url_path_join(self.server_url, "/join"), JoinPage, plain),
             (url_path_join(self.server_url, r"/seat/([\w-]+)"), SeatState, plain),
+            (url_path_join(self.server_url, "/manual/(.*)"), ManualPage, plain),
             (".*", NoPage, plain),
         ]
 

@@ -1,9 +1,10 @@
 """The agecomp-dashboard command."""
 
 import os
+import sys
 import webbrowser
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -45,6 +46,7 @@ SEAT_MEMORY_FLAG = typer.Option(
     help=f"The most memory for a page. In a shared room, {SHARED_MEGABYTES}; 0 for no limit.",
 )
 BASE_URL_FLAG = typer.Option(help="The path that a proxy serves it under.")
+MANUAL_FLAG = typer.Option("--manual", help="Open the manual, and not the dashboard.")
 LESSONS_FLAG = typer.Option(metavar="FOLDER", help="Copy the lessons here and open JupyterLab.")
 
 
@@ -59,11 +61,14 @@ def launch(
     address: Annotated[str | None, ADDRESS_FLAG] = None,
     job_minutes: Annotated[float | None, JOB_MINUTES_FLAG] = None,
     seat_memory: Annotated[int | None, SEAT_MEMORY_FLAG] = None,
+    manual: Annotated[bool, MANUAL_FLAG] = False,
 ) -> None:
     """Open the agecomp dashboard. Set AGECOMP_TOKEN to choose the token in its address."""
     # Each kernel's matrices are small, and many kernels share the processors.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    if manual:
+        raise typer.Exit(_open_manual(no_browser))
     if lessons is not None:
         raise typer.Exit(open_lessons(lessons, port, no_browser))
     if address is not None and not is_a_host(address):
@@ -130,7 +135,26 @@ def _seats_that_fit(wanted: int) -> tuple[int, int]:
     return min(wanted, capacity.pages), capacity.pages
 
 
-def main() -> None:
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+def _open_manual(no_browser: bool) -> int:
+    from agecomp_widgets.server.manual import BuildFailed, built_site
+
+    console.say("Preparing the manual.")
+    try:
+        address = (built_site() / "index.html").as_uri()
+    except BuildFailed as error:
+        print(f"Error: the manual could not be built. {error}", file=sys.stderr)
+        return 2
+    console.say(f"It is at {address}")
+    if not no_browser:
+        webbrowser.open(address)
+    return 0
+
+
+def command() -> Any:
+    app = typer.Typer(add_completion=False)
     app.command()(launch)
-    app(prog_name="agecomp-dashboard")
+    return typer.main.get_command(app)
+
+
+def main() -> None:
+    command()(prog_name="agecomp-dashboard")

@@ -6,14 +6,17 @@ from contextlib import nullcontext
 from typing import Any
 
 from jupyter_server.auth.decorator import allow_unauthenticated
+from tornado.web import StaticFileHandler
 from voila.handler import BaseVoilaHandler, VoilaHandler
 
+from agecomp_widgets.server.manual import BuildFailed, built_site
 from agecomp_widgets.server.pool import DASHBOARD
 from agecomp_widgets.server.seats import OpenPage, Seats
 
 RELOAD_PATIENCE = 3.0  # Seconds. A reload asks for a seat just before it gives up its old one.
 LOOK_EVERY = 0.1  # Seconds between looks for a free seat.
 TRY_AGAIN_AFTER = 15  # Seconds, for a page that found the room full.
+MANUAL_PATIENCE = 1.0  # Seconds, before a visitor is told that it is being built.
 # Voilà gives no other sign of which kernel a page was handed.
 KERNEL_ID = re.compile(r'"kernelId": "([\w-]+)"')
 
@@ -114,6 +117,39 @@ class JoinPage(PlainPage):
         others = self.settings["other_addresses"]()
         words = "Scan this, or type the address."
         self.say(200, "Join the workshop", words, code=code, address=address, others=others)
+
+
+class ManualPage(PlainPage, StaticFileHandler):
+    """A file of the manual's site. The first visitor to ask for one starts its build."""
+
+    def initialize(self, *_: Any, **plain: Any) -> None:
+        """The files' folder is not known until `get`."""
+        PlainPage.initialize(self, **plain)
+
+    @allow_unauthenticated
+    async def get(self, path: str, include_body: bool = True) -> None:
+        if not self.current_user:
+            self.ask_for_token()
+            return
+        if "manual" not in self.settings:
+            self.settings["manual"] = asyncio.create_task(asyncio.to_thread(built_site))
+        building = self.settings["manual"]
+        await asyncio.wait([building], timeout=MANUAL_PATIENCE)
+        if not building.done():
+            words = "This is done once, and needs no internet. The page will open by itself."
+            self.say(503, "The manual is being prepared", words, refresh=1)
+            return
+        try:
+            StaticFileHandler.initialize(self, str(building.result()), "index.html")
+        except BuildFailed as error:
+            self.settings.pop("manual", None)  # A reload tries again.
+            self.say(500, "The manual could not be built", str(error))
+            return
+        await StaticFileHandler.get(self, path, include_body)
+
+    @allow_unauthenticated
+    async def head(self, path: str) -> None:
+        await self.get(path, include_body=False)
 
 
 class NoPage(PlainPage):

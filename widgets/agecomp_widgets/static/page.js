@@ -48,10 +48,10 @@ function keepAddress(model) {
 // A lesson opens within the dashboard, so that it needs no second kernel and the files stay.
 function followLinks(model) {
   addEventListener("click", (event) => {
+    event.target.closest?.(".ac-menu a")?.closest("details").removeAttribute("open");
     const link = event.target.closest?.('.ac-app a[href*=".ipynb"]');
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    link.closest(".ac-lessons details")?.removeAttribute("open");
     history.pushState(null, "", location.href); // So that Back returns here, and does not leave.
     const [notebook, tab] = link.getAttribute("href").split("#");
     model.send({ notebook: tab ?? notebook.replace(/\.ipynb$/, "") });
