@@ -15,6 +15,7 @@ napoleon_use_rtype = False
 autodoc_typehints = "none"  # The docstrings give the types in words.
 default_role = "code"
 smartquotes = False  # Or "--ages" would get a dash.
+add_module_names = False  # Those of the results are private.
 toc_object_entries = False
 
 html_theme = "furo"
