@@ -70,6 +70,17 @@ STOCK = agecomp.examples.stock("sbt-gab")
 DESIGN = agecomp.Design(100, 400)
 
 
+@pytest.mark.parametrize(
+    "analysis",
+    [agecomp.precision, agecomp.check_design, agecomp.age_distributions, agecomp.simulate_fish],
+)
+def test_what_a_command_would_take_is_refused_with_the_way_to_give_it(analysis):
+    with pytest.raises(agecomp.InputError, match="read_stock"):
+        analysis("stock.csv", DESIGN)
+    with pytest.raises(agecomp.InputError, match="RoundedNormal"):
+        analysis(STOCK, DESIGN, 0.1)
+
+
 def sizes():
     return agecomp.effective_size(agecomp.examples.hauls(), "haul", by="year", bootstrap=5)
 

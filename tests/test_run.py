@@ -87,6 +87,7 @@ def test_debugging_takes_one_process(run, options):
     [
         ([], []),
         (["--workshop", "30"], ["--workshop", "30"]),
+        (["manual"], ["--manual"]),
         (["lessons"], ["--lessons", "agecomp-lessons"]),
         (["lessons", "mine"], ["--lessons", "mine"]),
     ],

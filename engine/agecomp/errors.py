@@ -14,7 +14,8 @@ class InputError(ValueError):
     message : str
         What is wrong and what to do. For a file, it names the row and the column.
     setting : str, optional
-        The argument at fault, so that a screen can put the message beside it.
+        What is at fault, so that a screen can put the message beside its control. It is the
+        argument's name, or "file" for any data and their columns, or "error" for the ageing error.
 
     Examples
     --------

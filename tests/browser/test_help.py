@@ -13,14 +13,14 @@ def test_help_builds_the_manual_and_opens_it_at_the_tab_with_no_internet(screen,
     screen.unfold("Help")
     with screen.context.expect_page() as opened:
         screen.page.get_by_role("link", name="This tab").click()
-    manual = opened.value
-    expect(manual.locator("h1")).to_contain_text("Effective sample size")
-    manual.wait_for_function("document.querySelector('article img').naturalWidth > 0")
+    page = opened.value
+    expect(page.locator("h1")).to_contain_text("Effective sample size")
+    page.wait_for_function("document.querySelector('article img').naturalWidth > 0")
 
-    manual.get_by_placeholder("Search").fill("jackknife")
-    manual.get_by_placeholder("Search").press("Enter")
-    manual.locator(".search").get_by_role("link", name="Glossary").first.click()
-    expect(manual.locator("article")).to_contain_text("Leaving out each haul")
+    page.get_by_placeholder("Search").fill("jackknife")
+    page.get_by_placeholder("Search").press("Enter")
+    page.locator(".search").get_by_role("link", name="Glossary").first.click()
+    expect(page.locator("article")).to_contain_text("Leaving out each haul")
     assert all(address.startswith((shared_server.root, "blob:", "data:")) for address in requests)
 
     assert fetch(shared_server.address("manual/warnings.txt")) == (200, "")

@@ -18,7 +18,7 @@ def work_the_lesson(page):
         if panel.get_by_label("Your guess").count():
             expect(panel.locator(".ac-chart")).to_have_count(0)
             panel.get_by_label("Your guess").fill("42")
-            panel.get_by_role("button", name="Show the answer").click()
+            panel.get_by_label("Your guess").press("Enter")
             expect(panel).to_contain_text("You guessed 42")
         elif panel.get_by_role("tab").count():
             panel.get_by_role("tab").last.click()

@@ -3,6 +3,7 @@
 import io
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -141,6 +142,28 @@ def test_a_sample_takes_its_error_and_its_readers_to_the_design(board, given):
     design = opened(board, "design")
     assert design.read_cv == pytest.approx(0.13, abs=0 if given else 0.01) and not design.problem
     assert (design.scenario.design.readers, design.scenario.design.reread) == (3, 0.5)
+    press(design, "remove.reread")
+    assert design.reread == 1
+
+
+def test_hauls_that_run_from_young_to_old_go_to_the_design_as_alike(board):
+    """No one length bin differs much between them, so the profile method sees little."""
+    stock = agecomp.examples.stock("long-lived")
+    rng = np.random.default_rng(1)
+    hauls = []
+    for haul in range(25):
+        tilted = np.exp(rng.normal(0, 0.02) * np.array(stock.ages)) * stock.proportions
+        own = agecomp.Stock(stock.ages, tilted, stock.means, stock.sds)
+        hauls.append(
+            agecomp.simulate_fish(own, agecomp.Design(16, 80), seed=haul).assign(haul=haul)
+        )
+    fish = pd.concat(hauls).drop(columns="true_age").round()
+    among = fish.groupby("haul")["length"].mean().var() / fish["length"].var() - 1 / 80
+    panel = opened(board, "composition")
+    panel._pressed("fish.file", as_file("rockfish.csv", fish))
+    press(panel, "fix.haul")
+    press(panel, "send")
+    assert opened(board, "design").likeness == pytest.approx(among, rel=0.1)
 
 
 def test_many_readers_lead_with_the_modal_age():

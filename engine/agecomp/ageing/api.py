@@ -32,7 +32,8 @@ def agreement(readings: Fish | Source, *, complete_only: bool = False) -> Agreem
 
     References
     ----------
-    The statistics equal those of `agePrecision` and `ageBias` in the R package FSA.
+    With `complete_only`, the statistics equal those of `agePrecision` in the R package FSA. The
+    tests of symmetry equal those of its `ageBias`.
 
     Examples
     --------

@@ -64,7 +64,7 @@ def estimate(
         error. "known-growth", "unknown-growth" and "growth-prior" model length at age, and so
         learn from unaged fish too. "iterated" uses lengths alone, with `key` or `growth`.
         "combined" lets groups share length at age. "direct" uses the aged fish alone. An argument
-        that the method cannot use is refused.
+        that the method cannot use is refused, or named in a note.
     bin_width : float, optional
         Of the length bins. By default a round one is chosen, and a note gives it.
     ages : str, optional

@@ -164,6 +164,17 @@ def resized(design: Design, aged: int, measured: int) -> Design:
     return replace(design, aged=aged, measured=measured, effective_measured=effective, hauls=hauls)
 
 
+def check_kinds(stock: object, design: object, error: object) -> None:
+    """The commands take a file's name and a bare CV, so people try those in Python too."""
+    if not isinstance(stock, Stock):
+        raise InputError("The stock must be a Stock. For a file or table, use read_stock.", "stock")
+    if not isinstance(design, Design | None):
+        raise InputError("The design must be a Design, as in Design(200, 1000).", "design")
+    if not isinstance(error, AgeingError | None):
+        cause = "The ageing error must be an AgeingError, as in RoundedNormal(cv=0.1)."
+        raise InputError(cause, "error")
+
+
 def check_count(count: int, what: str, setting: str, most: int) -> None:
     check_number(count, what, setting, low=1, high=most, whole=True)
 

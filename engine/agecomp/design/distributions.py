@@ -17,6 +17,7 @@ from agecomp.design.design import (
     Design,
     bin_edges,
     bin_width,
+    check_kinds,
     class_breaks,
     class_edges,
     sampling_rates,
@@ -97,6 +98,7 @@ def age_distributions(
     2   3  0.62     0.50       0.62
     3  4+  0.21     0.26       0.21
     """
+    check_kinds(stock, design, ageing_error)
     check_choice(method, (KEY_FORMULA.name, STABILISED_FORMULA.name), "The correction", "method")
     used = in_groups(ages_to_show(stock, plus_group, ages), age_groups)
     if method == STABILISED_FORMULA.name:

@@ -141,7 +141,7 @@ MIN_SHARE = Option(
 AS_PUBLISHED = Option(
     "as_published",
     "As published",
-    "As in Morton and Bravington's tables.",
+    "The conventions of Morton and Bravington's tables, to which the tuna's growth was fitted.",
     kind="switch",
     hint="As in Morton and Bravington's tables. Needs exact ages.",
 )

@@ -9,7 +9,7 @@ from agecomp import limits
 from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeGroups
 from agecomp.design.costs import Costs
-from agecomp.design.design import MOST_FISH, Design
+from agecomp.design.design import MOST_FISH, Design, check_kinds
 from agecomp.design.design import bin_width as width_of
 from agecomp.design.goals import Bound, aim_for, allowed_by
 from agecomp.design.goals import parse_bound as parse_bound
@@ -156,6 +156,7 @@ def plan(
        aged  measured    cost
     0   231      2000  5158.0
     """
+    check_kinds(stock, None, ageing_error)
     check_choice(method, FORMULAS, "The method", "method")
     what = "The effective share of N"
     check_number(effective_share, what, "effective_measured", above=True, high=1)

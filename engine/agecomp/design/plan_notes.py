@@ -9,8 +9,17 @@ from agecomp.ageing_error import AgeingError, RoundedNormal
 from agecomp.arrays import Floats
 from agecomp.citations import Passage
 from agecomp.composition.estimators import ESTIMATORS
+from agecomp.composition.present import FEW_HAULS
 from agecomp.design.information import FORMULAS
-from agecomp.design.options import BUDGET, LIKENESS, METHOD, PLAN_REPLICATES, READERS, TARGET_CV
+from agecomp.design.options import (
+    BUDGET,
+    HAULS_BOUND,
+    LIKENESS,
+    METHOD,
+    PLAN_REPLICATES,
+    READERS,
+    TARGET_CV,
+)
 from agecomp.design.search.proving import Proven
 from agecomp.design.search.scheme import Scheme
 from agecomp.notes import Note, info, warning
@@ -45,8 +54,16 @@ def plan_notes(proven: Proven, budget: float | None) -> list[Note]:
     if budget is not None and has_target and best.strain > 1:
         notes.append(warning("budget-too-small", "This budget does not reach the target.", BUDGET))
     if best.sizes.aged < FEW_OTOLITHS:
-        text = "So few otoliths leave the result resting on growth, and on formulas meant for more."
+        text = "So few otoliths are risky, since the formulas are meant for larger samples."
         notes.append(warning("plan-few-otoliths", text))
+    hauls = scheme.design(best.sizes).hauls
+    if hauls is not None and hauls < FEW_HAULS:
+        text = (
+            f"With only {counted(hauls, 'haul')}, the CVs may be far too small. A plan allows for"
+            " the likeness of lengths in a haul, but not of ages at one length. Ask for at least"
+            f" {FEW_HAULS}, with " + HAULS_BOUND.mention(f"{FEW_HAULS}:1000") + "."
+        )
+        notes.append(warning("plan-few-hauls", text, HAULS_BOUND))
     if scheme.sums.reading.error is not None and not formula.is_real_error:
         text = (
             "With ageing error, large-sample CVs can ask for far more otoliths and readers than are"

@@ -10,7 +10,7 @@ from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeGroups
 from agecomp.arrays import Flags, Floats
 from agecomp.design import passages
-from agecomp.design.design import Design
+from agecomp.design.design import Design, check_kinds
 from agecomp.design.formulas.published import AsPublished
 from agecomp.design.information import (
     FORMULAS,
@@ -94,7 +94,8 @@ def precision(
     plus_group : int, optional
         Another way to give `ages`: 12 means from the stock's first age to "12+".
     as_published : bool, default False
-        Reproduce the paper's Tables 2 and 4, which understate the key's precision. It needs exact
+        Follow the conventions of the paper's Tables 2 and 4, which understate the key's precision.
+        The tuna presets then match those tables, to which their growth was fitted. It needs exact
         ages, independent lengths, and fewer fish aged than measured.
     methods : sequence of str, default ("alk", "known-growth", "unknown-growth")
         The paper's three have large-sample CVs. For "stabilised" and "as-read", the CV is the
@@ -127,6 +128,7 @@ def precision(
     1    alk   2        0.15  0.10
     2    alk  3+        0.84  0.02
     """
+    check_kinds(stock, design, ageing_error)
     methods = checked_methods(methods)
     reported_ages = reported(stock, plus_group, ages, age_groups)
     sums = information(stock, design, ageing_error, estimate_error, year_class_sd)

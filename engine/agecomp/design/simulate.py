@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from agecomp import limits
 from agecomp.ageing_error import AgeingError
 from agecomp.arrays import Floats, Ints
-from agecomp.design.design import Design, class_breaks, sampling_rates
+from agecomp.design.design import Design, check_kinds, class_breaks, sampling_rates
 from agecomp.errors import check_number
 from agecomp.replicates import draw_from_rows, generator
 from agecomp.stock import Stock
@@ -52,6 +52,7 @@ def simulate_fish(
     >>> sample.count().to_dict()
     {'length': 200, 'age': 50, 'true_age': 200}
     """
+    check_kinds(stock, design, ageing_error)
     return draw_sample(stock, design, ageing_error, generator(seed))
 
 

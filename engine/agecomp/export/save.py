@@ -33,7 +33,8 @@ def save(
         Text, such as an assessment file's, is written as it is.
     path : path
         For a result or table, the ending chooses the format. A .csv holds the main table, a .json
-        adds the parameters and notes, and a .xlsx adds every other table too.
+        adds the parameters and notes, and a .xlsx adds the other stored tables. Those made on
+        demand, such as `at_length`, must be saved themselves.
     overwrite : bool, default False
         Replace the file if it exists. Otherwise that is refused.
     settings : mapping, optional

@@ -3,7 +3,8 @@
 from typing import Any, NamedTuple
 
 from agecomp.arrays import Floats, shares
-from agecomp.sample_size.methods import PROFILE
+from agecomp.clustering import implied_likeness
+from agecomp.sample_size.methods import PENNINGTON, PROFILE
 from agecomp.sample_size.result import EffectiveSize
 
 
@@ -32,6 +33,18 @@ def group_summary(sizes: EffectiveSize, position: int) -> GroupSummary:
         size=float(row["ess"]),
         likeness=float(sizes.likeness.iloc[position]),
     )
+
+
+def likeness_to_plan_for(sizes: EffectiveSize, position: int) -> float:
+    """The profile's, unless the hauls' mean lengths plainly differ by more than that implies.
+
+    Hauls that run from young fish to old look hardly alike in any one length bin.
+    """
+    own = group_summary(sizes, position)
+    by_mean = sizes.table[sizes.table["method"] == PENNINGTON.name].iloc[position]
+    if not by_mean["upper"] < own.size:
+        return own.likeness
+    return implied_likeness(own.fish, own.hauls, float(by_mean["ess"]))
 
 
 class HaulCompositions(NamedTuple):

@@ -136,8 +136,8 @@ def expand_survey(
 
     References
     ----------
-    "direct" reproduces the R packages survey and nwfscSurvey, and "smooth-key" (Berg and Kristensen
-    2012) the package DATRAS.
+    "direct" equals the R packages survey and nwfscSurvey if every catch was sampled. They count a
+    haul with no sample as empty. "smooth-key" (Berg and Kristensen 2012) reproduces DATRAS.
 
     Examples
     --------

@@ -210,3 +210,14 @@ def test_the_command_in_a_plans_note_gives_its_errors():
             readers=1,
             estimate_error=True,
         )
+
+
+def test_a_plan_of_a_few_hauls_warns():
+    def codes(hauls):
+        costs = agecomp.Costs(10, 8, 0.5, haul=100)
+        stock = agecomp.examples.stock("sbt-gab")
+        found = agecomp.plan(stock, costs, target_cv=0.2, likeness=0.001, hauls=hauls, replicates=0)
+        return [note.code for note in found.notes]
+
+    assert "plan-few-hauls" in codes((1, 1000))
+    assert "plan-few-hauls" not in codes((10, 1000))

@@ -38,6 +38,7 @@ class Field:
         Its fold opens when it appears.
     about
         What a button acts on, for a screen reader. For a pointer, the key of its control.
+        For a number, the key of the button that Enter presses.
     """
 
     kind: str

@@ -28,6 +28,9 @@ class Question:
     def text(self, value: float) -> str:
         return f"{value:.0%}" if self.percent else f"{value:,.0f}"
 
+    def as_typed(self, value: float) -> str:
+        return f"{100 * value:.10g}%" if self.percent else f"{value:,.10g}"
+
 
 class Prediction(LessonPanel):
     """`answer` gets the sliders' values, and gives the figure that was asked for and a view.
@@ -47,7 +50,9 @@ class Prediction(LessonPanel):
             return self._sliders_and_reset()
         percent = self._asked.percent
         stops = (0, 1) if percent else (0, 1_000_000)  # They tell "2,000" from 2.000.
-        guess = number("guess", "Your guess", "", percent=percent, optional=True, stops=stops)
+        guess = number(
+            "guess", "Your guess", "", percent=percent, optional=True, stops=stops, about="do.show"
+        )
         return [guess, button("do.show", "Show the answer")]
 
     def _change(self, key: str, value: Any) -> None:
@@ -58,7 +63,9 @@ class Prediction(LessonPanel):
     def _act(self, key: str, files: list[Upload]) -> None:
         if key != "do.show":
             super()._act(key, files)
-        elif self._settings["guess"] is None or self._refused:
+        elif self._refused:
+            return  # The box already says what is wrong.
+        elif self._settings["guess"] is None:
             raise InputError("Type a number first. A rough guess will do.")
         else:
             self._settings["shown"] = True
@@ -69,7 +76,7 @@ class Prediction(LessonPanel):
         values = self._slider_values(settings)
         right, first_view = self._remembered("first", None, lambda: self._function(**self._starts))
         guess = settings["guess"]
-        said = f"You guessed {self._asked.text(guess)}. The answer is {self._asked.text(right)}"
+        said = f"You guessed {self._asked.as_typed(guess)}. The answer is {self._asked.text(right)}"
         if values == self._starts:
             figure = right
             first, *others = first_view.plots

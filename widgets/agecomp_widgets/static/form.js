@@ -296,6 +296,9 @@ function render({ model, el }) {
     element.addEventListener("input", ({ target }) => (control.typing = target.type === "text"));
     // In JupyterLab, Enter does not commit a box by itself.
     element.addEventListener("keyup", ({ key, target }) => key === "Enter" && control.typing && target.onchange?.());
+    if (field.kind === "number" && field.about) {
+      element.addEventListener("keyup", ({ key }) => key === "Enter" && model.send({ key: field.about, view, first: true }));
+    }
     element.addEventListener("focusout", () => (control.typing = false));
     return control;
   }

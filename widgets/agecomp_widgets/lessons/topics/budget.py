@@ -206,7 +206,7 @@ def decision() -> Decision:
     half = BUDGET // 2
     training = 2000
     choices = [
-        Choice("Keep the best mix, with half of everything", partial(_worst_cv, half, READ_CV)),
+        Choice("Keep the readers as they are, and sample less", partial(_worst_cv, half, READ_CV)),
         Choice("Read once, to keep up the otoliths", partial(_worst_cv, half, READ_CV, 1)),
         Choice(
             f"Spend {training:,} of it to halve the readers' error",

@@ -155,7 +155,8 @@ def _two_cvs(compared: Compared) -> View:
 def _as_otoliths(compared: Compared) -> View:
     key, known = compared.n_equivalent.loc[4, ["alk", "known-growth"]]
     sentence = (
-        f"Those are as precise as {key:,.0f} and {known:,.0f} random otoliths with no lengths."
+        f"At age 4 the key is worth {key:,.0f} random otoliths with no lengths, and known growth"
+        f" {known:,.0f}."
     )
     curves = drawing.by_method(compared.n_equivalent)
     level = (AGED, "Otoliths aged")
@@ -169,8 +170,9 @@ def _as_a_ratio(compared: Compared) -> View:
     known = compared.are["known-growth"]
     unknown = compared.are["unknown-growth"]
     sentence = (
-        f"The first over the second is the ARE: {known[4]:.2f} at age 4, and {known[OLD]:.2f} at"
-        f" age {OLD}. Against unknown growth it is {unknown[4]:.2f} at age 4."
+        f"The key's worth over known growth's is the ARE: {known[4]:.2f} at age 4, and"
+        f" {known[OLD]:.2f} at age {OLD}. Against unknown growth it is {unknown[4]:.2f} at"
+        " age 4."
     )
     curves = drawing.by_method(compared.are.drop(columns="alk"))
     level = (1, "No better than the key")

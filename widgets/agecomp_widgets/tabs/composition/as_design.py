@@ -53,7 +53,7 @@ def _readers_of(fish: Fish, settings: Settings) -> dict[str, Any]:
 def _hauls_of(fish: Fish, group: object, settings: Settings) -> dict[str, Any]:
     """Any that the Design tab had were of another sample."""
     from agecomp.sample_size.api import effective_size
-    from agecomp.sample_size.summaries import group_summary
+    from agecomp.sample_size.summaries import group_summary, likeness_to_plan_for
 
     independent = {"clustering": "none"}
     haul = settings[key_of(HAUL)] or fish.own_hauls
@@ -61,14 +61,16 @@ def _hauls_of(fish: Fish, group: object, settings: Settings) -> dict[str, Any]:
         return independent
     by = settings[key_of(BY)] or None
     try:
-        sizes = effective_size(fish, haul, by=by, methods=["profile"], bootstrap=0)
+        sizes = effective_size(fish, haul, by=by, methods=["profile", "pennington"])
     except InputError as error:
         cause = "The hauls cannot go to the Design tab: " + error.message
         raise InputError(cause + " To send the fish as independent, unset the hauls.") from None
     groups = list(sizes.likeness.index)
     if by and group not in groups:  # It has too few hauls to show a likeness.
         return independent
-    own = group_summary(sizes, groups.index(group) if by else 0)
-    if not own.likeness > 0:
+    position = groups.index(group) if by else 0
+    likeness = likeness_to_plan_for(sizes, position)
+    if not likeness > 0:
         return independent
-    return {"clustering": "hauls", "hauls": own.hauls, "likeness": float(f"{own.likeness:.3g}")}
+    hauls = group_summary(sizes, position).hauls
+    return {"clustering": "hauls", "hauls": hauls, "likeness": float(f"{likeness:.3g}")}

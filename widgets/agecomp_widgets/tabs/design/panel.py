@@ -318,6 +318,8 @@ class DesignPanel(Panel):
             self._update(settings[BEFORE_SENT])
         elif key == arrangement.REMOVE_HAULS:
             self._update({"design.clustering": "none"})
+        elif key == arrangement.REMOVE_REREAD:
+            self._update({"design.reread": 1.0})
         elif key == MORE_FISH and self._now is not None:
             self._update(changes.more_fish(self._now))
         elif key == "do.simulate":

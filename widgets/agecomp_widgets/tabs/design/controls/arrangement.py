@@ -39,6 +39,7 @@ from agecomp_widgets.tabs.design.controls.stock import (
 from agecomp_widgets.tabs.design.state import SENT
 
 REMOVE_HAULS = "remove.hauls"
+REMOVE_REREAD = "remove.reread"
 PAGE_TITLES = {
     "precision": "Precision",
     "plan": "Cheapest plan",
@@ -144,6 +145,8 @@ def _main_fields(settings: Settings) -> list[Field]:
         fields.append(READING_CV)
     if settings.get(SENT):
         fields.append(chip(REMOVE_ERROR, settings[SENT].label))
+    if settings["design.readers"] > 1 and settings["design.reread"] < 1:
+        fields.append(chip(REMOVE_REREAD, f"Only {settings['design.reread']:.0%} are re-read"))
     fields += _clustering_chips(settings)
     fields += [*([] if is_own else growth_fields(settings)), *weight_fields(settings)]
     if settings["view.page"] != "plan":  # There it is among the page's own controls.

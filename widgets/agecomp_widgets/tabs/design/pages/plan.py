@@ -1,5 +1,8 @@
 """The page of the cheapest plan."""
 
+from itertools import compress
+
+from agecomp.ageing_error import in_words
 from agecomp.design.appraisal import Appraisal
 from agecomp.design.design import Design
 from agecomp.design.distributions import sampling_sheet
@@ -9,7 +12,7 @@ from agecomp.design.scenario import Scenario
 from agecomp.design.search.proving import MOST_SHORTFALL
 from agecomp.errors import InputError
 from agecomp.notes import info
-from agecomp.wording import counted
+from agecomp.wording import counted, named
 from agecomp_widgets.charts.plot import BLUE, RED, Axis, Look, Plot, Series, age_axis, rule
 from agecomp_widgets.panel.view import Table, View
 from agecomp_widgets.tabs.design.pages.drawing import (
@@ -46,16 +49,19 @@ def plan_view(now: Appraisal, plan: Plan) -> View:
     except InputError as error:  # The plan itself still stands.
         notes += (info("no-field-rule", "No rule for the deck. " + error.message),)
     else:
-        title = "As a rule for the deck, then the next below and above"
+        title = "A simple rule for the deck, and the next smaller and larger"
+        caption = rule.instruction
+        if not design.hauls:
+            caption += " The number of hauls is not planned: set yours under A rule for the deck."
         fractions = ["share_of_hauls", "worst_cv", "mwcv"]
-        tables.append(Table(title, rule.table, fractions, rule.instruction))
+        tables.append(Table(title, rule.table, fractions, caption))
         notes += tuple(note for note in rule.notes if note != rule.instruction)
     return View(
         _plan_sentence(now, plan),
         [_frontier_plot(now, plan), _planned_plot(now, design)],
         tables,
         notes=notes,
-        source=_prices(now, design),
+        source=f"{_prices(now, design)} {_assumptions(now)}",
         question="What is the cheapest way to the target, or the best for the budget?",
         summary=lambda: tables[1],
     )
@@ -108,6 +114,8 @@ def _instructions(design: Design) -> str:
     if design.weights:
         age += " chosen by length"
     readers = counted(design.readers, "reader")
+    if design.readers > 1 and design.reread < 1:
+        readers += f" for {design.reread:.0%} of them and one for the rest"
     if design.second_share:
         by_eye = design.aged - design.second_aged
         return f"{measure} and {age}: {by_eye:,} with {readers}, the rest by the second method"
@@ -123,6 +131,16 @@ def _prices(now: Appraisal, design: Design) -> str:
     if design.second_error is not None:
         prices += f", an age by the second method {costs.second:g}"
     return f"{prices}. Change these under Costs. Length bins are {design.bin_width:g} wide."
+
+
+def _assumptions(now: Appraisal) -> str:
+    """Their controls are out of sight on this page, and they may still be the example's."""
+    error = "exact ages" if now.error is None else f"an ageing error ({in_words(now.error)})"
+    if now.scenario.goal.aim == "mwcv":
+        return f"It assumes {error}."
+    ages = named("age", list(compress(now.labels, now.matters)), 12)
+    share = now.proportions[now.matters].sum()
+    return f"It assumes {error}, and aims at {ages}: {share:.0%} of the catch."
 
 
 def _frontier_plot(now: Appraisal, plan: Plan) -> Plot:
