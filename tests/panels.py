@@ -4,7 +4,9 @@ import html
 import io
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 from typer.testing import CliRunner
@@ -46,7 +48,8 @@ def report(panel):
 
 def script(panel):
     """The report's lines for a POSIX shell, which come first."""
-    text = html.unescape(re.search(r"<pre>(.*?)</pre>", report(panel), re.S)[1])
+    with patch.object(panel, "_view", replace(panel._view, plots=())):  # They are slow to draw.
+        text = html.unescape(re.search(r"<pre>(.*?)</pre>", report(panel), re.S)[1])
     return [line for line in text.splitlines() if line]
 
 

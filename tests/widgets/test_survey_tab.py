@@ -11,7 +11,7 @@ import agecomp
 from agecomp.cli.app import app
 from agecomp_widgets import Dashboard, SurveyPanel
 from agecomp_widgets.controls.form import Upload
-from panels import edit, plots, repeated, script, status, upload
+from panels import edit, plots, repeated, report, script, status, upload
 from support import ROOT
 
 FISH, HAULS, STRATA = agecomp.examples.survey(seed=3, years=2)
@@ -48,6 +48,7 @@ def test_a_users_tables_come_one_by_one_and_the_commands_repeat_the_screen(panel
     for key, value in settings.items():
         edit(panel, key, value)
     pd.testing.assert_frame_equal(*repeated(panel), rtol=1e-9)
+    assert panel._view.plots[-1].title in report(panel)
     ran = CliRunner().invoke(app, shlex.split(script(panel)[0])[1:])
     replayed = pd.read_csv(io.StringIO(ran.stdout)).query("year == 2024")
     pd.testing.assert_frame_equal(replayed, pd.read_csv(io.BytesIO(panel._file("replay")[1])))

@@ -142,9 +142,12 @@ def _built_in(axis: Axis) -> Axis:
 
 
 def _empty_figure(plot: Plot, data: list[SeriesData], ranges: Ranges, font: int) -> str:
-    """As JSON. It is kept, since people go back and forth between a few stocks and pages."""
+    """As JSON. It is kept, since people go back and forth between a few stocks and pages.
+
+    Its ranges may be an earlier chart's. The page sets them along with the numbers.
+    """
     empty = [_emptied(columns) for columns in data]
-    key = repr((_structure_of(plot, font), empty, ranges))
+    key = repr((_structure_of(plot, font), empty))
     if key not in _built_figures:
         if len(_built_figures) >= _MOST_FIGURES_KEPT:
             _built_figures.clear()

@@ -89,6 +89,8 @@ def launch(
         workshop = min(workshop, seats)
         console.warn_if_short_of_memory(workshop)
 
+    # Jupyter's checks of JSON would spend two seconds loading this, for a format that none uses.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     # These are too slow to load for --help.
     from tornado.ioloop import PeriodicCallback
 
