@@ -199,3 +199,12 @@ def test_reset_is_away_from_present_and_is_undone_with_its_pins(panel):
     assert panel.scenario == before
     press(panel, "undo")
     assert panel.scenario.pins == () and not panel.scenario.view.presenting
+
+
+def test_a_plan_of_too_few_hauls_offers_more():
+    panel = DesignPanel(hauls=25, likeness=0.001)
+    panel._settings["goal.simulate_plan"] = False
+    panel.page = "plan"
+    assert panel.result.designs[0].hauls < 10
+    press(panel, "fix.hauls")
+    assert panel.result.designs[0].hauls == 10 and not panel._warnings.has("fix.hauls")

@@ -38,6 +38,7 @@ from agecomp.shell import as_flags
 from agecomp.wording import Message, counted, named
 
 FEW_OTOLITHS = 50
+ENOUGH_HAULS = f"{FEW_HAULS}:1000"  # A bound.
 
 
 def plan_notes(proven: Proven, budget: float | None) -> list[Note]:
@@ -61,7 +62,7 @@ def plan_notes(proven: Proven, budget: float | None) -> list[Note]:
         text = (
             f"With only {counted(hauls, 'haul')}, the CVs may be far too small. A plan allows for"
             " the likeness of lengths in a haul, but not of ages at one length. Ask for at least"
-            f" {FEW_HAULS}, with " + HAULS_BOUND.mention(f"{FEW_HAULS}:1000") + "."
+            f" {FEW_HAULS}, with " + HAULS_BOUND.mention(ENOUGH_HAULS) + "."
         )
         notes.append(warning("plan-few-hauls", text, HAULS_BOUND))
     if scheme.sums.reading.error is not None and not formula.is_real_error:

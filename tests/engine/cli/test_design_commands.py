@@ -59,3 +59,15 @@ def test_a_plans_ages_displace_a_scenarios_plus_group():
 def test_a_reading_cv_of_0_clears_a_scenarios_error():
     exact = table("design sbt-japan --aged 500 --measured 2000 --ages 2:11+")
     assert table(f"design {LINK} --read-cv 0")["cv"].tolist() == pytest.approx(exact["cv"].tolist())
+
+
+def test_an_estimates_stock_is_of_one_group_and_can_be_designed_for(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fish, _, _ = agecomp.examples.survey(years=2)
+    fish.to_csv("fish.csv", index=False)
+    refused = run("estimate fish.csv --by year --table stock")
+    assert refused.exit_code == 2 and "--where" in refused.stderr
+    one_year = "estimate fish.csv --where year=2024"
+    run(f"{one_year} --table stock --output stock.csv")
+    designed = table(f"design stock.csv {SIZES} --methods alk")
+    assert designed["proportion"].tolist() == pytest.approx(table(one_year)["proportion"].tolist())

@@ -30,6 +30,7 @@ MEASURED = 1000
 CLASS_STARTS = (120.0, 130.0)  # In cm. These classes, and the weights 1:5:10, are the paper's.
 COMMON_AGES = range(3, 10)  # Each has 5% of the catch or more.
 YOUNG = 3
+SMALL = 4  # The age that loses most when big fish are favoured.
 OLD = 9
 EDGES = drawing.bin_edges(TUNA)
 COUNTED = replace(LOOKS["direct"], name="The aged fish alone")
@@ -110,7 +111,7 @@ def _weighted_against_equal(medium: float, large: float) -> tuple[float, View]:
     weighted = _cvs(_design(medium, large))["alk"]
     sentence = (
         f"The key's CV goes from {equal[OLD]:.0%} to {weighted[OLD]:.0%} at age {OLD},"
-        f" and from {equal[4]:.0%} to {weighted[4]:.0%} at age 4."
+        f" and from {equal[SMALL]:.0%} to {weighted[SMALL]:.0%} at age {SMALL}."
     )
     curves = {Look("Equal weights", GHOST): equal, Look("Your weights", BLUE): weighted}
     plot = drawing.curves_plot("The key's precision", "", curves, drawing.cv_axis(0.45))
@@ -145,18 +146,18 @@ def _compare(measured: int, medium: float, large: float) -> Compared:
 
 
 def _two_cvs(compared: Compared) -> View:
-    key, known = compared.cv.loc[4, ["alk", "known-growth"]]
-    sentence = f"At age 4 the CV is {key:.0%} by the key, and {known:.0%} with known growth."
+    key, known = compared.cv.loc[SMALL, ["alk", "known-growth"]]
+    sentence = f"At age {SMALL} the CV is {key:.0%} by the key, and {known:.0%} with known growth."
     curves = drawing.by_method(compared.cv)
     plot = drawing.curves_plot("Precision", "", curves, drawing.cv_axis(0.45))
     return View(sentence, [plot], source="All three estimators have the same fish.")
 
 
 def _as_otoliths(compared: Compared) -> View:
-    key, known = compared.n_equivalent.loc[4, ["alk", "known-growth"]]
+    key, known = compared.n_equivalent.loc[SMALL, ["alk", "known-growth"]]
     sentence = (
-        f"At age 4 the key is worth {key:,.0f} random otoliths with no lengths, and known growth"
-        f" {known:,.0f}."
+        f"At age {SMALL} the key is worth {key:,.0f} random otoliths with no lengths, and known"
+        f" growth {known:,.0f}."
     )
     curves = drawing.by_method(compared.n_equivalent)
     level = (AGED, "Otoliths aged")
@@ -170,9 +171,9 @@ def _as_a_ratio(compared: Compared) -> View:
     known = compared.are["known-growth"]
     unknown = compared.are["unknown-growth"]
     sentence = (
-        f"The key's worth over known growth's is the ARE: {known[4]:.2f} at age 4, and"
-        f" {known[OLD]:.2f} at age {OLD}. Against unknown growth it is {unknown[4]:.2f} at"
-        " age 4."
+        f"The key's worth over known growth's is the ARE: {known[SMALL]:.2f} at age {SMALL}, and"
+        f" {known[OLD]:.2f} at age {OLD}. Against unknown growth it is {unknown[SMALL]:.2f} at"
+        f" age {SMALL}."
     )
     curves = drawing.by_method(compared.are.drop(columns="alk"))
     level = (1, "No better than the key")

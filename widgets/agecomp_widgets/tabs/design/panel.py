@@ -8,19 +8,21 @@ from typing import Any, NamedTuple
 from agecomp.design.api import plan
 from agecomp.design.appraisal import Appraisal, appraise, check_scenario, what_is_simulated
 from agecomp.design.comparison import compare_pins, is_same_setup, pinned
+from agecomp.design.plan_notes import ENOUGH_HAULS
 from agecomp.design.plan_result import Plan
 from agecomp.design.scenario import Scenario
 from agecomp.design.size_curves import size_grid
 from agecomp.errors import InputError
 from agecomp.export.save import csv_bytes
 from agecomp.files.tables import read_error_matrix, read_stock
+from agecomp.notes import Note
 from agecomp.options import refuse_both
 from agecomp.results import Result
 from agecomp.stock import Stock
 from agecomp.wording import on_screen
 from agecomp_widgets.controls.fields import Field, button, steps
 from agecomp_widgets.controls.form import Upload
-from agecomp_widgets.panel.alerts import Alert
+from agecomp_widgets.panel.alerts import Alert, Remedy
 from agecomp_widgets.panel.base import Panel
 from agecomp_widgets.panel.job import show_meanwhile
 from agecomp_widgets.panel.known_error import REMOVE_ERROR, SentError
@@ -407,6 +409,11 @@ class DesignPanel(Panel):
         is_a_plan = isinstance(self.result, Plan)
         shown = [alert for alert in super()._alerts() if is_a_plan or alert.kind == "serious"]
         return [*changes.question_about_error(self._settings), *shown]
+
+    def _remedies_for(self, note: Note) -> list[Remedy]:
+        if note.code == "plan-few-hauls":
+            return [Remedy("fix.hauls", "Plan more hauls", {"goal.hauls_bound": ENOUGH_HAULS})]
+        return super()._remedies_for(note)
 
     def _check(self, now: Appraisal) -> Result | None:
         """It runs only when asked for, and stays while nothing that it depends on changes."""
