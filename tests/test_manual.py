@@ -11,11 +11,11 @@ from agecomp_widgets import Dashboard
 from agecomp_widgets.assets import LESSONS
 from agecomp_widgets.dashboard import HELP_PAGES, TABS
 from lesson_steps import cells_of
-from page_examples import BLOCK, NUMBER, differences, with_fresh_output
+from page_examples import BLOCK, NUMBER, differences, run_command, with_fresh_output
 from pictures import WORDS, words_of
 from reference_pages import commands_page, every_command, public_things, python_page
 from source_tree import Cited, cited_functions, note_codes
-from support import ROOT
+from support import ROOT, reference
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
@@ -31,6 +31,13 @@ def text_of(page):
 def test_its_examples_run_and_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert differences(text_of(page), with_fresh_output(text_of(page))) == [], REFRESH
+
+
+def test_the_haddock_command_gives_the_notes_that_it_describes(monkeypatch):
+    monkeypatch.chdir(reference("data/port_haddock_samples.csv").parent)
+    [command] = re.findall(r"^agecomp landings port_haddock.*", text_of(DOCS / "landings.md"), re.M)
+    printed = " ".join(run_command(command).split())
+    assert all(f"trip {trip}" in printed for trip in (65, 193, 199))
 
 
 def test_only_rounding_is_forgiven():
