@@ -46,12 +46,21 @@ def _summary(draws: np.ndarray, names: list[str], truth: np.ndarray) -> None:
         )
 
 
-def _clustered(rng: np.random.Generator) -> list[np.ndarray]:
-    hauls = np.repeat(np.arange(60), 50)
-    age = draw_from_rows(rng.dirichlet(12 * TRUTH, 60)[hauls], rng)
+def _alike_hauls(
+    count: int, size: int, rng: np.random.Generator, error: agecomp.AgeingError | None = None
+) -> agecomp.Fish:
+    """So many hauls of `size` fish, with 10 aged from each."""
+    hauls = np.repeat(np.arange(count), size)
+    age = draw_from_rows(rng.dirichlet(12 * TRUTH, count)[hauls], rng)
     lengths = rng.normal(np.array(JAPAN.means)[age], np.array(JAPAN.sds)[age]).round()
-    read = np.where(np.arange(3000) % 50 < 10, age + 2, np.nan)
-    fish = agecomp.read_fish(pd.DataFrame({"haul": hauls, "length": lengths, "age": read}))
+    if error is not None:
+        age = draw_from_rows(error.matrix(JAPAN.ages)[age], rng)
+    read = np.where(np.arange(len(hauls)) % size < 10, age + JAPAN.ages[0], np.nan)
+    return agecomp.read_fish(pd.DataFrame({"haul": hauls, "length": lengths, "age": read}))
+
+
+def _clustered(rng: np.random.Generator) -> list[np.ndarray]:
+    fish = _alike_hauls(60, 50, rng)
     tables = []
     for method in ("alk", "unknown-growth"):
         for haul in (None, "haul"):
@@ -82,13 +91,8 @@ def hauls() -> None:
 
 
 def _clustered_and_misread(read_cv: float, rng: np.random.Generator) -> list[np.ndarray]:
-    hauls = np.repeat(np.arange(50), 40)
-    age = draw_from_rows(rng.dirichlet(12 * TRUTH, 50)[hauls], rng)
-    lengths = rng.normal(np.array(JAPAN.means)[age], np.array(JAPAN.sds)[age]).round()
     error = agecomp.RoundedNormal(read_cv)
-    readings = draw_from_rows(error.matrix(JAPAN.ages)[age], rng) + JAPAN.ages[0]
-    read = np.where(np.arange(2000) % 40 < 10, readings, np.nan)
-    fish = agecomp.read_fish(pd.DataFrame({"haul": hauls, "length": lengths, "age": read}))
+    fish = _alike_hauls(50, 40, rng, error)
     fits = [
         agecomp.estimate(fish, method, ageing_error=error, haul="haul", ages="2:17")
         for method in CORRECTING

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from agecomp_widgets import lesson_panel
 from agecomp_widgets.assets import NOTEBOOKS
 from agecomp_widgets.panel.view import table_html
+from panels import edit, press
 
 
 def cells_of(name):
@@ -42,13 +43,10 @@ def exercises_of(name):
 def make_move(panel, move):
     """Type into a control, as "aged=50", or press a button by its key. It must be on the screen."""
     key, _, typed = move.partition("=")
-    fields = {field.key: field for field in (*panel._fields(), *panel._bar_fields())}
-    if not typed:
-        panel._pressed(fields[key].key, [])
-    elif fields[key].kind == "tabs":
-        panel._edited(fields[key], typed)
+    if typed:
+        edit(panel, key, typed if key == "step" else float(typed))
     else:
-        panel._edited(fields[key], float(typed))
+        press(panel, key)
     assert panel.problem == "", move
 
 

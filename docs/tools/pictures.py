@@ -41,9 +41,7 @@ def draw_all(folder: Path) -> None:
             screen.tab(record.title, words.splitlines()[0])
             carried = PngInfo()
             carried.add_itxt(WORDS, words)
-            _settled(screen).quantize(COLOURS, Image.Quantize.FASTOCTREE).save(
-                folder / f"{record.page}.png", pnginfo=carried
-            )
+            _in_few_colours(_settled(screen)).save(folder / f"{record.page}.png", pnginfo=carried)
         screen.tab("Design", "reach a CV")
         _animate_the_slider(screen, folder / "slider.gif")
         _draw_a_lesson(screen, folder / "lesson.png")
@@ -51,6 +49,10 @@ def draw_all(folder: Path) -> None:
 
 def _shot(part: Any) -> Image.Image:
     return Image.open(io.BytesIO(part.screenshot())).convert("RGB")
+
+
+def _in_few_colours(picture: Image.Image) -> Image.Image:
+    return picture.quantize(COLOURS, Image.Quantize.FASTOCTREE)
 
 
 def _settled(screen: Screen) -> Image.Image:
@@ -81,7 +83,7 @@ def _animate_the_slider(screen: Screen, file: Path) -> None:
     size = (ANIMATION_WIDTH, round(height * ANIMATION_WIDTH / width))
     small = [frame.resize(size, Image.Resampling.LANCZOS) for frame in frames]
     # With one palette, a frame need hold only what has changed.
-    palette = small[-1].quantize(COLOURS, Image.Quantize.FASTOCTREE)
+    palette = _in_few_colours(small[-1])
     first, *rest = [frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in small]
     times = [REST_MS, *[FRAME_MS] * (DRAG - 1), REST_MS]
     first.save(file, save_all=True, append_images=rest, duration=times, loop=0, optimize=True)
@@ -94,4 +96,4 @@ def _draw_a_lesson(screen: Screen, file: Path) -> None:
     panel.get_by_role("tab").last.click()
     panel.scroll_into_view_if_needed()
     _settled(screen)
-    _shot(panel).quantize(COLOURS, Image.Quantize.FASTOCTREE).save(file)
+    _in_few_colours(_shot(panel)).save(file)

@@ -235,9 +235,9 @@ def bin_width(stock: Stock, design: Design) -> float:
     return width
 
 
-def bin_edges(stock: Stock, width: float) -> Floats:
-    """The multiples of the width that take in all but the rarest lengths."""
-    shortest, longest = length_span(stock, 5.5)
+def bin_edges(stock: Stock, width: float, reach: float = 5.5) -> Floats:
+    """The multiples of the width that take in every length within `reach` SDs of a mean."""
+    shortest, longest = length_span(stock, reach)
     return np.arange(np.floor(shortest / width), np.ceil(longest / width) + 1) * width
 
 

@@ -3,9 +3,10 @@
 from importlib import import_module
 
 from agecomp.errors import check_choice
+from agecomp_widgets.assets import LESSONS
 from agecomp_widgets.panel.base import Panel
 
-TOPICS = ("keys", "lengths", "ageing-error", "hauls", "landings", "budget", "weights")
+TOPICS = tuple(name.split("-", 2)[2] for name in LESSONS)  # What follows "lesson-1-".
 
 
 def lesson_panel(topic: str, part: str) -> Panel:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from agecomp.arrays import Floats
-from agecomp.stock import Stock, length_span
+from agecomp.design.design import bin_edges
+from agecomp.stock import Stock
 from agecomp_widgets.charts.plot import (
     BLUE,
     GREY,
@@ -27,10 +28,8 @@ FISH = Axis("Fish")
 WHISKERS = "Whiskers are 95% intervals."
 
 
-def bin_edges(stock: Stock, width: float = BIN_WIDTH) -> Floats:
-    """Wide enough for any sample of the stock."""
-    low, high = length_span(stock, 4)
-    return width * np.arange(max(low, 0) // width, high // width + 2)
+def edges_to_draw(stock: Stock, width: float = BIN_WIDTH) -> Floats:
+    return bin_edges(stock, width, reach=4)
 
 
 def length_axis(edges: Floats) -> Axis:
@@ -58,14 +57,12 @@ def measured_and_aged(fish: pd.DataFrame, edges: Floats) -> list[Series]:
     ]
 
 
-def length_plot(
-    title: str, help: str, edges: Floats, series: Sequence[Series], key: str = "lengths"
-) -> Plot:
-    return Plot(key, title, help, length_axis(edges), FISH, series)
+def length_plot(title: str, edges: Floats, series: Sequence[Series], key: str = "lengths") -> Plot:
+    return Plot(key, title, "", length_axis(edges), FISH, series)
 
 
 def composition_plot(
-    title: str, stock: Stock, tables: Mapping[Look, pd.DataFrame], top: float, key: str = "ages"
+    title: str, stock: Stock, tables: Mapping[Look, pd.DataFrame], top: float
 ) -> Plot:
     """The true shares as bars, and each estimate's with its whiskers."""
     ages, across = age_axis(list(stock.table["age"]))
@@ -75,12 +72,11 @@ def composition_plot(
         limits = table["lower"], table["upper"]
         series.append(Series("points", look, places, table["proportion"], *limits))
     upward = Axis("Share of the catch", (0, top), percent=True)
-    return Plot(key, title, WHISKERS if tables else "", across, upward, series)
+    return Plot("ages", title, WHISKERS if tables else "", across, upward, series)
 
 
 def curves_plot(
     title: str,
-    help: str,
     curves: Mapping[Look, pd.Series],
     upward: Axis,
     level: tuple[float, str] | None = None,
@@ -90,7 +86,7 @@ def curves_plot(
     series = [Series("curve", look, ages, values) for look, values in curves.items()]
     if level is not None:
         series.append(rule(across.span, *level))
-    return Plot("curves", title, help, across, upward, series)
+    return Plot("curves", title, "", across, upward, series)
 
 
 def by_method(table: pd.DataFrame) -> dict[Look, pd.Series]:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
+from agecomp.design.trial import root_mean_square
 from agecomp.progress import report
 from agecomp_widgets.charts.plot import BLUE, RED, Axis, Look, Plot, Series, rule
 from agecomp_widgets.controls.fields import Field, button
@@ -124,8 +124,7 @@ def _marks(table: pd.DataFrame, truth: float, across: Axis) -> list[Series]:
 def _summary(ways: Mapping[Any, pd.DataFrame], truth: float, upward: Axis) -> Table:
     rows = []
     for way, own in ways.items():
-        # The root mean squared error, which counts both noise and bias.
-        typical_error = np.sqrt(((own["value"] - truth) ** 2).mean()) / truth
+        typical_error, _ = root_mean_square(own["value"].to_numpy() / truth - 1)
         rows.append((way, truth, own["value"].mean(), float(typical_error)))
     frame = pd.DataFrame(rows, columns=["way", "truth", "average estimate", "typical error"])
     percent = ["typical error"]

@@ -1,6 +1,5 @@
 """Predict, then look: nothing is worked out until the learner has typed a guess."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -57,7 +56,7 @@ class Prediction(LessonPanel):
 
     def _change(self, key: str, value: Any) -> None:
         if key == "guess" and value is not None:
-            check_number(value, "Your guess", key, high=math.inf)
+            check_number(value, "Your guess", key)
         super()._change(key, value)
 
     def _act(self, key: str, files: list[Upload]) -> None:

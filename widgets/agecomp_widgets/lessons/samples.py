@@ -39,6 +39,7 @@ COD = Stock.from_curves(
     plus=False,
 )
 TUNA = agecomp.examples.stock("sbt-japan")
+COMMON_AGES = range(3, 10)  # The tuna's single ages that each have 5% of the catch or more.
 
 
 def with_year_class(stock: Stock, age: int, strength: float) -> Stock:

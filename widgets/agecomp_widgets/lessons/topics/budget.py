@@ -1,7 +1,7 @@
 """Lesson 6: design a programme on a budget."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ from agecomp_widgets.lessons.pile import Drawn, Pile
 from agecomp_widgets.lessons.prediction import Prediction, Question
 from agecomp_widgets.lessons.samples import (
     BIN_WIDTH,
+    COMMON_AGES,
     TUNA,
     at_age,
     by_age,
@@ -29,7 +30,6 @@ BUDGET = 12_000
 COSTS = Costs(otolith=10, read=8, length=0.5)
 READ_CV = 0.08
 TARGET = (0.25, "Target")
-COMMON_AGES = range(3, 10)  # Each has 5% of the catch or more.
 WATCHED_AGE = 6
 ON_LENGTHS = Slider(
     "Spent on lengths", [0.03, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8], 0.5, percent=True
@@ -52,7 +52,7 @@ def _cvs(design: Design, error: float = READ_CV) -> pd.Series:
 
 def _cv_plot(cvs: pd.Series) -> Plot:
     curves = {LOOKS["stabilised"]: cvs}
-    return drawing.curves_plot("The CV at each age", "", curves, drawing.cv_axis(0.5), TARGET)
+    return drawing.curves_plot("The CV at each age", curves, drawing.cv_axis(0.5), TARGET)
 
 
 # See the mechanism.
@@ -93,15 +93,19 @@ def _find_the_worst(split: Split) -> View:
     return View(sentence, [_money_plot(split.design), _cv_plot(cvs)], source=more)
 
 
-def _try_every_split(split: Split) -> View:
+@cache
+def _worst_cvs() -> pd.DataFrame:
+    """Shares spent on lengths × readers. No slider changes these."""
     shares = ON_LENGTHS.stops
-    worst = pd.DataFrame(
-        {
-            readers: [_cvs(_bought(share, int(readers))).max() for share in shares]
-            for readers in READERS.stops
-        },
-        shares,
-    )
+    by_readers = {
+        readers: [_cvs(_bought(share, int(readers))).max() for share in shares]
+        for readers in READERS.stops
+    }
+    return pd.DataFrame(by_readers, shares)
+
+
+def _try_every_split(split: Split) -> View:
+    worst = _worst_cvs()
     share, readers = worst.stack().idxmin()
     own = _cvs(split.design).max()
     sentence = (
@@ -109,7 +113,7 @@ def _try_every_split(split: Split) -> View:
         f" with {readers} readers and {share:.0%} spent on lengths."
     )
     series = [
-        Series("curve", nth_look(f"J = {readers}", place), shares, worst[readers], weight=0.7)
+        Series("curve", nth_look(f"J = {readers}", place), worst.index, worst[readers], weight=0.7)
         for place, readers in enumerate(worst)
     ]
     series.append(

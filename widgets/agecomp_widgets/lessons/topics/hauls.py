@@ -20,7 +20,7 @@ from agecomp_widgets.lessons.sliders import Slider
 from agecomp_widgets.lessons.walk import Walk
 from agecomp_widgets.panel.view import View
 
-EDGES = drawing.bin_edges(COD)
+EDGES = drawing.edges_to_draw(COD)
 HAULS_SHOWN = 10
 AGED = 400
 WATCHED_AGE = 2
@@ -176,7 +176,7 @@ def decision() -> Decision:
     }
     choices = [Choice(label, partial(_replayed, survey, rule)) for label, rule in rules.items()]
     question = "A survey of 120 hauls must halve its otoliths."
-    uncut = _replayed(survey, {"keep": 1})
+    uncut = agecomp.expand_survey(*survey).parameters["mwcv"]
     how = (
         "Each rule is replayed 500 times on one simulated survey's own hauls."
         f" With no cut, the figure is {uncut:.1%}."

@@ -1,5 +1,6 @@
 """Lesson 1: what an age-length key does."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -46,7 +47,7 @@ from agecomp_widgets.panel.view import Table, View
 MEASURED = 2000
 AGED_LAST_YEAR = 1000
 STRONG_AGE = 5
-EDGES = drawing.bin_edges(COD)
+EDGES = drawing.edges_to_draw(COD)
 OWN_KEY = Look("This year's key", BLUE)
 OLD_KEY = Look("Last year's key", ORANGE, "diamond")
 STRENGTH = Slider("Its strength", [0.25, 0.5, 1, 1.5, 2, 3, 4], 3, "Times the usual number.")
@@ -61,14 +62,15 @@ class Worked:
 
     fish: pd.DataFrame
     estimate: Composition
-    measured: pd.Series
-    aged: pd.DataFrame
-    key: pd.DataFrame
     followed: int  # The lower edge of one bin.
 
     @property
+    def measured(self) -> pd.Series:
+        return self.estimate.lengths.set_index("length")["observed"]
+
+    @property
     def raised(self) -> pd.DataFrame:
-        return self.key.mul(self.measured, axis=0)
+        return self.estimate.key.mul(self.measured, axis=0)
 
     @property
     def bin_name(self) -> str:
@@ -79,10 +81,8 @@ def _work_through(aged: int, length: int) -> Worked:
     # The same fish at any number of otoliths, so that the key is seen to fill in.
     fish = sample_of(COD, Design(MEASURED, MEASURED), USUAL_SEED)
     fish.loc[aged:, "age"] = np.nan
-    estimate = fit(fish, COD)
-    measured = estimate.lengths.set_index("length")["observed"]
     followed = length - length % BIN_WIDTH
-    return Worked(fish, estimate, measured, estimate.aged, estimate.key, followed)
+    return Worked(fish, fit(fish, COD), followed)
 
 
 def _measure(worked: Worked) -> View:
@@ -94,22 +94,22 @@ def _measure(worked: Worked) -> View:
         worked.followed + np.array([0, BIN_WIDTH]),
         np.array([in_bin]),
     )
-    plot = drawing.length_plot("The length histogram", "", EDGES, [every_bin, one_bin])
+    plot = drawing.length_plot("The length histogram", EDGES, [every_bin, one_bin])
     return View(sentence, [plot], source="No fish has an age yet.")
 
 
 def _age_some(worked: Worked) -> View:
-    aged = worked.aged.to_numpy().sum()
-    in_bin = worked.aged.loc[worked.followed].sum()
+    aged = worked.estimate.aged.to_numpy().sum()
+    in_bin = worked.estimate.aged.loc[worked.followed].sum()
     sentence = f"We age {aged:.0f} of them at random, and {in_bin:.0f} are from {worked.bin_name}."
     bars = drawing.measured_and_aged(worked.fish, EDGES)
-    plots = [drawing.length_plot("The length histogram", "", EDGES, bars), _aged_plot(worked)]
+    plots = [drawing.length_plot("The length histogram", EDGES, bars), _aged_plot(worked)]
     more = "In Excel, the second chart would be a pivot table of length by age."
     return View(sentence, plots, [_bin_table(worked, columns=2)], source=more)
 
 
 def _make_the_key(worked: Worked) -> View:
-    is_empty = (worked.aged.sum(axis=1) == 0) & (worked.measured > 0)
+    is_empty = (worked.estimate.aged.sum(axis=1) == 0) & (worked.measured > 0)
     sentence = (
         "The key is each bin's aged fish, as shares."
         f" Bins with fish but no ages: {is_empty.sum()} of {(worked.measured > 0).sum()}."
@@ -135,7 +135,7 @@ def _raise(worked: Worked) -> View:
 
 
 def _aged_plot(worked: Worked) -> Plot:
-    counts = worked.aged.stack()
+    counts = worked.estimate.aged.stack()
     counts = counts[counts > 0]
     bins, ages = (counts.index.get_level_values(level).to_numpy(float) for level in (0, 1))
     tips = [f"From {low:.0f} cm, age {age}: {fish:.0f}" for (low, age), fish in counts.items()]
@@ -147,7 +147,7 @@ def _aged_plot(worked: Worked) -> Plot:
 
 
 def _key_plot(worked: Worked) -> Plot:
-    seen = worked.key[worked.aged.sum(axis=1) > 0]
+    seen = worked.estimate.key[worked.estimate.aged.sum(axis=1) > 0]
     cells = heat(
         seen.index + BIN_WIDTH / 2,
         COD.ages,
@@ -169,12 +169,16 @@ def _raised_plot(worked: Worked) -> Plot:
         top = tops[age].to_numpy()
         look = nth_look(f"Age {age}", place)
         bars.append(drawing.length_bars(look, EDGES, top, top - raised[age].to_numpy()))
-    return drawing.length_plot("The lengths, shared out", "", EDGES, bars, key="raised")
+    return drawing.length_plot("The lengths, shared out", EDGES, bars, key="raised")
 
 
 def _bin_table(worked: Worked, columns: int) -> Table:
     """The bin that is followed, with as many columns as have been worked out so far."""
-    parts = {"fish aged": worked.aged, "share": worked.key, "measured × share": worked.raised}
+    parts = {
+        "fish aged": worked.estimate.aged,
+        "share": worked.estimate.key,
+        "measured × share": worked.raised,
+    }
     frame = pd.DataFrame({name: table.loc[worked.followed] for name, table in parts.items()})
     frame = frame[frame["share"] > 0].round({"measured × share": 0})
     frame = frame.rename_axis("age").reset_index()
@@ -269,11 +273,9 @@ def decision() -> Decision:
         last_year = _last_years_otoliths(seed)[["length", "age"]]
         return fit(sample, stock, "combined", key=last_year, bootstrap=0)
 
-    ways = {
-        f"Use last year's key, of {AGED_LAST_YEAR:,} otoliths": lambda seed: _by_old_key(
-            stock, seed
-        ),
-        f"Make a new key from the {aged}": lambda seed: _by_own_key(stock, aged, seed),
+    ways: dict[str, Callable[[int], Composition]] = {
+        f"Use last year's key, of {AGED_LAST_YEAR:,} otoliths": partial(_by_old_key, stock),
+        f"Make a new key from the {aged}": partial(_by_own_key, stock, aged),
         "Use both years, in a combined key": combined,
     }
     choices = [Choice(label, partial(misplaced, stock, way)) for label, way in ways.items()]

@@ -31,7 +31,7 @@ from agecomp_widgets.lessons.sliders import Slider
 from agecomp_widgets.lessons.walk import Walk
 from agecomp_widgets.panel.view import View
 
-EDGES = drawing.bin_edges(COD)
+EDGES = drawing.edges_to_draw(COD)
 TRIPS = 16
 MEASURED = 60  # In each trip.
 AGED = 15
@@ -102,7 +102,7 @@ def _one_sample(sampled: Sampled) -> View:
     weight = sampled.weights["sample_weight"].iloc[sampled.followed]
     sentence = f"We measure {MEASURED} fish from one trip, and they weigh {weight:,.0f} kg."
     bars = drawing.length_bars(drawing.MEASURED, EDGES, sampled.measured[sampled.followed])
-    plot = drawing.length_plot("One trip's sample", "", EDGES, [bars])
+    plot = drawing.length_plot("One trip's sample", EDGES, [bars])
     return View(sentence, [plot], source=f"We also take otoliths from {AGED} of them.")
 
 
@@ -117,7 +117,7 @@ def _one_trip(sampled: Sampled) -> View:
         drawing.length_bars(Look("Landed", ORANGE), EDGES, sampled.landed[trip]),
         drawing.length_bars(drawing.MEASURED, EDGES, sampled.measured[trip]),
     ]
-    plot = drawing.length_plot("One trip's landing", "", EDGES, series)
+    plot = drawing.length_plot("One trip's landing", EDGES, series)
     return View(sentence, [plot], source="That is its landed weight over its sample's weight.")
 
 
@@ -136,7 +136,7 @@ def _all_trips(sampled: Sampled) -> View:
         ),
         drawing.length_bars(Look("From this trip", ORANGE), EDGES, raised[sampled.followed]),
     ]
-    plot = drawing.length_plot("The port's landings", "", EDGES, series)
+    plot = drawing.length_plot("The port's landings", EDGES, series)
     more = f"That makes {raised.sum():,.0f} fish, each with a length."
     return View(sentence, [plot], source=more)
 
@@ -191,7 +191,7 @@ def _more_sampling(trips: float, lengths: float, otoliths: float) -> tuple[float
         f" and from {before[OLD]:.0%} to {after[OLD]:.0%} at age {OLD}."
     )
     curves = {Look("As now", GHOST): before, Look("As the sliders say", BLUE): after}
-    plot = drawing.curves_plot("Precision of the numbers landed", "", curves, drawing.cv_axis(0.7))
+    plot = drawing.curves_plot("Precision of the numbers landed", curves, drawing.cv_axis(0.7))
     return after[YOUNG], View(sentence, [plot])
 
 

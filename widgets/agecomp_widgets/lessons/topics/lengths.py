@@ -34,7 +34,7 @@ from agecomp_widgets.lessons.sliders import Slider
 from agecomp_widgets.lessons.walk import Walk
 from agecomp_widgets.panel.view import View
 
-EDGES = drawing.bin_edges(COD, width=2)
+EDGES = drawing.edges_to_draw(COD, width=2)
 YOUNG = 4  # Ages of the tuna.
 OLD = 9
 WATCHED_AGE = 2  # Of the cod.
@@ -76,7 +76,7 @@ def _histogram(sample: Lengths, title: str, shares: Floats | None = None) -> Plo
             look = nth_look(f"Age {age}", place)
             series.append(Series("line", look, lengths, bells[:, place], weight=0.8))
         series.append(Series("line", Look("Sum", DARK), lengths, bells.sum(axis=1), dash="dashed"))
-    return drawing.length_plot(title, "", EDGES, series)
+    return drawing.length_plot(title, EDGES, series)
 
 
 def _see_the_bumps(sample: Lengths) -> View:
@@ -133,7 +133,7 @@ def _three_estimators(aged: int, measured: int, spread: float) -> tuple[float, V
         f" growth. At age {OLD} it is {key[OLD]:.0%} and {known[OLD]:.0%}."
     )
     curves = drawing.by_method(cvs)
-    plot = drawing.curves_plot("Precision at each age", "", curves, drawing.cv_axis(0.4))
+    plot = drawing.curves_plot("Precision at each age", curves, drawing.cv_axis(0.4))
     return key[YOUNG], View(sentence, [plot])
 
 

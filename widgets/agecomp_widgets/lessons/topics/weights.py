@@ -15,6 +15,7 @@ from agecomp_widgets.lessons.pile import Drawn, Pile
 from agecomp_widgets.lessons.prediction import Prediction, Question
 from agecomp_widgets.lessons.samples import (
     BIN_WIDTH,
+    COMMON_AGES,
     TUNA,
     at_age,
     by_age,
@@ -28,11 +29,10 @@ from agecomp_widgets.panel.view import View
 AGED = 200
 MEASURED = 1000
 CLASS_STARTS = (120.0, 130.0)  # In cm. These classes, and the weights 1:5:10, are the paper's.
-COMMON_AGES = range(3, 10)  # Each has 5% of the catch or more.
 YOUNG = 3
 SMALL = 4  # The age that loses most when big fish are favoured.
 OLD = 9
-EDGES = drawing.bin_edges(TUNA)
+EDGES = drawing.edges_to_draw(TUNA)
 COUNTED = replace(LOOKS["direct"], name="The aged fish alone")
 WEIGHT_STOPS = [1, 1.5, 2, 3, 5, 7, 10, 15]
 WEIGHTS = {
@@ -69,7 +69,7 @@ def _choose(fish: pd.DataFrame) -> View:
     across = drawing.length_axis(EDGES)
     upward = Axis("Share aged", (0, 1), percent=True)
     plots = [
-        drawing.length_plot("The length histogram", "", EDGES, bars),
+        drawing.length_plot("The length histogram", EDGES, bars),
         Plot(
             "rates",
             "Each fish's chance",
@@ -114,7 +114,7 @@ def _weighted_against_equal(medium: float, large: float) -> tuple[float, View]:
         f" and from {equal[SMALL]:.0%} to {weighted[SMALL]:.0%} at age {SMALL}."
     )
     curves = {Look("Equal weights", GHOST): equal, Look("Your weights", BLUE): weighted}
-    plot = drawing.curves_plot("The key's precision", "", curves, drawing.cv_axis(0.45))
+    plot = drawing.curves_plot("The key's precision", curves, drawing.cv_axis(0.45))
     return weighted[OLD], View(sentence, [plot])
 
 
@@ -149,7 +149,7 @@ def _two_cvs(compared: Compared) -> View:
     key, known = compared.cv.loc[SMALL, ["alk", "known-growth"]]
     sentence = f"At age {SMALL} the CV is {key:.0%} by the key, and {known:.0%} with known growth."
     curves = drawing.by_method(compared.cv)
-    plot = drawing.curves_plot("Precision", "", curves, drawing.cv_axis(0.45))
+    plot = drawing.curves_plot("Precision", curves, drawing.cv_axis(0.45))
     return View(sentence, [plot], source="All three estimators have the same fish.")
 
 
@@ -161,7 +161,7 @@ def _as_otoliths(compared: Compared) -> View:
     )
     curves = drawing.by_method(compared.n_equivalent)
     level = (AGED, "Otoliths aged")
-    plot = drawing.curves_plot("Equivalent sample size", "", curves, Axis("Otoliths"), level)
+    plot = drawing.curves_plot("Equivalent sample size", curves, Axis("Otoliths"), level)
     return View(
         sentence, [plot], source="All that lies above the dashed line came from the lengths."
     )
@@ -177,7 +177,7 @@ def _as_a_ratio(compared: Compared) -> View:
     )
     curves = drawing.by_method(compared.are.drop(columns="alk"))
     level = (1, "No better than the key")
-    plot = drawing.curves_plot("The key's efficiency", "", curves, Axis("ARE", (0, 1.1)), level)
+    plot = drawing.curves_plot("The key's efficiency", curves, Axis("ARE", (0, 1.1)), level)
     return View(sentence, [plot], source="The lower it is, the more the key wastes.")
 
 

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from agecomp.ageing.as_read import error_of_first_readings
+from agecomp.ages import NOT_READ
 from agecomp.composition.result import Composition
 from agecomp.design.design import MOST_FISH
 from agecomp.errors import InputError
-from agecomp.fish import NOT_READ, Fish
+from agecomp.fish import Fish
 from agecomp.limits import MOST_DESIGN_READERS
 from agecomp.options import BY, HAUL, READER_CORRELATION, SECOND_AGE
 from agecomp_widgets.panel.known_error import SentError
