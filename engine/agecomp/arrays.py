@@ -67,6 +67,21 @@ def run_starts(*columns: NDArray[Any]) -> Ints:
     return np.flatnonzero(changed)
 
 
+def as_run(places: Ints) -> Ints | slice:
+    """Places that follow one another as a slice, which indexes an array far sooner."""
+    listed = places.tolist()
+    if listed and listed == list(range(listed[0], listed[-1] + 1)):
+        return slice(listed[0], listed[-1] + 1)
+    return places
+
+
+def square_of(places: Ints | slice) -> tuple[Ints | slice, Ints | slice]:
+    """An index of these rows and the same columns."""
+    if isinstance(places, slice):
+        return places, places
+    return places[:, None], places
+
+
 def multinomial_covariance(proportions: Floats) -> Floats:
     """diag(p) − pp′, for each set of proportions on the last axis."""
     column = proportions[..., :, None]

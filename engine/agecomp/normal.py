@@ -6,7 +6,7 @@ Length at age and rounded-normal ageing error are both this.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr
 
 from agecomp.arrays import Floats
 
@@ -14,11 +14,13 @@ LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 # Stands in for an open end: finite, so that 0 × z is 0, and beyond any real score.
 FAR = 1e6
 NEAR_THE_END = -0.9
+REMOTE = -35.0  # Not far below this score, Φ underflows.
+SKEWNESS_STEP = 1e-4
 
 
 def scores(edges: Floats, mean: Floats, sd: Floats) -> Floats:
     """Standard scores, with an open end as a finite one."""
-    return np.where(np.isinf(edges), np.sign(edges) * FAR, (edges - mean) / sd)
+    return np.minimum(np.maximum((edges - mean) / sd, -FAR), FAR)
 
 
 def unskewed(standard: Floats, skewness: Floats) -> Floats:
@@ -26,24 +28,38 @@ def unskewed(standard: Floats, skewness: Floats) -> Floats:
 
     With r the lognormal's CV, its skewness is 3r + r³, and 1 + rz is its value over its mean.
     """
+    normal_scores, _, _ = _unskewing(standard, skewness)
+    return normal_scores
+
+
+def _unskewing(standard: Floats, skewness: Floats) -> tuple[Floats, Floats, Floats]:
+    """`unskewed`, with its first and second derivatives by the standard scores."""
     r = 2 * np.sinh(np.arcsinh(skewness / 2) / 3)
     r = np.where(np.abs(r) < 1e-12, 1e-12, r)  # At 0 the formula is 0/0, and its limit is z.
     log_variance = np.log1p(r**2)
+    log_sd = np.sign(r) * np.sqrt(log_variance)
     above_mean = r * standard
     # The lognormal has an end. Near it the log runs on straight, so that no length is impossible.
     inside = np.maximum(above_mean, NEAR_THE_END)
     logs = np.log1p(inside) + (above_mean - inside) / (1 + NEAR_THE_END)
-    return (logs + log_variance / 2) / (np.sign(r) * np.sqrt(log_variance))
+    log_rate = r / (1 + inside)
+    rate = log_rate / log_sd
+    bend = -log_rate * rate * (above_mean > NEAR_THE_END)
+    return (logs + log_variance / 2) / log_sd, rate, bend
 
 
 def log_interval(low: Floats, high: Floats) -> Floats:
     """log(Φ(high) − Φ(low)) for standard scores."""
     # Φ rounds to 1 in the upper tail, so an interval there is mirrored into the lower.
-    upper_tail = low + high > 0
-    log_larger = log_ndtr(np.where(upper_tail, -low, high))
-    log_smaller = log_ndtr(np.where(upper_tail, -high, low))
-    share_of_larger = -np.expm1(log_smaller - log_larger)
-    return log_larger + np.log(np.maximum(share_of_larger, 1e-300))
+    nearer = np.minimum(high, -low)
+    further = np.minimum(low, -high)
+    logs = np.log(np.maximum(ndtr(nearer) - ndtr(further), 1e-300))
+    is_remote = nearer < REMOTE
+    if is_remote.any():
+        log_larger = log_ndtr(nearer[is_remote])
+        share_of_larger = -np.expm1(log_ndtr(further[is_remote]) - log_larger)
+        logs[is_remote] = log_larger + np.log(np.maximum(share_of_larger, 1e-300))
+    return logs
 
 
 def normal_logs(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> Floats:
@@ -65,6 +81,11 @@ class LogChance(NamedTuple):
     first: Floats  # Intervals × ages × 2.
     second: Floats  # Intervals × ages × 2 × 2.
 
+    @classmethod
+    def of_stacked(cls, value: Floats, first: Floats, second: Floats) -> "LogChance":
+        """From derivatives whose short axes come first, with which arithmetic is far quicker."""
+        return cls(value, first.transpose(1, 2, 0), second.transpose(2, 3, 0, 1))
+
 
 def interval_derivatives(low: Floats, high: Floats, sd: Floats) -> LogChance:
     """For intervals given as standard scores (intervals × ages), and each age's SD.
@@ -74,22 +95,65 @@ def interval_derivatives(low: Floats, high: Floats, sd: Floats) -> LogChance:
     """
     log_chance = log_interval(low, high)
     # Term k is (low^k φ(low) − high^k φ(high)) / chance, as in a truncated Normal's moments.
-    at_low = _density_over_chance(low, log_chance)
-    at_high = _density_over_chance(high, log_chance)
-    terms = []
-    for _ in range(4):
-        terms.append(at_low - at_high)
-        at_low = at_low * low
-        at_high = at_high * high
-    first = np.stack([terms[0], terms[1]], axis=-1) / sd[:, None]
+    ends = np.array([low, high])
+    at_ends = _density_over_chance(ends, log_chance)
+    terms = [at_ends[0] - at_ends[1]]
+    for _ in range(3):
+        at_ends *= ends
+        terms.append(at_ends[0] - at_ends[1])
     by_mean_twice = terms[1] - terms[0] ** 2
-    by_mean_and_sd = terms[2] - terms[0] - terms[0] * terms[1]
-    by_sd_twice = terms[3] - 2 * terms[1] - terms[1] ** 2
-    second = np.stack([by_mean_twice, by_mean_and_sd, by_mean_and_sd, by_sd_twice], axis=-1)
-    second = second / sd[:, None] ** 2
-    return LogChance(log_chance, first, second.reshape(*low.shape, 2, 2))
+    by_mean_and_sd = terms[2] - terms[0] * (1 + terms[1])
+    by_sd_twice = terms[3] - terms[1] * (2 + terms[1])
+    first = np.array(terms[:2]) / sd
+    second = np.array([[by_mean_twice, by_mean_and_sd], [by_mean_and_sd, by_sd_twice]]) / sd**2
+    return LogChance.of_stacked(log_chance, first, second)
+
+
+def skewed_derivatives(low: Floats, high: Floats, sd: Floats, skewness: Floats) -> LogChance:
+    """The same under `unskewed`, with derivatives by the skewness last.
+
+    Each end of an interval has a Normal score u, and the chance is Φ(u) at one less that at the
+    other. Only u's own derivatives by the skewness are taken by differences.
+    """
+    z = np.array([low, high])
+    nudges = SKEWNESS_STEP * np.array([-1, 0, 1]).reshape(3, 1, 1, 1)
+    (u_below, u, u_above), (rate_below, rate, rate_above), bend = _unskewing(z, skewness + nudges)
+    by_skewness = (u_above - u_below) / (2 * SKEWNESS_STEP)
+    by_skewness_twice = (u_above + u_below - 2 * u) / SKEWNESS_STEP**2
+    rate_by_skewness = (rate_above - rate_below) / (2 * SKEWNESS_STEP)
+
+    # z falls by 1 / SD as the mean rises, and by z / SD as the SD does.
+    by_mean = -rate / sd
+    by_mean_twice = bend[1] / sd**2
+    by_mean_and_sd = z * by_mean_twice + rate / sd**2
+    by_sd_twice = z * (by_mean_and_sd + rate / sd**2)
+    by_mean_and_skewness = -rate_by_skewness / sd
+    u_first = [by_mean, z * by_mean, by_skewness]
+    u_second = {
+        (0, 0): by_mean_twice,
+        (0, 1): by_mean_and_sd,
+        (1, 1): by_sd_twice,
+        (0, 2): by_mean_and_skewness,
+        (1, 2): z * by_mean_and_skewness,
+        (2, 2): by_skewness_twice,
+    }
+
+    log_chance = log_interval(*u)
+    density = _density_over_chance(u, log_chance)
+
+    def across(values: Floats) -> Floats:
+        at_low, at_high = density * values
+        return at_high - at_low
+
+    first = np.array([across(slope) for slope in u_first])
+    second = np.empty((3, *first.shape))
+    for (one, other), u_bend in u_second.items():
+        of_chance = across(u_bend - u * u_first[one] * u_first[other])
+        second[one, other] = second[other, one] = of_chance - first[one] * first[other]
+    return LogChance.of_stacked(log_chance, first, second)
 
 
 def _density_over_chance(score: Floats, log_chance: Floats) -> Floats:
-    """Capped, so that an interval of no width does not overflow."""
-    return np.exp(np.minimum(-0.5 * score**2 - LOG_ROOT_TWO_PI - log_chance, 50))
+    """Capped, so that an interval of no width does not overflow. Underflow would be slow."""
+    logs = -0.5 * score**2 - (LOG_ROOT_TWO_PI + log_chance)
+    return np.exp(np.maximum(np.minimum(logs, 50), -200))

@@ -36,15 +36,22 @@ def redraw(counts: Floats, rng: np.random.Generator) -> Floats:
     return redrawing(counts)(rng)
 
 
-def redrawing(counts: Floats) -> Task[Floats]:
-    """`redraw`, made ready for many replicates."""
+def redraw_many(counts: Floats, replicates: int, rng: np.random.Generator) -> Floats:
+    """`redraw`, as replicates × counts."""
+    return redrawing(counts, replicates)(rng)
+
+
+def redrawing(counts: Floats, at_once: int | None = None) -> Task[Floats]:
+    """`redraw`, made ready for many replicates. Each call may give a row for several."""
     total = counts.sum()
     draws = max(round(total) - 1, 1)
-    return partial(_scaled_draws, draws, counts / total, total / draws)
+    return partial(_scaled_draws, draws, counts / total, total / draws, at_once)
 
 
-def _scaled_draws(draws: int, chances: Floats, scale: float, rng: np.random.Generator) -> Floats:
-    return rng.multinomial(draws, chances) * scale
+def _scaled_draws(
+    draws: int, chances: Floats, scale: float, at_once: int | None, rng: np.random.Generator
+) -> Floats:
+    return rng.multinomial(draws, chances, at_once) * scale
 
 
 def redraw_within(strata: Ints, rng: np.random.Generator) -> Floats:

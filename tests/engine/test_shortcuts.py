@@ -17,7 +17,8 @@ from agecomp.composition.interval_limits import with_limits
 from agecomp.composition.request import Request
 from agecomp.design.simulate import measuring_step, tallied
 from agecomp.files.tables import read_growth
-from agecomp.likelihood.simplex import BOOTSTRAP_PRECISION, mixture_proportions
+from agecomp.likelihood.quick_simplex import quick_proportions
+from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.likelihood.steps import Parabola
 
 JAPAN = agecomp.examples.stock("sbt-japan")
@@ -48,7 +49,7 @@ def test_bins_solved_together_equal_each_solved_alone(seed, has_one_kernel):
     kernel = rng.random((1 if has_one_kernel else 3, 60, 5)) ** 6
     kernel /= kernel.max(axis=-1, keepdims=True)
     counts = rng.poisson(2.0, (3, 60)).astype(float)
-    keys = bin_keys(kernel[0] if has_one_kernel else kernel, counts, bin_of, 7, BOOTSTRAP_PRECISION)
+    keys = bin_keys(kernel[0] if has_one_kernel else kernel, counts, bin_of, 7, quick_proportions)
     assert not keys[:, 6].any()
     for number in np.unique(bin_of):
         own = bin_of == number

@@ -1,17 +1,21 @@
 """Estimate the age composition of a catch. Only this module of the package reads files."""
 
+from itertools import compress
+
+import numpy as np
 import pandas as pd
 
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing_error import AgeingError
-from agecomp.ages import AgeGroups
+from agecomp.ages import NOT_READ, AgeGroups
 from agecomp.composition.analysis import analyse
 from agecomp.composition.estimators import ESTIMATORS, METHOD
 from agecomp.composition.request import Request
 from agecomp.composition.result import Composition
 from agecomp.errors import check_choice
-from agecomp.files.fish_file import as_fish, read_fish
+from agecomp.files.fish_file import as_fish
 from agecomp.files.options import FileOptions
+from agecomp.files.sheet import Sheet
 from agecomp.files.source import Source
 from agecomp.files.tables import read_growth, read_selectivity
 from agecomp.fish import Fish
@@ -198,9 +202,20 @@ def estimate(
 
 
 def read_simulated(sample: pd.DataFrame, readers: list[str]) -> Fish:
-    """A simulated sample is read just as a user's table would be."""
-    one_unit = FileOptions(length_unit="cm")  # Naming any unit stops a guess that they are mixed.
-    return read_fish(sample, one_unit, readers=readers)
+    """As `read_fish`, but with nothing to find or check: `length`, any `count`, and the readers."""
+    counts = sample["count"].to_numpy(float) if "count" in sample else np.ones(len(sample))
+    ages = np.column_stack([sample[reader].to_numpy(float) for reader in readers])
+    has_read = ~np.isnan(ages).all(axis=0)
+    busy_readers = tuple(compress(readers, has_read))
+    return Fish(
+        sheet=Sheet("The table", sample, np.arange(len(sample)) + 1, FileOptions(), is_data_frame=True),
+        columns={"length": "length"},
+        length=sample["length"].to_numpy(float),
+        count=counts,
+        readings=np.where(np.isnan(ages), NOT_READ, ages).astype(np.int16)[:, has_read],
+        readers=busy_readers,
+        measured=counts,
+    )
 
 
 def simulated_growth(stock: Stock) -> Growth:

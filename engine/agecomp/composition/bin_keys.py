@@ -1,15 +1,15 @@
 """The true ages in each length bin, by maximum likelihood, for many bins at once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from agecomp.arrays import Floats, Ints, members_of
-from agecomp.likelihood.simplex import FULL_PRECISION, mixture_proportions
+from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.progress import report
 
-SMALL_BATCH = 30_000  # Replicates × bins × cells × ages, below which a call's own cost rules.
+SMALL_BATCH = 100_000  # Replicates × bins × cells × ages, below which a call's own cost rules.
 
 
 class _Bin(NamedTuple):
@@ -19,7 +19,11 @@ class _Bin(NamedTuple):
 
 
 def bin_keys(
-    kernel: Floats, counts: Floats, bin_of: Ints, bins: int, precision: float = FULL_PRECISION
+    kernel: Floats,
+    counts: Floats,
+    bin_of: Ints,
+    bins: int,
+    solve: Callable[[Floats, Floats], Floats] = mixture_proportions,
 ) -> Floats:
     """Each bin's true-age proportions, as bins × ages.
 
@@ -43,7 +47,7 @@ def bin_keys(
         for place, (_, cells, ages) in enumerate(batch):
             chances[..., place, : len(cells), : len(ages)] = kernel[..., cells[:, None], ages]
             fish[..., place, : len(cells)] = counts[..., cells]
-        proportions = mixture_proportions(chances, fish, precision)
+        proportions = solve(chances, fish)
         for place, (number, _, ages) in enumerate(batch):
             key[..., number, ages] = proportions[..., place, : len(ages)]
     return key

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
@@ -10,9 +11,11 @@ from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ageing.models import ReaderModel
 from agecomp.ageing.peaks import fit_model
 from agecomp.ageing.plus_terms import logs_in_group
-from agecomp.ageing.problem import gather
+from agecomp.ageing.problem import Problem, gather, readings_likelihood, refuse_impossible
+from agecomp.ageing.terms import ReaderTerms
+from agecomp.ageing_error import AgeingError
 from agecomp.ages import AgeRange
-from agecomp.arrays import Floats, Ints, distinct_rows, shares
+from agecomp.arrays import Floats, Ints, distinct_rows, shares, sum_rows
 from agecomp.bins import nearest_aged
 from agecomp.citations import Passage
 from agecomp.composition.bin_keys import bin_keys
@@ -30,10 +33,12 @@ from agecomp.composition.solution import AgeChances, Solution
 from agecomp.composition.unaged_bins import BORROWED, unaged_bins
 from agecomp.fish import Fish
 from agecomp.likelihood.fit import MixtureFit
-from agecomp.likelihood.simplex import BOOTSTRAP_PRECISION
+from agecomp.likelihood.mixture import Mixture
+from agecomp.likelihood.quick_simplex import quick_proportions
 from agecomp.notes import warning
 from agecomp.options import AGES
-from agecomp.replicates import generator, replicate
+from agecomp.progress import report
+from agecomp.replicates import check_replicates, generator
 
 BATCH_CELLS = 4_000_000  # Bounds the memory of the replicates that are solved at once.
 SMALL_BINS = warning(
@@ -60,16 +65,23 @@ class _Cells:
         0.0  # What each cell's length adds to a plus group's log chance.
     )
 
-    def tabulate(self, fish: Fish) -> tuple[Floats, Floats]:
-        """The aged fish in each cell, and the fish measured in each bin."""
-        counts = np.bincount(self.cell_of_row, fish.count[self.aged_rows])
-        return counts, self.bins.total(length_weights(fish))
-
-    def kernel(self, error_fit: MixtureFit, theta: Floats) -> Floats:
+    def kernel(self, mixture: Mixture, theta: Floats) -> Floats:
         """Cells × ages: the chance of the cell's readings at each true age, up to a factor."""
-        logs = error_fit.model.log_kernel(theta)[self.pattern_of]
+        logs = mixture.log_kernel(theta)[self.pattern_of]
         logs[:, -1] += self.plus_by_length
         return np.exp(logs - logs.max(axis=1, keepdims=True))
+
+
+class _Error(NamedTuple):
+    """The likelihood of the readings. A known error has no parameters, and needs no fit."""
+
+    mixture: Mixture
+    readers: ReaderTerms
+    fit: MixtureFit | None
+
+    @property
+    def theta(self) -> Floats:
+        return np.zeros(0) if self.fit is None else self.fit.theta
 
 
 def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
@@ -86,26 +98,28 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
         correlation=correlation,
         within_plus=None if plus_group is None else plus_group.shares,
     )
-    fitted = fit_model(readings, request.ageing_error)
-    error_fit = fitted.fit
+    error = _error_of(readings, request.ageing_error)
     pairs, cell_of_row = distinct_rows(np.column_stack([bins.index[aged_rows], readings.index]))
     cells = _Cells(bins, aged_rows, cell_of_row, bin_of=pairs[:, 0], pattern_of=pairs[:, 1])
     if plus_group is not None:
-        logs = logs_in_group(fitted.readers, readings.patterns, error_fit.theta)
+        logs = logs_in_group(error.readers, readings.patterns, error.theta)
         cells = _with_plus_by_length(cells, plus_group, logs)
 
-    counts, measured = cells.tabulate(fish)
+    counts = np.bincount(cell_of_row, fish.count[aged_rows])
+    measured = bins.total(length_weights(fish))
     aged = np.bincount(cells.bin_of, counts, len(bins))
     borrowed_from = nearest_aged(bins.middles, aged > 0)
-    kernel = cells.kernel(error_fit, error_fit.theta)
+    kernel = cells.kernel(error.mixture, error.theta)
     key = borrowed_from @ bin_keys(kernel, counts, cells.bin_of, len(bins))
-    draws = _bootstrap(fish, cells, error_fit, request) if request.replicates else None
+    draws = _bootstrap(fish, cells, error, request) if request.replicates else None
 
-    notes = [SMALL_BINS, *fit_checks(readings.patterns, fitted.readers, FittedAges.of(error_fit))]
-    converged = None
-    if isinstance(request.ageing_error, ReaderModel):
-        notes += error_fit.warnings("Try a simpler reader model.")
-        converged = error_fit.optimum.converged
+    notes = [SMALL_BINS]
+    if request.needs_notes:
+        by_key = FittedAges(error.theta, partial(_ages_of_patterns, cells, counts, key, kernel))
+        fitted_ages = by_key if error.fit is None else FittedAges.of(error.fit)
+        notes += fit_checks(readings.patterns, error.readers, fitted_ages)
+    if error.fit is not None:
+        notes += error.fit.warnings("Try a simpler reader model.")
     solution = key_solution(
         fish,
         ages,
@@ -122,9 +136,18 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
         solution,
         draws=draws,
         chances=partial(_chances, cells, key, kernel),
-        parameters=error_fit.parameters,
-        converged=converged,
+        parameters={} if error.fit is None else error.fit.parameters,
+        converged=None if error.fit is None else error.fit.optimum.converged,
     )
+
+
+def _error_of(readings: Problem, model: ReaderModel | AgeingError) -> _Error:
+    if isinstance(model, ReaderModel):
+        fitted = fit_model(readings, model)
+        return _Error(fitted.fit.model, fitted.readers, fitted.fit)
+    mixture, readers = readings_likelihood(readings, model)
+    refuse_impossible(mixture, readings.fish, readings.index)
+    return _Error(mixture, readers, None)
 
 
 def _with_plus_by_length(cells: _Cells, plus_group: PlusGroup, logs: Floats) -> _Cells:
@@ -143,40 +166,46 @@ def _chances(cells: _Cells, key: Floats, kernel: Floats) -> AgeChances:
     return AgeChances(np.vstack([key, given_readings]), kind_of_row)
 
 
-def _bootstrap(fish: Fish, cells: _Cells, error_fit: MixtureFit, request: Request) -> Floats:
+def _ages_of_patterns(
+    cells: _Cells, counts: Floats, key: Floats, kernel: Floats, patterns: Ints
+) -> Floats:
+    """The true ages of the fish with each of these patterns of readings: those × ages."""
+    fish = counts[:, None] * shares(key[cells.bin_of] * kernel)
+    return shares(sum_rows(cells.pattern_of, fish, cells.pattern_of.max() + 1)[patterns])
+
+
+def _bootstrap(fish: Fish, cells: _Cells, error: _Error, request: Request) -> Floats:
     """Replicates × ages. Each replicate redraws the fish, and any fitted error's parameters."""
-    task = partial(_redrawn, cells, Resampler(fish, request))
-    samples = list(replicate(task, request.replicates, request.seed, request.workers))
-    counts, measured = (np.array(part) for part in zip(*samples, strict=True))
-    thetas = _error_draws(error_fit, request)
-    batch_size = max(BATCH_CELLS // (len(cells.bin_of) * error_fit.model.ages), 1)
+    check_replicates(request.replicates)
+    resampler = Resampler(fish, request)
+    rng = generator(request.seed)
+    thetas = _error_draws(error.fit, request)
+    cells_for_each = len(cells.bin_of) * error.mixture.ages + len(cells.bins) ** 2
+    batch_size = max(BATCH_CELLS // cells_for_each, 1)
     draws = []
-    for first in range(0, len(counts), batch_size):
-        batch = slice(first, first + batch_size)
-        if len(error_fit.theta):
-            kernels = np.array([cells.kernel(error_fit, theta) for theta in thetas[batch]])
+    for first in range(0, request.replicates, batch_size):
+        report(first / request.replicates)
+        own_thetas = thetas[first : first + batch_size]
+        counts, lengths = resampler.tallies(cells.cell_of_row, cells.bins, len(own_thetas), rng)
+        if len(error.theta):
+            kernels = np.array([cells.kernel(error.mixture, theta) for theta in own_thetas])
         else:
-            kernels = cells.kernel(error_fit, error_fit.theta)
-        keys = bin_keys(kernels, counts[batch], cells.bin_of, len(cells.bins), BOOTSTRAP_PRECISION)
-        for key, lengths in zip(keys, measured[batch], strict=True):
-            if key.any():
-                borrowed_from = nearest_aged(cells.bins.middles, key.any(axis=1))
-                draws.append(shares(lengths) @ borrowed_from @ key)
-    return np.array(draws)
+            kernels = cells.kernel(error.mixture, error.theta)
+        keys = bin_keys(kernels, counts, cells.bin_of, len(cells.bins), quick_proportions)
+        has_ages = keys.sum(axis=2) > 0
+        borrowed_from = nearest_aged(cells.bins.middles, has_ages)
+        proportions = (lengths[:, None] @ borrowed_from @ keys)[:, 0]
+        draws.append(proportions[has_ages.any(axis=1)])
+    return np.concatenate(draws)
 
 
-def _redrawn(cells: _Cells, redraw: Resampler, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    return cells.tabulate(redraw(rng))
-
-
-def _error_draws(error_fit: MixtureFit, request: Request) -> Floats:
+def _error_draws(error_fit: MixtureFit | None, request: Request) -> Floats:
     """A fitted error's parameters, drawn from their sampling distribution."""
-    if not len(error_fit.theta):
+    if error_fit is None or not len(error_fit.theta):
         return np.zeros((request.replicates, 0))
     first = error_fit.model.split
     covariance = error_fit.covariance[first:, first:]
-    # The streams before this one belong to the replicates.
-    rng = generator(request.seed, request.replicates)
+    rng = generator(request.seed, 1)  # The first stream redraws the fish.
     draws = rng.multivariate_normal(
         error_fit.theta, covariance, request.replicates, check_valid="ignore"
     )

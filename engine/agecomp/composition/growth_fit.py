@@ -1,14 +1,18 @@
 """The likelihood of lengths and readings under a model of growth, and its fit."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtri
 
+from agecomp.ageing.peaks import COLD_BARRIER, has_cusps
 from agecomp.ageing.problem import error_terms, refuse_impossible
 from agecomp.ageing.terms import ReaderTerms
 from agecomp.ages import AgeRange
+from agecomp.arrays import Floats
 from agecomp.composition.growth import GrowthModel, season_curve
 from agecomp.composition.guess import GrowthGuess, Start, blind_guesses
 from agecomp.composition.length_rows import LikelihoodRows
@@ -21,12 +25,13 @@ from agecomp.fish import Fish
 from agecomp.likelihood.curves import Parameters, linear
 from agecomp.likelihood.fit import MixtureFit, best_fit, fit_mixture
 from agecomp.likelihood.mixture import Mixture
-from agecomp.likelihood.newton import invert
+from agecomp.likelihood.newton import FINE, invert
 from agecomp.likelihood.terms import IMPOSSIBLE, Term, known_term, pooled_from, tally
 from agecomp.notes import Note, info, warning
 
 SKEWNESS = "length_skewness"  # The parameter's name.
 MOST_SKEWNESS = 2.5
+SIMULATED_PRECISION = 1e-5  # It leaves a proportion within a few per cent of its standard error.
 STRONG_SKEWNESS = 1.0
 FISH_FOR_A_SKEW = 30  # With fewer aged, a skew could as well be an age that is missing.
 PLAIN_SKEW = chdtri(1, 0.05)  # A skew that is missed does more harm than one fitted in vain.
@@ -54,7 +59,8 @@ def fit_growth(
     built = [build_likelihood(growth, fish, rows, guess, normal_request) for guess in guesses]
     if request.ageing_error is not None:
         refuse_impossible(built[0].mixture, fish, rows.row_of_fish)
-    normal = best_fit([fit_mixture(each.mixture, start.proportions) for each in built])
+    climb = partial(_climbed, request, is_blind)
+    normal = best_fit([climb(each.mixture, start.proportions) for each in built])
 
     is_asked = request.length_shape == "skewed"
     # A skew can mask wrong growth, so unasked it is fitted only where a key can check the result.
@@ -66,7 +72,7 @@ def fit_growth(
     )
     if not is_asked and _score_test(normal, skewed.mixture) < PLAIN_SKEW:
         return GrowthFit(normal, built[0])
-    fit = fit_mixture(skewed.mixture, normal.proportions, normal.parameters, barrier=0.01)
+    fit = climb(skewed.mixture, normal.proportions, normal.parameters, barrier=0.01)
     if is_asked:
         return GrowthFit(fit, skewed)
     if not fit.optimum.converged or 2 * (fit.optimum.value - normal.optimum.value) < PLAIN_SKEW:
@@ -80,6 +86,24 @@ def fit_growth(
         text += " So strong a skew may hide wrong growth, or mixed sexes: compare it with the key."
         note = warning("lengths-skewed", text, LENGTH_SHAPE)
     return GrowthFit(fit, skewed._replace(notes=[*skewed.notes, note]))
+
+
+def _climbed(
+    request: Request,
+    is_blind: bool,
+    mixture: Mixture,
+    proportions: Floats | None,
+    start: Mapping[str, float] | None = None,
+    barrier: float = COLD_BARRIER,
+) -> MixtureFit:
+    """By scoring where that suits the likelihood, and by Newton's method alone if it fails."""
+    precision = FINE if request.truth is None else SIMULATED_PRECISION
+    fit_from_start = partial(fit_mixture, mixture, proportions, start, barrier, precision=precision)
+    error = request.ageing_error
+    if is_blind or (error is not None and has_cusps(error)):
+        return fit_from_start()
+    fit = fit_from_start(by_scoring=True)
+    return fit if fit.optimum.converged else best_fit([fit_from_start(), fit])
 
 
 def _score_test(normal: MixtureFit, skewed: Mixture) -> float:

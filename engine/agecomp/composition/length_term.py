@@ -12,7 +12,7 @@ from agecomp.composition.length_rows import LengthClasses
 from agecomp.likelihood.curves import Curve
 from agecomp.likelihood.differences import LEAST_SCALE, differenced_table
 from agecomp.likelihood.terms import LogTable, Term, divided, log_total, normal_table
-from agecomp.normal import log_interval, scores, unskewed
+from agecomp.normal import log_interval, scores, skewed_derivatives, unskewed
 
 SELECTIVITY_STEPS = 300
 SCALE_OF_SKEWNESS = 1.0
@@ -75,6 +75,11 @@ def _population_table(
 ) -> LogTable:
     if model.is_plain_normal:
         return _normal_in_season(classes, *values)
+    if not (model.in_season or model.error_sd or model.bias):
+        mean, sd, skewness = values
+        low = scores(classes.lower[:, None], mean, sd)
+        high = scores(classes.upper[:, None], mean, sd)
+        return LogTable(*skewed_derivatives(low, high, sd, skewness))
     last_scale = SCALE_OF_SKEWNESS if model.is_skewed else LEAST_SCALE
     return differenced_table(curves, partial(model.log_chances, classes), last_scale)(*values)
 

@@ -71,6 +71,11 @@ class Request:
     truth: Floats | None = None
 
     @property
+    def needs_notes(self) -> bool:
+        """A simulation reads none, so it may skip the checks that change no number."""
+        return self.truth is None
+
+    @property
     def suits_a_key(self) -> bool:
         """Whether there is a length sample, and the aged fish are random at each length."""
         return self.sampling in ("subsample", "separate")

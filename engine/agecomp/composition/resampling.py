@@ -1,15 +1,24 @@
 """Bootstrap samples that repeat how the fish were taken."""
 
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from agecomp.arrays import Floats, Ints, ratio, shares
+from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, ratio, shares, sum_rows
 from agecomp.bins import runs_holding
-from agecomp.composition.binning import make_bins
+from agecomp.composition.binning import Bins, length_weights, make_bins
 from agecomp.composition.request import Request
 from agecomp.fish import Fish
-from agecomp.replicates import redraw, redrawing
+from agecomp.replicates import Task, redraw, redraw_many, redrawing
+
+
+class Tallies(NamedTuple):
+    """Bootstrap samples, as no more than a key needs of them."""
+
+    aged: Floats  # Replicates × kinds of aged fish.
+    length_shares: Floats  # Replicates × bins.
 
 
 class Resampler:
@@ -23,7 +32,10 @@ class Resampler:
         self.hauls = request.hauls
         self.lengths_to_draw = round(request.effective_size or fish.measured.sum())
         self.strata = _strata(fish, request, random_ages)
-        self._redraws = [redrawing(fish.count[rows]) for rows in self.strata]
+
+    @cached_property
+    def _redraws(self) -> list[Task[Floats]]:
+        return [redrawing(self.fish.count[rows]) for rows in self.strata]
 
     def __call__(self, rng: np.random.Generator) -> Fish:
         fish = self.fish
@@ -36,6 +48,40 @@ class Resampler:
             measured = fish.measured * times_drawn
         raised = None if fish.raised is None else fish.raised * ratio(measured, fish.measured)
         return replace(fish, count=count, measured=measured, raised=raised)
+
+    def tallies(
+        self, kind_of_aged: Ints, bins: Bins, replicates: int, rng: np.random.Generator
+    ) -> Tallies:
+        """Many samples at once. The aged fish of one kind must all be in one stratum."""
+        fish = self.fish
+        aged = np.flatnonzero(fish.aged)
+        kinds = int(kind_of_aged.max()) + 1
+        if self.hauls is not None:
+            hauls = int(self.hauls.max()) + 1
+            ages = crosstab(self.hauls[aged], kind_of_aged, fish.count[aged], (hauls, kinds))
+            lengths = crosstab(self.hauls, bins.index, length_weights(fish), (hauls, len(bins)))
+            times_drawn = redraw_many(np.ones(hauls), replicates, rng)
+            return Tallies(times_drawn @ ages, shares(times_drawn @ lengths))
+
+        counts = np.bincount(kind_of_aged, fish.count[aged])
+        drawn = np.zeros((replicates, kinds))
+        for rows in self.strata:
+            own = np.unique(kind_of_aged[np.searchsorted(aged, rows)])
+            drawn[:, own] = redraw_many(counts[own], replicates, rng)
+        return Tallies(drawn, self._many_length_shares(bins, replicates, rng))
+
+    def _many_length_shares(self, bins: Bins, replicates: int, rng: np.random.Generator) -> Floats:
+        """Fish are alike here if they are in one bin, and each stands for as many in the catch."""
+        measured = self.fish.measured
+        factors, factor_of = np.unique(
+            ratio(length_weights(self.fish), measured), return_inverse=True
+        )
+        kinds, kind_of = distinct_rows(np.column_stack([bins.index, factor_of]))
+        bin_of_kind, factor_of_kind = kinds.T
+        chances = shares(np.bincount(kind_of, measured))
+        drawn = rng.multinomial(self.lengths_to_draw, chances, replicates)
+        raised = drawn * factors[factor_of_kind]
+        return shares(sum_rows(bin_of_kind, raised.T, len(bins)).T)
 
     def _redrawn_ages(self, rng: np.random.Generator) -> Floats:
         count = self.fish.count.copy()

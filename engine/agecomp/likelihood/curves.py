@@ -5,12 +5,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from agecomp.arrays import Floats, Ints
+from agecomp.arrays import Floats, Ints, as_run, square_of
 
 _HOLDING_SD = 1e-7  # A prior this sharp holds a value without changing the shape of any curve.
 _COMPLEX_STEP = 1e-30
@@ -91,6 +91,15 @@ class Curve:
         """`places`, as an array."""
         return np.array(self.places, int)
 
+    @cached_property
+    def run(self) -> Ints | slice:
+        return as_run(self.index)
+
+    @cached_property
+    def square(self) -> tuple[Ints | slice, Ints | slice]:
+        """Where its parameters are in a Hessian."""
+        return square_of(self.run)
+
     def values(self, theta: Floats) -> Floats:
         return self.function(theta[self.index])
 
@@ -119,14 +128,19 @@ class _CurveOfCurves(Curve):
     parts: Sequence[Curve] = ()
     combine: Callable[..., np.ndarray] = np.add
 
+    @cached_property
+    def _owner(self) -> Ints:
+        """The part that each of its parameters belongs to."""
+        return np.repeat(np.arange(len(self.parts)), [len(part.places) for part in self.parts])
+
     def slopes(self, theta: Floats) -> CurveSlopes:
         parts = [part.slopes(theta) for part in self.parts]
         values, by_part, by_pair = _differentiated(
-            lambda near: self.combine(*np.moveaxis(near, -2, 0)),
+            lambda near: self.combine(*near.transpose(2, 0, 1, 3)),
             np.array([part.values for part in parts]),
         )
-        of_parts = np.hstack([part.jacobian for part in parts])  # Ages × parameters.
-        owner = np.repeat(np.arange(len(parts)), [len(part.places) for part in self.parts])
+        of_parts = np.concatenate([part.jacobian for part in parts], axis=1)  # Ages × parameters.
+        owner = self._owner
 
         def curvature(weights: Floats) -> Floats:
             rows = []
@@ -135,7 +149,7 @@ class _CurveOfCurves(Curve):
                 if part.curvature is not None:
                     row[:, owner == number] += part.curvature(by_part[number] * weights)
                 rows.append(row)
-            return np.vstack(rows)
+            return np.concatenate(rows)
 
         return CurveSlopes(values, of_parts * by_part[owner].T, curvature)
 
@@ -149,14 +163,20 @@ def _differentiated(
     rounding, and differences of those slopes give the second derivatives. One call does it all.
     """
     count = len(inputs)
-    each_in_turn = np.eye(count)[:, :, None]
+    shifts, imaginary_nudges = _nudges(count)
     steps = 1e-5 * np.maximum(np.abs(inputs), 0.01)
-    shifts = each_in_turn * steps
-    points = inputs + np.concatenate([np.zeros_like(shifts[:1]), shifts, -shifts])
-    found = function(points[:, None] + 1j * _COMPLEX_STEP * each_in_turn)
+    found = function(inputs + shifts * steps + imaginary_nudges)
     slopes = found.imag / _COMPLEX_STEP
-    second = (slopes[1 : count + 1] - slopes[count + 1 :]) / (2 * steps[:, None])
-    return found[0, 0].real, slopes[0], (second + second.transpose(1, 0, 2)) / 2
+    half_second = (slopes[1 : count + 1] - slopes[count + 1 :]) / (4 * steps[:, None])
+    return found[0, 0].real, slopes[0], half_second + half_second.transpose(1, 0, 2)
+
+
+@cache
+def _nudges(count: int) -> tuple[Floats, np.ndarray]:
+    """No shift, then each input up, then each down. At every one, each gets an imaginary part."""
+    each_in_turn = np.eye(count)[:, :, None]
+    shifts = np.concatenate([0 * each_in_turn[:1], each_in_turn, -each_in_turn])
+    return shifts[:, None], 1j * _COMPLEX_STEP * each_in_turn
 
 
 def fixed(values: Floats) -> Curve:

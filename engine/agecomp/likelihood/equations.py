@@ -11,7 +11,7 @@ Here both are rows: an aged fish is a row that is impossible at every age but it
 
 A slope is the derivative of log f(s|a) by one curve's value at that age, such as μ_a or σ_a.
 `jacobian` (ages × curves × parameters) carries it on to the parameters behind the curves.
-`odds_slopes` is each slope times its odds.
+`odds_slopes` is each slope times its odds. Whatever is "weighted" is times its row's weight.
 """
 
 import numpy as np
@@ -49,14 +49,12 @@ def posterior_of_age(odds: Floats, proportions: Floats) -> Floats:
     return odds * proportions
 
 
-def expected_numbers(
-    seen_by_outcome: csr_array, weighted_odds: Floats, proportions: Floats
-) -> Floats:
+def expected_numbers(weighted_seen: csr_array, odds: Floats, proportions: Floats) -> Floats:
     """N*, the fish of each true age behind each outcome (Morton and Bravington 2003, eq. A8).
 
-    `weighted_odds` is the odds times each row's weight. The result is outcomes × ages.
+    `weighted_seen` is outcomes × rows, and the result is outcomes × ages.
     """
-    return (seen_by_outcome @ weighted_odds) * proportions
+    return (weighted_seen @ odds) * proportions
 
 
 # First derivatives.
@@ -75,38 +73,40 @@ def parameter_scores(odds_slopes: Floats, proportions: Floats, jacobian: Floats)
 
     Morton and Bravington (2003) set its total to 0 to reach their eqs. A9 and A10.
     """
-    by_age_and_curve = (proportions[:, None, None] * jacobian).reshape(-1, jacobian.shape[-1])
-    return odds_slopes.reshape(len(odds_slopes), -1) @ by_age_and_curve
+    by_curve = (proportions[:, None, None] * jacobian).transpose(1, 0, 2)
+    scores = odds_slopes[0] @ by_curve[0]
+    for own_slopes, own_jacobian in zip(odds_slopes[1:], by_curve[1:], strict=True):
+        scores += own_slopes @ own_jacobian
+    return scores
 
 
 # Second derivatives. The paper's c_ab(s) is f(a|s) δ_ab − f(a|s) f(b|s). Its two parts are summed
 # apart, which saves making an ages × ages matrix for every row.
 
 
-def curvature_of_proportions(weighted_odds: Floats, odds: Floats) -> Floats:
-    """∂²Λ/∂p_a∂p_b, as ages × ages (Morton and Bravington 2003, eq. A13)."""
-    return -(weighted_odds.T @ odds)
+def curvature_between_ages(weights: Floats, *scores: Floats) -> Floats:
+    """The part of the Hessian from −f(a|s) f(b|s) (Morton and Bravington 2003, eqs. A13 to A18).
 
-
-def cross_curvature(
-    weights: Floats, odds: Floats, odds_slopes: Floats, scores: Floats, jacobian: Floats
-) -> Floats:
-    """∂²Λ/∂p_a∂θ, as ages × parameters (Morton and Bravington 2003, eqs. A14 and A15).
-
-    `scores` is `parameter_scores`.
+    `scores` are the gradient of one fish of each row: its odds, then any `parameter_scores`. For
+    ∂²Λ/∂p_a∂p_b this part is the whole.
     """
-    totals = weights @ odds_slopes.reshape(len(weights), -1)
-    same_age = np.einsum("ak,akp->ap", totals.reshape(jacobian.shape[:2]), jacobian)
-    between_ages = odds.T @ (weights[:, None] * scores)
-    return same_age - between_ages
+    # A matrix times its own transpose takes half the work of any other product.
+    rooted = np.concatenate(scores, axis=1)
+    rooted *= np.sqrt(np.abs(weights))[:, None]
+    curvature = -(rooted.T @ rooted)
+    if weights.min() < 0:
+        taken_out = rooted[weights < 0]
+        curvature += 2 * (taken_out.T @ taken_out)
+    return curvature
 
 
-def curvature_between_ages(weights: Floats, scores: Floats) -> Floats:
-    """The part of ∂²Λ/∂θ² from −f(a|s) f(b|s) (Morton and Bravington 2003, eqs. A16 to A18).
+def cross_curvature(total_odds_slopes: Floats, jacobian: Floats) -> Floats:
+    """The part of ∂²Λ/∂p_a∂θ from f(a|s) δ_ab (Morton and Bravington 2003, eqs. A14 and A15).
 
-    It is parameters × parameters.
+    `total_odds_slopes` is the weighted sum over the rows, as ages × curves. The result is ages ×
+    parameters.
     """
-    return -((scores.T * weights) @ scores)
+    return (total_odds_slopes[:, None, :] @ jacobian)[:, 0]
 
 
 def curvature_at_same_age(
@@ -116,11 +116,11 @@ def curvature_at_same_age(
 
     It is still by the curves' values: ages × curves × curves.
     """
-    weighted_slopes = odds_slopes * weights[:, None, None]
-    if slopes.shape[2] == 1:  # The same sum, but quicker.
-        products = np.einsum("ia,ia->a", weighted_slopes[:, :, 0], slopes[:, :, 0])[:, None, None]
-    else:
-        products = weighted_slopes.transpose(1, 2, 0) @ slopes.transpose(1, 0, 2)
+    count = len(slopes)
+    products = np.empty((len(proportions), count, count))
+    for one in range(count):
+        with_others = weights @ (odds_slopes[one] * slopes[one:])
+        products[:, one, one:] = products[:, one:, one] = with_others.T
     return proportions[:, None, None] * products
 
 

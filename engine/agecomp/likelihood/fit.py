@@ -139,11 +139,13 @@ def fit_mixture(
     most_steps: int = 200,
     precision: float = FINE,
     rival: MixtureFit | None = None,
+    by_scoring: bool = False,
 ) -> MixtureFit:
     """Fit from rough proportions (ages, or groups × ages), and any values that `start` names.
 
     `barrier`, `most_steps` and `precision` are those of `newton.maximise`. With a `rival` fit of
-    the same model, this one stops short once it plainly cannot end higher.
+    the same model, this one stops short once it plainly cannot end higher. `by_scoring` is
+    quicker for a smooth likelihood, as `steps.Parabolas` explains.
     """
     start = start or {}
     theta = [start.get(item.name, item.start) for item in model.parameters.items]
@@ -156,8 +158,9 @@ def fit_mixture(
     to_beat = -np.inf
     if rival is not None and rival.optimum.converged:
         to_beat = _merit(rival)
+    derivatives = model.scored_derivatives if by_scoring else model.derivatives
     optimum = maximise(
-        model.derivatives, model.value, x, lower, upper, barrier, most_steps, precision, to_beat
+        derivatives, model.value, x, lower, upper, barrier, most_steps, precision, to_beat
     )
     return MixtureFit(model, optimum)
 

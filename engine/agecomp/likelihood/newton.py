@@ -9,13 +9,13 @@ Arrays about the bounds have two rows: the lower bounds, then the upper.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from agecomp.arrays import Flags, Floats
-from agecomp.likelihood.steps import Parabola, unit_diagonal_scale
+from agecomp.likelihood.steps import Parabolas, unit_diagonal_scale
 from agecomp.progress import report
 
 FINE = 1e-9  # A precision, in log-likelihood.
@@ -29,6 +29,15 @@ class Derivatives(NamedTuple):
     value: float
     gradient: Floats
     hessian: Floats
+
+
+class ScoredDerivatives(NamedTuple):
+    """`from_scores` is the part of the Hessian that the products of each fish's gradient make."""
+
+    value: float
+    gradient: Floats
+    hessian: Floats
+    from_scores: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -48,9 +57,10 @@ class Optimum:
 
 
 class _Problem(NamedTuple):
-    derivatives: Callable[[Floats], tuple[float, Floats, Floats]]
+    derivatives: Callable[[Floats], Derivatives | ScoredDerivatives]
     value_of: Callable[[Floats], float]
     bounds: Floats
+    least_room: Floats  # Rounding can leave none.
 
     def room(self, x: Floats) -> Floats:
         return _INWARD * (x - self.bounds)
@@ -59,13 +69,21 @@ class _Problem(NamedTuple):
 class _Point(NamedTuple):
     x: Floats
     room: Floats
+    log_room: float  # The sum of its logs.
     value: float
     gradient: Floats
     hessian: Floats
+    from_scores: Floats | None = None
+
+
+class _Climbed(NamedTuple):
+    point: _Point
+    share_of_step: float
+    share_of_gain: float  # Of what the slope promised. At a parabola's peak it is a half.
 
 
 def maximise(
-    derivatives: Callable[[Floats], tuple[float, Floats, Floats]],
+    derivatives: Callable[[Floats], Derivatives | ScoredDerivatives],
     value_of: Callable[[Floats], float],
     start: Floats,
     lower: Floats,
@@ -80,7 +98,7 @@ def maximise(
     Parameters
     ----------
     derivatives
-        Gives the value, gradient and Hessian at x.
+        Gives the value, gradient and Hessian at x. If they are scored, the climb leans on that.
     value_of
         Gives the value alone, which is quicker.
     start, lower, upper
@@ -95,24 +113,27 @@ def maximise(
     to_beat
         The climb stops early once its peak is plainly lower than this.
     """
-    problem = _Problem(derivatives, value_of, np.stack([lower, upper]))
+    bounds = np.array([lower, upper])
+    problem = _Problem(derivatives, value_of, bounds, 1e-16 * np.abs(bounds) + 1e-300)
     margin = np.minimum(1e-3 * barrier * np.maximum(np.abs(start), 0.01), (upper - lower) / 4)
     x = np.clip(start, lower + margin, upper - margin)
-    here = _Point(x, problem.room(x), *derivatives(x))
-    push = barrier / here.room
+    room = problem.room(x)
+    here = _Point(x, room, np.log(room).sum(), *derivatives(x))
+    parabolas = Parabolas(here.from_scores)
+    push = barrier / room
+    is_rough = precision > FINE
     values = []
     for steps_left in range(most_steps, 0, -1):
         report()
         stiffness = push / here.room  # The barrier's own curvature.
-        parabola = Parabola(np.diag(stiffness.sum(axis=0)) - here.hessian)
-        inward = (_INWARD / here.room).sum(axis=0)
+        parabola = parabolas.at(here.hessian, here.from_scores, stiffness[0] + stiffness[1])
+        inward = 1 / here.room[0] - 1 / here.room[1]
         uphill, off_the_bounds = parabola.steps(here.gradient, inward)
-        gain = (here.gradient + barrier * inward) @ (uphill + barrier * off_the_bounds)
-        is_rough = precision > FINE
+        gain = float((here.gradient + barrier * inward) @ (uphill + barrier * off_the_bounds))
         # A rough fit need come no nearer than the barrier lets it, unless it may be on a saddle.
         enough = precision * len(start) if is_rough and parabola.is_exact else precision / 10
         if barrier <= precision and gain < enough:
-            return replace(_optimum_at(here, problem.bounds), is_rough=is_rough)
+            return _optimum_at(here, problem.bounds, precision, is_rough)
         values.append(here.value)
         most_to_gain = _rise_at_recent_pace(values, steps_left)
         if parabola.is_exact and gain < 1:
@@ -127,18 +148,18 @@ def maximise(
         slope = here.gradient + barrier * inward
         step = uphill + barrier * off_the_bounds
         # Far from the peak, a step keeps a tenth of the room. Near it, the bounds can be trusted.
-        kept = min(max(slope @ step / 10, 1e-4), 0.1)
-        below, above = (1 - kept) * here.room
-        step = parabola.within(slope, step, -below, above)
-        there = _climb(problem, here, step, slope @ step, barrier, parabola.is_exact)
-        if there is None:
+        kept = min(max(float(slope @ step) / 10, 1e-4), 0.1)
+        step = parabola.within(slope, step, (kept - 1) * here.room[0], (1 - kept) * here.room[1])
+        climbed = _climb(problem, here, step, float(slope @ step), barrier, not parabola.is_turned)
+        if climbed is None:
             break
+        parabolas.learn(climbed.share_of_step, climbed.share_of_gain)
         new_push = barrier / here.room - stiffness * _INWARD * step
         push = np.maximum(new_push, push * min(kept, 0.005))
-        here = there
+        here = climbed.point
         settled_push = barrier / here.room
         push = np.minimum(np.maximum(push, settled_push / 1e8), settled_push * 1e8)
-    return _optimum_at(here, problem.bounds)
+    return _optimum_at(here, problem.bounds, FINE, is_rough=False)
 
 
 def _rise_at_recent_pace(values: list[float], steps: int) -> float:
@@ -149,33 +170,35 @@ def _rise_at_recent_pace(values: list[float], steps: int) -> float:
 
 def _climb(
     problem: _Problem, here: _Point, step: Floats, gain: float, barrier: float, is_trusted: bool
-) -> _Point | None:
+) -> _Climbed | None:
     """Shorten the step until it gives some of the promised `gain`. None if it never does."""
     rounding = 1e-13 * (abs(here.value) + 1)
-    floor = here.value + barrier * np.log(here.room).sum() - rounding
+    floor = here.value + barrier * here.log_room - rounding
     share = 1.0
     for attempt in range(_MOST_SHORTENINGS):
         x = here.x + share * step
-        room = np.maximum(problem.room(x), 1e-300)
+        room = np.maximum(problem.room(x), problem.least_room)
+        log_room = float(np.log(room).sum())
         # A trusted step usually succeeds, so its derivatives are worked out along with its value.
         is_hopeful = is_trusted and attempt == 0
         if is_hopeful:
-            found = Derivatives(*problem.derivatives(x))
+            found = problem.derivatives(x)
             value = found.value
         else:
             value = problem.value_of(x)
-        if value + barrier * np.log(room).sum() >= floor + 1e-4 * share * gain:
+        rise = value + barrier * log_room - floor
+        if rise >= 1e-4 * share * gain:
             if not is_hopeful:
-                found = Derivatives(*problem.derivatives(x))
-            return _Point(x, np.maximum(room, 1e-16 * np.abs(problem.bounds)), *found)
+                found = problem.derivatives(x)
+            return _Climbed(_Point(x, room, log_room, *found), share, rise / max(gain, 1e-300))
         share *= 0.4
     return None
 
 
-def _optimum_at(point: _Point, bounds: Floats) -> Optimum:
+def _optimum_at(point: _Point, bounds: Floats, barrier: float, is_rough: bool) -> Optimum:
     """Put on its bound whatever only the barrier keeps off it, and measure the other slopes."""
     curvature = np.abs(np.diag(point.hessian))
-    is_near = point.room < 1e-5 * (1 + np.abs(bounds))
+    is_near = point.room < min(max(100 * barrier, 1e-5), 1e-3) * (1 + np.abs(bounds))
     rises_outward = _INWARD * point.gradient < 0
     peak_is_beyond = np.abs(point.gradient) > curvature * point.room
     on_lower, on_upper = is_near & rises_outward & peak_is_beyond
@@ -185,7 +208,7 @@ def _optimum_at(point: _Point, bounds: Floats) -> Optimum:
     on_bound = on_lower | on_upper
     steepness = np.abs(point.gradient) / np.sqrt(np.maximum(curvature, 1.0))
     steepest = float(steepness[~on_bound].max(initial=0.0))
-    return Optimum(x, point.value, point.hessian, on_bound, steepest)
+    return Optimum(x, point.value, point.hessian, on_bound, steepest, is_rough)
 
 
 def invert(information: Floats) -> tuple[Floats, Floats]:

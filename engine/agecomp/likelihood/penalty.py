@@ -7,11 +7,20 @@ of the positive weights. Where none is negative the logs cancel, and what is lef
 term of Morton and Bravington (2003, section 6.1.1).
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from agecomp.arrays import Floats
 from agecomp.likelihood.curves import Parameters
 from agecomp.likelihood.newton import Derivatives
+
+
+class _Group(NamedTuple):
+    places: slice  # Of its proportions in x.
+    power: float  # A − W.
+    anchor: float
 
 
 class Penalty:
@@ -20,28 +29,33 @@ class Penalty:
     def __init__(self, totals: Floats, anchors: Floats, ages: int, parameters: Parameters) -> None:
         self._ages = ages
         self._split = len(totals) * ages
-        self._anchors = anchors
-        self._powers = anchors - totals
+        self._groups = [
+            _Group(slice(group * ages, (group + 1) * ages), float(anchor - total), float(anchor))
+            for group, (total, anchor) in enumerate(zip(totals, anchors, strict=True))
+        ]
         self._prior_centre = parameters.column("start")
         self._prior_precision = parameters.column("prior_sd") ** -2.0
         self._prior_curvature = np.concatenate([np.zeros(self._split), -self._prior_precision])
 
     def value(self, x: Floats) -> float:
-        sums = self._sums(x)
-        from_centre = x[self._split :] - self._prior_centre
-        rescaling = self._powers @ np.log(sums) - self._anchors @ (sums - 1)
-        return float(rescaling - 0.5 * self._prior_precision @ from_centre**2)
+        return self._value(self._sums(x), x[self._split :] - self._prior_centre)
 
     def derivatives(self, x: Floats) -> Derivatives:
         sums = self._sums(x)
         from_centre = x[self._split :] - self._prior_centre
-        by_proportions = np.repeat(self._powers / sums - self._anchors, self._ages)
-        by_parameters = -self._prior_precision * from_centre
+        gradient = np.empty(len(x))
+        gradient[self._split :] = -self._prior_precision * from_centre
         hessian = np.diag(self._prior_curvature)
-        for group, bend in enumerate(self._powers / sums**2):
-            own = slice(group * self._ages, (group + 1) * self._ages)
-            hessian[own, own] = -bend
-        return Derivatives(self.value(x), np.concatenate([by_proportions, by_parameters]), hessian)
+        for (own, power, anchor), total in zip(self._groups, sums, strict=True):
+            gradient[own] = power / total - anchor
+            hessian[own, own] = -power / total**2
+        return Derivatives(self._value(sums, from_centre), gradient, hessian)
 
-    def _sums(self, x: Floats) -> Floats:
-        return x[: self._split].reshape(-1, self._ages).sum(axis=1)
+    def _value(self, sums: list[float], from_centre: Floats) -> float:
+        value = -0.5 * float(self._prior_precision @ from_centre**2)
+        for (_, power, anchor), total in zip(self._groups, sums, strict=True):
+            value += power * math.log(total) - anchor * (total - 1)
+        return value
+
+    def _sums(self, x: Floats) -> list[float]:
+        return x[: self._split].reshape(-1, self._ages).sum(axis=1).tolist()

@@ -8,7 +8,7 @@ from agecomp.arrays import Flags, Floats, ratio, shares
 from agecomp.intervals import Z
 from agecomp.likelihood import equations
 from agecomp.likelihood.fit import MixtureFit
-from agecomp.likelihood.mixture import LOWEST_LOG
+from agecomp.likelihood.chances import LOWEST_LOG
 from agecomp.likelihood.newton import Derivatives
 from agecomp.likelihood.profile_search import PooledShare, limit_towards, search_limits
 
@@ -41,7 +41,7 @@ class ProportionsOnly:
         row_chances = equations.chances_of_rows(self.chances, x)
         odds = self.chances / row_chances[:, None]
         scores = equations.proportion_scores(self.weights, odds)
-        curvature = equations.curvature_of_proportions(odds * self.weights[:, None], odds)
+        curvature = equations.curvature_between_ages(self.weights, odds)
         return Derivatives(
             self._value(row_chances, total),
             scores + self._power / total - self._anchor,

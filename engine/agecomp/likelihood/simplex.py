@@ -5,6 +5,8 @@ interior-point method ends at the optimum in about a dozen steps, where EM can t
 method is that of `newton.py`, with 0 as the only bound and no need to shorten a step.
 """
 
+import math
+
 import numpy as np
 
 from agecomp.arrays import Floats, shares
@@ -12,13 +14,11 @@ from agecomp.arrays import Floats, shares
 _MOST_SIMPLEX_STEPS = 100
 _EM_STEPS = 10
 _FIRST_GAP = 1e-3
+_WORTH_SIFTING = 0.75  # Solved problems are dropped once under this share are left.
 FULL_PRECISION = 1e-14
-BOOTSTRAP_PRECISION = 1e-7  # It leaves a proportion right to under 1% of its standard error.
 
 
-def mixture_proportions(
-    chances: Floats, counts: Floats, precision: float = FULL_PRECISION
-) -> Floats:
+def mixture_proportions(chances: Floats, counts: Floats) -> Floats:
     """The p to maximise Σ counts × log(chances @ p) (Richards et al. 1992, eqs. 1.25 and [4.9]).
 
     `chances` is outcomes × ages, and `counts` has one number for each outcome. Either may have
@@ -26,46 +26,74 @@ def mixture_proportions(
     one with no counts gives zeros. With lengths as the outcomes, this maximises eq. A4 of Morton
     and Bravington (2003).
     """
-    weights = shares(counts)[..., None]
-    # Scaling a row changes no proportion. The floor keeps every outcome possible.
-    scaled = chances / np.maximum(chances.max(axis=-1, keepdims=True), 1e-300) + 1e-100
+    weights = shares(counts)
+    scaled = scaled_chances(chances)
     ages = scaled.shape[-1]
     problems = np.broadcast_shapes(scaled.shape[:-2], counts.shape[:-1])
-    # Each problem's vectors are columns, ages × 1, so that @ and solve work on all at once.
     proportions = np.full((*problems, ages, 1), 1 / ages)
     # A few steps of EM are far cheaper than Newton's, and give each proportion its scale.
     for _ in range(_EM_STEPS):
-        scores = scaled.mT @ (weights / (scaled @ proportions))
+        scores = scaled.mT @ (weights[..., None] / (scaled @ proportions))
         proportions = proportions * scores + 1e-100
-    proportions += _FIRST_GAP
-    push = _FIRST_GAP / proportions  # Of the bound at 0: its Lagrange multiplier.
-    roots = np.sqrt(weights)
-    for _ in range(_MOST_SIMPLEX_STEPS):
+    return interior_point(scaled, weights, proportions[..., 0], _FIRST_GAP, FULL_PRECISION)
+
+
+def scaled_chances(chances: Floats) -> Floats:
+    """Scaling a row changes no proportion. The floor keeps every outcome possible."""
+    return chances / np.maximum(chances.max(axis=-1, keepdims=True), 1e-300) + 1e-100
+
+
+def interior_point(
+    chances: Floats, weights: Floats, start: Floats, first_gap: float, precision: float
+) -> Floats:
+    """From the proportions `start`, until the barrier has shrunk from `first_gap` to `precision`.
+
+    The `weights` of the outcomes sum to 1, or to 0.
+    """
+    problems = start.shape[:-1]
+    ages = start.shape[-1]
+    found = np.empty((math.prod(problems), ages))
+    unsolved = np.arange(len(found))
+    # Each problem's vectors are columns, so that @ and solve work on all at once.
+    chances = np.broadcast_to(chances, (*problems, *chances.shape[-2:]))
+    chances = chances.reshape(len(found), -1, ages)
+    roots = np.broadcast_to(np.sqrt(weights), (*problems, weights.shape[-1]))
+    roots = roots.reshape(len(found), -1, 1)
+    proportions = start.reshape(-1, ages, 1) + first_gap
+    push = first_gap / proportions  # Of the bound at 0: its Lagrange multiplier.
+    for steps_taken in range(_MOST_SIMPLEX_STEPS):
         # Outcomes × ages: the odds, each times the root of its outcome's weight.
-        odds = scaled * (roots / (scaled @ proportions))
+        odds = chances * (roots / (chances @ proportions))
         # With the penalty −Σp in place of the constraint, the optimum sums to 1 by itself.
         gradient = odds.mT @ roots - 1
+        if steps_taken == 0:
+            push = np.maximum(push, -gradient)
 
         # At the optimum, each age has no proportion or no push, and the push balances the gradient.
-        gap = (proportions * push).sum(axis=-2, keepdims=True) / ages
-        imbalance = np.abs(gradient + push).max(axis=-2, keepdims=True)
-        if gap.max() < precision and imbalance.max() < precision**0.64:
+        gap = (proportions * push).sum(axis=1, keepdims=True) / ages
+        imbalance = np.abs(gradient + push).max(axis=1, keepdims=True)
+        found[unsolved] = np.where(proportions < 1e-3 * push, 0.0, proportions)[..., 0]
+        goes_on = ((gap >= precision) | (imbalance >= precision**0.64)).ravel()
+        if not goes_on.any():
             break
+        if goes_on.mean() < _WORTH_SIFTING:
+            of_problems = (unsolved, chances, roots, proportions, push)
+            unsolved, chances, roots, proportions, push = (part[goes_on] for part in of_problems)
+            of_step = (odds, gradient, gap, imbalance)
+            odds, gradient, gap, imbalance = (part[goes_on] for part in of_step)
 
         # The barrier waits for the gradient, or a proportion can be trapped near 0.
         barrier = np.maximum(gap * np.clip(imbalance, 0.02, 0.5), precision / 10)
         stiffness = push / proportions
         information = odds.mT @ odds
-        information.reshape(*problems, -1)[..., :: ages + 1] += stiffness[..., 0] + 1e-12
+        information.reshape(len(odds), -1)[:, :: ages + 1] += stiffness[..., 0] + 1e-12
         step = np.linalg.solve(information, gradient + barrier / proportions)
         push_step = barrier / proportions - push - stiffness * step
         proportions = _stepped(proportions, step)
         push = _stepped(push, push_step)
 
-    on_bound = proportions < 1e-3 * push
-    proportions = np.where(on_bound, 0.0, proportions)[..., 0]
-    has_counts = weights.sum(axis=-2) > 0
-    return np.where(has_counts, shares(proportions), 0.0)
+    has_counts = weights.sum(axis=-1, keepdims=True) > 0
+    return np.where(has_counts, shares(found.reshape(start.shape)), 0.0)
 
 
 def _stepped(values: Floats, step: Floats) -> Floats:

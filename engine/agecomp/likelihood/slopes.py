@@ -8,12 +8,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from agecomp.arrays import Floats
+from agecomp.arrays import Floats, Ints
 from agecomp.likelihood.curves import Curve
 from agecomp.likelihood.equations import curvature_if_ages_known
-from agecomp.likelihood.terms import Term
+from agecomp.likelihood.terms import Sightings, Term
 
 
 class _Place(NamedTuple):
@@ -34,6 +33,7 @@ class Layout:
         self.curves: list[Curve] = list(dict.fromkeys(fitted))
         self.places = []
         self.outcome_count = 0
+        self.slope_count = 0  # The lines of `TermSlopes.first`.
         for term in terms:
             outcomes = slice(self.outcome_count, self.outcome_count + term.seen.shape[1])
             columns = {own: self.curves.index(term.curves[own]) for own in term.fitted_positions}
@@ -41,6 +41,25 @@ class Layout:
             to_all[list(columns), list(columns.values())] = 1
             self.places.append(_Place(outcomes, columns, to_all))
             self.outcome_count = outcomes.stop
+            self.slope_count += len(columns) * term.seen.shape[1]
+
+    def sightings(self) -> Sightings:
+        """What the rows show, among the outcomes of all the terms."""
+        pairs = zip(self.terms, self.places, strict=True)
+        return Sightings.joined([term.sightings.after(own.outcomes.start) for term, own in pairs])
+
+    def slope_sightings(self) -> tuple[Sightings, Ints]:
+        """The same among the lines of `TermSlopes.first`, and the curve that each is a slope by."""
+        parts = []
+        curves = []
+        first_line = 0
+        for term, place in zip(self.terms, self.places, strict=True):
+            for column in place.columns.values():
+                parts.append(term.sightings.after(first_line))
+                curves.append(column)
+                first_line += term.seen.shape[1]
+        curve_of = np.repeat(np.array(curves, int), [len(part.rows) for part in parts])
+        return Sightings.joined(parts), curve_of
 
 
 class TermSlopes:
@@ -50,6 +69,9 @@ class TermSlopes:
     ----------
     logs
         The log chances: outcomes × ages.
+    first
+        Their derivatives, with a column for each age. There is a line for each term, each of its
+        curves, and each of its outcomes, in that order.
     jacobian
         The derivatives of the curves: ages × curves × parameters.
     """
@@ -59,46 +81,46 @@ class TermSlopes:
         self._curves = {curve: curve.slopes(theta) for curve in layout.curves}
         self.jacobian = np.zeros((layout.ages, len(layout.curves), len(theta)))
         for column, (curve, slopes) in enumerate(self._curves.items()):
-            self.jacobian[:, column, curve.index] = slopes.jacobian
+            self.jacobian[:, column, curve.run] = slopes.jacobian
 
         self._tables = []
-        self._first = np.zeros((layout.outcome_count, layout.ages, len(layout.curves)))
+        first = []
         for term, place in zip(layout.terms, layout.places, strict=True):
-            table = term.table(*(self._values(curve, theta) for curve in term.curves))
+            table = term.table_at(theta, [self._values(curve, theta) for curve in term.curves])
             self._tables.append(table)
-            for position, column in place.columns.items():
-                self._first[place.outcomes, :, column] += table.first[:, :, position]
+            first += [table.first[:, :, position] for position in place.columns]
         self.logs = np.concatenate([table.logs for table in self._tables])
+        self.first = np.concatenate(first)
 
     def _values(self, curve: Curve, theta: Floats) -> Floats:
         if curve in self._curves:
             return self._curves[curve].values
         return curve.values(theta)
 
-    def of_rows(self, seen: csr_array) -> Floats:
-        """The derivatives of log P(row | age) by the curves' values: rows × ages × curves."""
-        # A sparse product takes only two axes.
-        row_slopes = seen @ self._first.reshape(len(self._first), -1)
-        return row_slopes.reshape(len(row_slopes), self._layout.ages, -1)
+    def gradient(self, by_curves: Floats) -> Floats:
+        """By the parameters, from the gradient by each curve's value: ages × curves."""
+        return by_curves.ravel() @ self.jacobian.reshape(by_curves.size, -1)
 
-    def curvature_within_ages(self, same_age: Floats, expected: Floats) -> Floats:
+    def curvature_within_ages(
+        self, by_curves: Floats, same_age: Floats, expected: Floats
+    ) -> Floats:
         """All of ∂²Λ/∂θ² but the part between ages: parameters × parameters.
 
-        `same_age` is `equations.curvature_at_same_age`, and `expected` is
-        `equations.expected_numbers`, each summed over all the rows.
+        `by_curves` is as for `gradient`. `same_age` is
+        `equations.curvature_at_same_age`, and `expected` is `equations.expected_numbers`. Each is
+        summed over all the rows.
         """
-        by_curves = same_age.copy()
+        by_pairs = same_age.copy()
         for place, table in zip(self._layout.places, self._tables, strict=True):
             if place.columns:
                 second = curvature_if_ages_known(expected[place.outcomes], table.second)
-                by_curves += place.to_all.T @ second @ place.to_all
-        # The sum over ages of J′ H J, where J is an age's Jacobian and H its part of `by_curves`.
+                by_pairs += place.to_all.T @ second @ place.to_all
+        # The sum over ages of J′ H J, where J is an age's Jacobian and H its part of `by_pairs`.
         stacked = self.jacobian.reshape(-1, self.jacobian.shape[-1])
-        hessian = stacked.T @ (by_curves @ self.jacobian).reshape(stacked.shape)
+        hessian = stacked.T @ (by_pairs @ self.jacobian).reshape(stacked.shape)
 
         # A curve that is not linear in its parameters adds a curvature of its own.
         for column, (curve, slopes) in enumerate(self._curves.items()):
             if slopes.curvature is not None:
-                slope_at_age = (expected * self._first[:, :, column]).sum(axis=0)
-                hessian[curve.index[:, None], curve.index] += slopes.curvature(slope_at_age)
+                hessian[curve.square] += slopes.curvature(by_curves[:, column])
         return hessian

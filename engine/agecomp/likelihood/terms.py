@@ -27,6 +27,28 @@ class LogTable(NamedTuple):
     second: Floats  # Outcomes × ages × curves × curves.
 
 
+class Sightings(NamedTuple):
+    """A table of rows × outcomes, as a list of its cells that are not 0."""
+
+    rows: Ints
+    outcomes: Ints
+    times: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence["Sightings"]) -> "Sightings":
+        none = cls(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+        return cls(*map(np.concatenate, zip(none, *parts, strict=True)))
+
+    def after(self, earlier_outcomes: int) -> "Sightings":
+        return Sightings(self.rows, self.outcomes + earlier_outcomes, self.times)
+
+    def table(self, height: int, width: int) -> csr_array:
+        """A cell that is listed twice counts twice. SciPy's own conversion is far slower."""
+        order = np.argsort(self.rows, kind="stable")
+        starts = np.searchsorted(self.rows[order], np.arange(height + 1))
+        return csr_array((self.times[order], self.outcomes[order], starts), shape=(height, width))
+
+
 @dataclass(frozen=True)
 class Term:
     """One factor of each row's chance, given its true age.
@@ -51,13 +73,28 @@ class Term:
 
     def logs_at(self, theta: Floats) -> Floats:
         """Outcomes × ages. The latest are kept, since every summary of a fit asks for the same."""
-        key = theta.tobytes()
-        logs = self._latest.get(key)
+        logs = self._latest.get(self._key(theta))
         if logs is None:
-            logs = self.logs_from(*(curve.values(theta) for curve in self.curves)).view()
-            logs.flags.writeable = False
-            self._latest.clear()
-            self._latest[key] = logs
+            logs = self.logs_from(*(curve.values(theta) for curve in self.curves))
+            logs = self._kept(theta, logs)
+        return logs
+
+    def table_at(self, theta: Floats, values: Sequence[Floats]) -> LogTable:
+        """`values` are the curves' at `theta`."""
+        if not self.fitted_positions:
+            return bare(self.logs_at(theta))
+        table = self.table(*values)
+        self._kept(theta, table.logs)
+        return table
+
+    def _key(self, theta: Floats) -> bytes:
+        return theta.tobytes() if self.fitted_positions else b""
+
+    def _kept(self, theta: Floats, logs: Floats) -> Floats:
+        logs = logs.view()
+        logs.flags.writeable = False
+        self._latest.clear()
+        self._latest[self._key(theta)] = logs
         return logs
 
     def logs_from(self, *values: Floats) -> Floats:
@@ -71,13 +108,19 @@ class Term:
         """Which of the curves have parameters. Only those need derivatives."""
         return [position for position, curve in enumerate(self.curves) if len(curve.places)]
 
+    @cached_property
+    def sightings(self) -> Sightings:
+        rows = np.repeat(np.arange(self.seen.shape[0]), np.diff(self.seen.indptr))
+        return Sightings(rows, self.seen.indices, self.seen.data)
+
 
 def tally(outcomes: Ints, size: int) -> csr_array:
     """A term's `seen`, from each row's outcomes in one or more columns, with −1 for none."""
     outcomes = outcomes.reshape(len(outcomes), -1)
     rows, columns = np.nonzero(outcomes >= 0)
-    cells = (rows, outcomes[rows, columns])
-    return csr_array((np.ones(len(rows)), cells), shape=(len(outcomes), size))
+    seen = Sightings(rows, outcomes[rows, columns], np.ones(len(rows))).table(len(outcomes), size)
+    seen.sum_duplicates()
+    return seen
 
 
 # Tables.

@@ -126,6 +126,8 @@ def test_derivatives_of_marked_fish():
             "unknown",
             {"season": "month", "selectivity": (np.array([60, 110.0]), np.array([0.2, 1]))},
         ),
+        ("unknown", {"length_shape": "skewed"}),
+        ("known", {"length_shape": "skewed", "growth": read_growth(GAB)}),
         ("unknown", {"length_shape": "skewed", "season": "month", "length_error": 2.0}),
         ("unknown", {"ring_months": "5", "length_bias": 1.0, "mismeasured": "unaged"}),
         ("prior", {"growth": read_growth(GAB), "ageing_error": agecomp.RoundedNormal(0.1)}),

@@ -1,0 +1,77 @@
+"""The proportions of `simplex.py` for a bootstrap's samples, which need fewer digits.
+
+EM with momentum is cheap, as the samples share their chances, and it settles most of them. The
+others go on to the interior-point method: first with only their likeliest ages, and then with all.
+"""
+
+import numpy as np
+
+from agecomp.arrays import Floats, ratio, shares
+from agecomp.likelihood.simplex import interior_point, scaled_chances
+
+EM_STEPS = 40
+# A sample is settled once no proportions could raise its log-likelihood by more than these.
+SETTLED_FOR_EACH_FISH = 3e-4
+SETTLED_IN_ALL = 0.02
+PRECISION = 2e-7
+FIRST_GAP = 1e-5
+FEWEST_AGES = 8  # Below this, leaving ages out saves nothing.
+NEGLIGIBLE = 1e-12  # A floor that single precision can multiply by itself.
+
+
+def quick_proportions(chances: Floats, counts: Floats) -> Floats:
+    """As `mixture_proportions`: samples × problems × ages.
+
+    `counts` is samples × problems × outcomes. `chances` is problems × outcomes × ages, after an
+    axis of samples if each has its own.
+    """
+    scaled = scaled_chances(chances)
+    if chances.ndim == 3:
+        return _solved(scaled, counts.swapaxes(0, 1)).swapaxes(0, 1)
+    found = _solved(scaled.reshape(-1, *chances.shape[2:]), counts.reshape(-1, 1, counts.shape[-1]))
+    return found.reshape(*counts.shape[:2], -1)
+
+
+def _solved(chances: Floats, counts: Floats) -> Floats:
+    """`counts` is problems × samples × outcomes, and the result is problems × samples × ages."""
+    weights = shares(counts)
+    settled = np.minimum(SETTLED_FOR_EACH_FISH, ratio(SETTLED_IN_ALL, counts.sum(axis=-1)))
+    proportions = _em_with_momentum(chances, weights)
+    ages = chances.shape[-1]
+    for width in sorted({min(max(ages // 2, FEWEST_AGES), ages), ages}):
+        # At the optimum each age's score is 1, or less if it has no fish.
+        scores = (weights / (proportions @ chances.mT + 1e-100)) @ chances
+        problem, sample = np.nonzero(scores.max(axis=-1) > 1 + settled)
+        if not len(problem):
+            break
+        likeliest = np.argsort(-scores[problem, sample])[:, :width]
+        chosen = (problem[:, None], sample[:, None], likeliest)
+        own_chances = chances.mT[problem[:, None], likeliest].mT
+        found = interior_point(
+            own_chances, weights[problem, sample], proportions[chosen], FIRST_GAP, PRECISION
+        )
+        proportions[problem, sample] = 0.0
+        proportions[chosen] = found
+    return proportions
+
+
+def _em_with_momentum(chances: Floats, weights: Floats) -> Floats:
+    """A step of EM multiplies each proportion by its score. Here it keeps most of its last pace."""
+    by_age = (chances + NEGLIGIBLE).astype(np.float32)
+    by_outcome = np.ascontiguousarray(by_age.mT)
+    fish = weights.astype(np.float32)
+    ages = chances.shape[-1]
+    proportions = np.full((*weights.shape[:2], ages), 1 / ages, np.float32)
+    growth = np.ones_like(proportions)
+    for step in range(EM_STEPS):
+        scores = (fish / (proportions @ by_outcome)) @ by_age
+        # Nesterov's momentum, but it falls away at the end to still what it has set swinging.
+        from_an_end = min(step, EM_STEPS - step)
+        momentum = from_an_end / (from_an_end + 3)
+        growth *= momentum
+        growth += 1 - momentum
+        growth *= scores
+        np.minimum(growth, 2, out=growth)
+        proportions *= growth
+        proportions += NEGLIGIBLE
+    return shares(np.where(proportions > 1e-7, proportions, 0.0))
