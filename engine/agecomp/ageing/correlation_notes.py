@@ -1,16 +1,18 @@
 """What a fit says about readers who err alike: what was found, or what it would change."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from agecomp.ageing.alike import CORRELATION, CorrelationEvidence
 from agecomp.ageing.models import ReaderModel
-from agecomp.ageing.peaks import ROUGH, first_peak
-from agecomp.ageing.problem import ModelFit, Problem, has_repeats
+from agecomp.ageing.peaks import HOT_BARRIER, first_peak, rough_precision
+from agecomp.ageing.problem import ModelFit, Problem, has_repeats, readings_likelihood
 from agecomp.ageing.true_ages import stabilised_ages
 from agecomp.ageing_error import AgeingError
 from agecomp.arrays import standard_errors
 from agecomp.intervals import mean_weighted_cv
+from agecomp.likelihood.fit import fit_mixture
 from agecomp.notes import Note, info, warning
 from agecomp.options import READER_CORRELATION
 
@@ -49,10 +51,15 @@ def what_if_notes(problem: Problem, fits: Sequence[ModelFit]) -> list[Note]:
 def _if_they_erred_alike(problem: Problem, fits: Sequence[ModelFit]) -> str:
     """A constant CV, fitted both ways."""
     model = ReaderModel()
+    rough = rough_precision(problem)
     made = [fitted for fitted in fits if fitted.model == model and not fitted.extra_parameters]
-    apart = made[0] if made else first_peak(problem, model, precision=ROUGH)
+    apart = made[0] if made else first_peak(problem, model, precision=rough)
     supposed = replace(problem.patterns, correlation=SUPPOSED_CORRELATION)
-    alike = first_peak(replace(problem, patterns=supposed), model, apart, precision=ROUGH)
+    mixture, readers = readings_likelihood(replace(problem, patterns=supposed), model)
+    # They would disagree as much as now if their own part of the error were the whole of today's.
+    start = {"cv": apart.fit.parameters["cv"] / math.sqrt(1 - SUPPOSED_CORRELATION)}
+    fit = fit_mixture(mixture, apart.fit.proportions, start, HOT_BARRIER, precision=rough)
+    alike = ModelFit(model, fit, readers)
     mwcvs = []
     for fitted in (apart, alike):
         correction = stabilised_ages(problem, fitted.readers, fitted.fit, first_only=True)[0]

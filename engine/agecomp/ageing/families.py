@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from agecomp.ageing import forms, tables
+from agecomp.ageing.bent_curve import bent_curve
 from agecomp.ageing.catalogue import BIAS_FORMS, FAMILIES, SD_FORMS, CurveForm, Family
 from agecomp.ageing.models import SHAPE_RANGES, ReaderModel, SearchRange
 from agecomp.ageing.options import KNOWN_AGE
@@ -185,6 +186,11 @@ def _form_curve(inputs: TermInputs, form: CurveForm, owner: int) -> Curve:
 
 def _sigma_curve(inputs: TermInputs, sigma_of_sd: Callable[[float], float]) -> Curve:
     """σ at each true age. `sigma_of_sd` turns a rough SD into a σ to start from."""
+    make = partial(_new_sigma_curve, inputs, sigma_of_sd)
+    return inputs.parameters.shared("sigma" + inputs.spread_tag, make)
+
+
+def _new_sigma_curve(inputs: TermInputs, sigma_of_sd: Callable[[float], float]) -> Curve:
     low, high = FAMILIES[inputs.model.name].sigma_range
     first_sd = inputs.rough_cv * max(inputs.ages[0], 1) + 0.3
     last_sd = inputs.rough_cv * max(inputs.ages[-1], 1) + 0.3
@@ -196,7 +202,9 @@ def _sigma_curve(inputs: TermInputs, sigma_of_sd: Callable[[float], float]) -> C
     sigma = _curve_of(inputs, ranges, inputs.spread_tag, partial(bent_line, inputs.years))
     if "alpha" in inputs.model.fixed:
         sigma = sigma.as_linear()
-    return inputs.parameters.shared("sigma" + inputs.spread_tag, sigma)
+    elif len(sigma.places) == len(ranges):
+        sigma = bent_curve(sigma.places, inputs.years)
+    return sigma
 
 
 def _exponential_sigma(sd: float) -> float:
@@ -209,7 +217,7 @@ def _beta_curve(inputs: TermInputs) -> Curve:
     zeros = np.zeros(len(inputs.ages))
     ranges = {"beta": SHAPE_RANGES["beta"]}
     beta = _curve_of(inputs, ranges, inputs.spread_tag, lambda beta: beta + zeros)
-    return inputs.parameters.shared("beta" + inputs.spread_tag, beta.as_linear())
+    return inputs.parameters.shared("beta" + inputs.spread_tag, beta.as_linear)
 
 
 def _centre_curve(inputs: TermInputs) -> Curve:
@@ -225,8 +233,8 @@ def _centre_curve(inputs: TermInputs) -> Curve:
     ]
 
     # w(b) is a straight line from γ to 1, so it is linear in γ.
-    at_gamma_0 = offset_weight(years, 0.0)
-    per_gamma = offset_weight(years, 1.0) - at_gamma_0
+    at_gamma_0, at_gamma_1 = offset_weight(years, np.array([[0.0], [1.0]]))
+    per_gamma = at_gamma_1 - at_gamma_0
 
     def centre(gamma: Floats, *offsets: Floats) -> Floats:
         return ages + sign * sum(offsets) * (at_gamma_0 + gamma * per_gamma)

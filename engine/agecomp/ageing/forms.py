@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from agecomp.ageing.bent_curve import bent_curve
 from agecomp.ageing_error import bent_line
 from agecomp.arrays import Floats, Ints
 from agecomp.errors import InputError
@@ -54,8 +55,7 @@ def linear_cv(inputs: FormInputs) -> Curve:
 
 def curvilinear_sd(inputs: FormInputs) -> Curve:
     places = [*_end_sds(inputs), inputs.add("sd_curvature", 0.0, CURVATURE_BOUNDS)]
-    since_first = inputs.years - inputs.years[0]
-    return formula(places, lambda first, last, bend: bent_line(since_first, first, last, bend))
+    return bent_curve(places, inputs.years - inputs.years[0])
 
 
 def curvilinear_cv(inputs: FormInputs) -> Curve:

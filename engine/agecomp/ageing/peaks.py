@@ -21,7 +21,7 @@ from agecomp.likelihood.fit import best_fit, fit_mixture, refined
 from agecomp.likelihood.newton import FINE
 
 BLUNT_ROUNDING = 0.1  # Years, for the first search of a likelihood with cusps.
-ROUGH = 1e-4  # A precision that leaves an AIC right to about 0.02.
+ROUGH_GAP = 0.02  # In log-likelihood. A rough fit ends about this far below its peak, or less.
 COLD_BARRIER = 0.1
 WARM_BARRIER = 0.01  # From the proportions of another fit.
 HOT_BARRIER = 0.001  # From a fit of nearly the same model.
@@ -37,6 +37,12 @@ def fit_model(
     This answers questions 3, 5 and 6. The fit of a `simpler` model gives the start.
     """
     return finished(highest_peak(problem, first_peak(problem, model, simpler, precision=FINE)))
+
+
+def rough_precision(problem: Problem) -> float:
+    """Each proportion takes its share of the gap."""
+    proportions = len(problem.patterns.ages) * len(problem.data_set_names)
+    return min(ROUGH_GAP / proportions, HOT_BARRIER)
 
 
 def finished(fitted: ModelFit) -> ModelFit:
@@ -81,7 +87,13 @@ def highest_peak(problem: Problem, first: ModelFit) -> ModelFit:
     best = first.fit
     for start in (*_steep_starts(first), *_starts_off_the_cusps(problem.patterns, first)):
         other = fit_mixture(
-            best.model, best.proportions, start, WARM_BARRIER, 60, ROUGH, rival=best
+            best.model,
+            best.proportions,
+            start,
+            WARM_BARRIER,
+            60,
+            rough_precision(problem),
+            rival=best,
         )
         best = best_fit([best, other])
     return replace(first, fit=best)

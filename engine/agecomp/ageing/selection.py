@@ -10,7 +10,14 @@ from scipy.special import chdtrc
 from agecomp.ageing.alike import can_err_alike
 from agecomp.ageing.fit_checks import FittedAges, agreements
 from agecomp.ageing.models import ReaderModel, candidates
-from agecomp.ageing.peaks import ROUGH, finished, first_peak, fit_model, has_cusps, highest_peak
+from agecomp.ageing.peaks import (
+    finished,
+    first_peak,
+    fit_model,
+    has_cusps,
+    highest_peak,
+    rough_precision,
+)
 from agecomp.ageing.problem import ModelFit, Problem, error_terms
 from agecomp.ageing_error import AgeingError
 from agecomp.arrays import ratio
@@ -47,7 +54,7 @@ def _fit_in_turn(
     problem: Problem, rivals: Sequence[ReaderModel], is_thorough: bool
 ) -> list[ModelFit]:
     """Unless it is thorough, the fits are rough, and those with cusps get no second start."""
-    precision = FINE if is_thorough else ROUGH
+    precision = FINE if is_thorough else rough_precision(problem)
     fits: list[ModelFit] = []
     for rival in rivals:
         report(len(fits) / len(rivals))

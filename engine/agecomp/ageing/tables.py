@@ -55,32 +55,26 @@ def exponential_weights(
     on_centre = squared_distance == 0
     squared_distance = np.where(on_centre, 1.0, squared_distance)  # This avoids log 0.
     log_distance = 0.5 * np.log(squared_distance)
-    power = np.where(on_centre, 0.0, np.exp(beta * log_distance))
     log_sigma = np.log(sigma)
+    logs = np.where(on_centre, 0.0, log_sigma * np.exp(beta * log_distance))
 
     # The first and second derivatives of the log distance by the centre.
     slope = -gap / squared_distance
-    bend = (rounding**2 - gap**2) / squared_distance**2
-    power_by_beta = log_distance * power
-    power_by_centre = beta * slope * power
-    first = [power / sigma, log_sigma * power_by_beta, log_sigma * power_by_centre]
+    bend = 1 / squared_distance - 2 * slope**2
 
-    sigma_sigma = -power / sigma**2
-    sigma_beta = power_by_beta / sigma
-    sigma_centre = power_by_centre / sigma
-    beta_beta = log_sigma * log_distance * power_by_beta
-    beta_centre = log_sigma * slope * power * (1 + beta * log_distance)
-    centre_centre = log_sigma * (power * beta * (bend + beta * slope**2))
-    second = [
-        *(sigma_sigma, sigma_beta, sigma_centre),
-        *(sigma_beta, beta_beta, beta_centre),
-        *(sigma_centre, beta_centre, centre_centre),
-    ]
-    return LogTable(
-        log_sigma * power,
-        np.array(first).transpose(1, 2, 0),
-        np.array(second).reshape(3, 3, *gap.shape).transpose(2, 3, 0, 1),
-    )
+    # The log weight is a product, so each derivative is the log weight times a rate.
+    rates = np.empty((3, *logs.shape))
+    rates[0] = rate_of_sigma = 1 / (sigma * log_sigma)
+    rates[1] = log_distance
+    rates[2] = beta * slope
+    first = logs * rates
+    second = first[:, None] * rates
+    # And then the rates have derivatives of their own.
+    second[0, 0] -= logs * ((1 + log_sigma) * rate_of_sigma**2)
+    second[1, 2] += logs * slope
+    second[2, 1] = second[1, 2]
+    second[2, 2] += logs * beta * bend
+    return LogTable(logs, first.transpose(1, 2, 0), second.transpose(2, 3, 0, 1))
 
 
 def peaked_normal_logs(edges: Floats, mean: Floats, sd: Floats, exact_share: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """A model of ageing error as terms of the likelihood, for all the readers of a study."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -121,7 +121,7 @@ def mark_terms(readers: ReaderTerms, marks: Ints, years: Ints, age_count: int) -
 def _curve_at(curve: Curve, positions: Ints) -> Curve:
     """A curve that gives each true age the value of the age at its position."""
     basis = None if curve.basis is None else curve.basis[positions]
-    return replace(curve, function=lambda theta: curve.function(theta)[..., positions], basis=basis)
+    return Curve(curve.places, lambda theta: curve.function(theta)[..., positions], basis)
 
 
 def known_ages_only_term(patterns: ReadingPatterns, known: Ints) -> Term:

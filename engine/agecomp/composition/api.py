@@ -208,7 +208,9 @@ def read_simulated(sample: pd.DataFrame, readers: list[str]) -> Fish:
     has_read = ~np.isnan(ages).all(axis=0)
     busy_readers = tuple(compress(readers, has_read))
     return Fish(
-        sheet=Sheet("The table", sample, np.arange(len(sample)) + 1, FileOptions(), is_data_frame=True),
+        sheet=Sheet(
+            "The table", sample, np.arange(len(sample)) + 1, FileOptions(), is_data_frame=True
+        ),
         columns={"length": "length"},
         length=sample["length"].to_numpy(float),
         count=counts,

@@ -49,9 +49,11 @@ class Parameters:
         self.items.append(Parameter(name, float(start), float(lower), float(upper), prior_sd))
         return self._places[name]
 
-    def shared(self, name: str, curve: "Curve") -> "Curve":
+    def shared(self, name: str, make: Callable[[], "Curve"]) -> "Curve":
         """The first curve of this name. Terms that share a curve share its derivatives too."""
-        return self._curves.setdefault(name, curve)
+        if name not in self._curves:
+            self._curves[name] = make()
+        return self._curves[name]
 
     def column(self, attribute: str) -> Floats:
         """One attribute of every parameter, such as "start"."""
@@ -101,7 +103,7 @@ class Curve:
         return square_of(self.run)
 
     def values(self, theta: Floats) -> Floats:
-        return self.function(theta[self.index])
+        return self.function(theta[self.run])
 
     def as_linear(self) -> "Curve":
         """The same curve, made quicker. Its function must be linear in its parameters."""

@@ -7,8 +7,8 @@ import numpy as np
 from agecomp.arrays import Flags, Floats, ratio, shares
 from agecomp.intervals import Z
 from agecomp.likelihood import equations
-from agecomp.likelihood.fit import MixtureFit
 from agecomp.likelihood.chances import LOWEST_LOG
+from agecomp.likelihood.fit import MixtureFit
 from agecomp.likelihood.newton import Derivatives
 from agecomp.likelihood.profile_search import PooledShare, limit_towards, search_limits
 

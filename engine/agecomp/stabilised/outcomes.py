@@ -5,6 +5,7 @@ positions in the range of ages, from 0.
 """
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
@@ -44,8 +45,10 @@ def _sums_given_shared_part(
     sums = len(matrices) * (matrices[0].shape[1] - 1) + 1
     size = next_fast_len(sums, real=True)
     product: Floats = np.ones(1)
-    for matrix in matrices:
-        product = product * rfft(given_shared_part(matrix, correlation, scores), size)
+    for _, same_reader in groupby(matrices, id):
+        matrix, *again = same_reader
+        transform = rfft(given_shared_part(matrix, correlation, scores), size)
+        product = product * transform ** (1 + len(again))
     chances = irfft(product, size)[..., :sums]
     return np.where(chances > ROUNDING, chances, 0.0)
 
