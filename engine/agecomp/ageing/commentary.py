@@ -72,7 +72,7 @@ def fit_notes(
 
 
 def _unlinked_readers(problem: Problem) -> list[Note]:
-    linked = problem.patterns.linked_readers()
+    linked = problem.patterns.linked_readers
     if len(linked) <= 1:
         return []
     sets = []
@@ -85,11 +85,12 @@ def _unlinked_readers(problem: Problem) -> list[Note]:
 def table_notes(table: pd.DataFrame, fish: pd.DataFrame) -> list[Note]:
     """Ages on their bound of 0, and outlying fish."""
     notes = []
-    empty = table[table["proportion"] == 0]
-    if len(empty):
+    is_empty = table["proportion"].to_numpy() == 0
+    if is_empty.any():
+        empty = table[is_empty]
         notes.append(empty_ages_note(empty["age"].unique(), empty["upper"].max()))
-    odd = fish[fish["outlier"]].sort_values("contribution", ascending=False)
-    if len(odd):
+    if fish["outlier"].any():
+        odd = fish[fish["outlier"]].sort_values("contribution", ascending=False)
         text = (
             f"Outliers, kept in the fit: {counted(odd['count'].sum(), 'fish')} "
             f"({named('row', odd['row'], 5)}). Check them for typing errors."

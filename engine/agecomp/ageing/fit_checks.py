@@ -10,15 +10,13 @@ from scipy.special import ndtr
 from agecomp.ageing.options import MODEL
 from agecomp.ageing.patterns import ReadingPatterns
 from agecomp.ageing.terms import ReaderTerms
-from agecomp.arrays import Floats, Ints, distinct_rows, shares, sum_rows
+from agecomp.arrays import Floats, Ints, shares, sum_rows
 from agecomp.likelihood.fit import MixtureFit
 from agecomp.notes import Note, info, warning
 from agecomp.plus_group import with_older_fish
-from agecomp.replicates import generator
 from agecomp.shared_error import given_shared_part, shared_parts
 
 YEARS_APART = ("0", "1", "2", "3+")
-MANY_READINGS = 5
 SIGNIFICANCE = 0.01
 LEAST_GAP = 0.03  # A gap in the share that agree. Huge studies would otherwise always warn.
 
@@ -48,23 +46,12 @@ class FittedAges(NamedTuple):
 
 
 def agreements(patterns: ReadingPatterns, readers: ReaderTerms, fit: FittedAges) -> Agreements:
-    """Only the first two readings count, since a third is often made because those disagree.
-
-    Where many readers read every otolith, as in an exchange, each fish gives a pair at random.
-    """
-    rows = np.flatnonzero(patterns.was_read.sum(axis=1) > 1)
+    """By `ReadingPatterns.first_pairs`."""
     predicted = np.zeros(len(YEARS_APART))
+    rows, differences, kinds, kind_of_row = patterns.first_pairs
     if not len(rows):
         return Agreements(predicted, predicted)
-    order = 1.0 * ~patterns.was_read[rows]
-    if patterns.was_read[rows].sum(axis=1).min() >= MANY_READINGS:
-        order += generator(0).random(order.shape) / 2
-    first_two = np.sort(np.argsort(order, axis=1, kind="stable")[:, :2], axis=1)
-    pairs = np.take_along_axis(patterns.readings[rows], first_two, axis=1)
-    observed = _by_years_apart(pairs[:, 0] - pairs[:, 1], patterns.counts[rows])
-
-    conditions = 0 * rows if patterns.conditions is None else patterns.conditions[rows]
-    kinds, kind_of_row = distinct_rows(np.column_stack([first_two, conditions]))
+    observed = _by_years_apart(differences, patterns.counts[rows])
     true_ages = fit.chances(rows) * patterns.counts[rows, None]
     matrices = dict(zip(map(id, readers.distinct), readers.matrices(fit.theta), strict=True))
     read_ages = np.minimum(patterns.ages, patterns.plus_age or patterns.ages[-1])
@@ -85,6 +72,8 @@ def agreements(patterns: ReadingPatterns, readers: ReaderTerms, fit: FittedAges)
 
 def _expected_pairs(matrices: list[Floats], fish: Floats, correlation: float) -> Floats:
     """One reader's ages × the other's, for so many `fish` of each true age."""
+    if not correlation:
+        return (matrices[0].T * fish) @ matrices[1]
     parts = shared_parts(correlation)
     one, other = (given_shared_part(matrix, correlation, parts.scores) for matrix in matrices)
     return np.tensordot(parts.weights, (one.mT * fish) @ other, 1)

@@ -3,11 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from agecomp.ages import NOT_READ
-from agecomp.arrays import Flags, Floats, Ints
+from agecomp.arrays import Flags, Floats, Ints, distinct_rows
+from agecomp.likelihood.terms import tally
+from agecomp.replicates import generator
+
+MANY_READINGS = 5
+
+
+class FirstPairs(NamedTuple):
+    """Two readings of each pattern that has so many."""
+
+    rows: Ints
+    differences: Ints  # In years.
+    kinds: Ints  # Each distinct pair of readers, and the condition: kinds × 3.
+    kind_of_row: Ints
 
 
 @dataclass(frozen=True)
@@ -60,7 +75,7 @@ class ReadingPatterns:
             conditions=None if self.conditions is None else self.conditions[index],
         )
 
-    @property
+    @cached_property
     def was_read(self) -> Flags:
         """Patterns × readers."""
         return self.readings != NOT_READ
@@ -80,6 +95,38 @@ class ReadingPatterns:
         """The patterns that this reader read in this condition."""
         return (self.readings[:, reader] != NOT_READ) & self.in_condition(condition)
 
+    def seen_by(self, readers: Sequence[int], condition: int) -> csr_array:
+        """Patterns × read ages: how often these readers gave each. Each model asks again."""
+        key = (*readers, condition)
+        if key not in self._seen:
+            own = self.readings[:, readers]
+            readings = np.where(self.in_condition(condition)[:, None], own, NOT_READ)
+            self._seen[key] = tally(readings, len(self.ages))
+        return self._seen[key]
+
+    @cached_property
+    def _seen(self) -> dict[tuple[int, ...], csr_array]:
+        return {}
+
+    @cached_property
+    def first_pairs(self) -> FirstPairs:
+        """The first two readings, since a third is often made because those disagree.
+
+        Where many readers read every otolith, as in an exchange, each fish gives a pair at random.
+        """
+        rows = np.flatnonzero(self.was_read.sum(axis=1) > 1)
+        if not len(rows):
+            return FirstPairs(rows, rows, rows, rows)
+        order = 1.0 * ~self.was_read[rows]
+        if self.was_read[rows].sum(axis=1).min() >= MANY_READINGS:
+            order += generator(0).random(order.shape) / 2
+        first_two = np.sort(np.argsort(order, axis=1, kind="stable")[:, :2], axis=1)
+        one, other = np.take_along_axis(self.readings[rows], first_two, axis=1).T
+        conditions = 0 * rows if self.conditions is None else self.conditions[rows]
+        return FirstPairs(
+            rows, one - other, *distinct_rows(np.column_stack([first_two, conditions]))
+        )
+
     @cached_property
     def rough_cv(self) -> float:
         """The CV of a fish's readings about their own mean, for a fit to start from."""
@@ -95,6 +142,7 @@ class ReadingPatterns:
         cv = np.sqrt(np.average(variances / means**2, weights=self.counts[repeated]))
         return float(np.clip(cv, 0.05, 0.5))
 
+    @cached_property
     def linked_readers(self) -> list[list[int]]:
         """Sets of readers who are joined, directly or through others, by fish that they share."""
         read = self.was_read.astype(np.float32)

@@ -60,7 +60,8 @@ def first_peak(
 ) -> ModelFit:
     """One climb: from a `simpler` model's fit, or else from some other model's `proportions`."""
     mixture, readers = readings_likelihood(problem, model)
-    refuse_impossible(mixture, problem.fish, problem.index)
+    if _can_rule_out(problem, model):
+        refuse_impossible(mixture, problem.fish, problem.index)
     start: Start = {}
     barrier = WARM_BARRIER
     if simpler is not None:
@@ -97,6 +98,13 @@ def highest_peak(problem: Problem, first: ModelFit) -> ModelFit:
         )
         best = best_fit([best, other])
     return replace(first, fit=best)
+
+
+def _can_rule_out(problem: Problem, model: ReaderModel | AgeingError) -> bool:
+    """Otherwise any true age can give any reading."""
+    if not isinstance(model, ReaderModel) or problem.marks.size:
+        return True
+    return model.exact_to is not None or FAMILIES[model.name].needs_known_ages
 
 
 def _family_of(model: ReaderModel | AgeingError) -> str:

@@ -42,7 +42,7 @@ class ReadingModel(NamedTuple):
         """How those move with the uncertainty of a fitted error."""
         if self.error_fit is None:
             return []
-        return self.ways.doubts(self.error_fit.theta, doubtful_steps(self.error_fit))
+        return self.ways.doubts(self.chances(), doubtful_steps(self.error_fit))
 
     def fit_warnings(self) -> list[Note]:
         if self.error_fit is None:

@@ -48,7 +48,7 @@ class Sharing:
 def share_parameters(model: ReaderModel, patterns: ReadingPatterns) -> Sharing:
     """Settle whose parameters each reader uses, and refuse a bias that cannot be estimated."""
     reader_count = len(patterns.readers)
-    linked = patterns.linked_readers()
+    linked = patterns.linked_readers
     anchored = bool(patterns.age_is_known.any())
     spreads = _spreads(model, reader_count)
     references = [] if anchored else [readers[0] for readers in linked]

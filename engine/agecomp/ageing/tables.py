@@ -104,7 +104,7 @@ def peaked_normal(edges: Floats, mean: Floats, sd: Floats, exact_share: Floats) 
     second[..., 2, 2] = -1 / rest**2
 
     # A right reading comes either from the normal, as above, or for certain.
-    right = np.diag_indices_from(logs)
+    right = (np.arange(len(logs)),) * 2
     from_normal = np.exp(logs[right])
     chance = from_normal + exact_share
     slopes = first[right]

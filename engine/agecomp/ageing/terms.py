@@ -69,7 +69,6 @@ def reader_terms(
     terms = []
     term_of = {}
     for condition, name in enumerate(patterns.condition_names):
-        readings = np.where(patterns.in_condition(condition)[:, None], patterns.readings, NOT_READ)
         for readers in sharing.alike:
             inputs = families.TermInputs(
                 model=model,
@@ -79,7 +78,7 @@ def reader_terms(
                 rough_cv=rough_cv,
                 rounding=rounding,
                 reader=readers[0],
-                seen=tally(readings[:, readers], len(patterns.ages)),
+                seen=patterns.seen_by(readers, condition),
                 condition_tag="" if name == "" else f"[{name}]",
             )
             term = make_term(inputs)

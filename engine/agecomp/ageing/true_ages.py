@@ -33,8 +33,7 @@ def stabilised_ages(
         one_bin = np.zeros_like(rows)
         ways = ways_of_reading(patterns, readers, rows, one_bin)
         sample = Sample(patterns.counts[rows], one_bin, ways.of_pattern, ways.outcome)
-        doubts = ways.doubts(theta, steps)
-        corrections.append(
-            correct(sample, ways.chances(theta), year_class_sd, doubts, ways.older_ages)
-        )
+        chances = ways.chances(theta)
+        doubts = ways.doubts(chances, steps)
+        corrections.append(correct(sample, chances, year_class_sd, doubts, ways.older_ages))
     return corrections

@@ -131,9 +131,8 @@ class Ways:
     def _at_every_age(self, matrix: Floats, known: AgeingError | None) -> Floats:
         return with_older_fish(matrix, known, self.ages) if self.older_ages else matrix
 
-    def doubts(self, theta: Floats, steps: Sequence[DoubtfulStep]) -> list[list[Floats]]:
-        """How `chances` move from those at `theta`, with each of the `doubtful_steps`."""
-        fitted = self.chances(theta) if steps else []
+    def doubts(self, fitted: Sequence[Floats], steps: Sequence[DoubtfulStep]) -> list[list[Floats]]:
+        """How `chances` move from those that were `fitted`, with each of the `doubtful_steps`."""
         doubts = []
         for moved_theta, share in steps:
             pairs = zip(self.chances(moved_theta), fitted, strict=True)
@@ -145,13 +144,12 @@ def doubtful_steps(fit: MixtureFit) -> list[DoubtfulStep]:
     """One for each independent direction in which the error's parameters are uncertain."""
     first = fit.model.split
     variances, directions = np.linalg.eigh(fit.covariance[first:, first:])
-    peak = fit.model.value(fit.optimum.x)
     steps = []
     for variance, direction in zip(variances, directions.T, strict=True):
         if variance <= 1e-13:  # A parameter that is held, or on its bound.
             continue
         step = np.sqrt(variance) * direction
-        reach = _reach_of(step, fit, peak)
+        reach = 1.0 if _is_short(step, fit) else _reach_of(step, fit)
         # A step that was cut short is taken whole, as there is no slope to go by.
         share = SMALL_STEP if reach == 1 else 1.0
         steps.append(DoubtfulStep(_within_bounds(fit.theta + share * reach * step, fit), share))
@@ -163,12 +161,24 @@ def _within_bounds(theta: Floats, fit: MixtureFit) -> Floats:
     return theta.clip(parameters.column("lower"), parameters.column("upper"))
 
 
-def _reach_of(step: Floats, fit: MixtureFit, peak: float) -> float:
+def _is_short(step: Floats, fit: MixtureFit) -> bool:
+    """Whether it goes so little of the way to any bound that the likelihood need not be probed."""
+    parameters = fit.model.parameters
+    room = np.minimum(
+        fit.theta - parameters.column("lower"), parameters.column("upper") - fit.theta
+    )
+    first = fit.model.split
+    fall = -step @ fit.optimum.hessian[first:, first:] @ step / 2
+    return bool((np.abs(step) <= room / 10).all() and fall < FAR_FALL / 10)
+
+
+def _reach_of(step: Floats, fit: MixtureFit) -> float:
     """The share of one standard error's `step` that the readings allow, signed for its direction.
 
     If every repeated reading agrees, the likelihood is flat at its peak and the standard error is
     huge, though a large error is ruled out. The step then ends where the likelihood falls away.
     """
+    peak = fit.model.value(fit.optimum.x)
 
     def fall(share: float) -> float:
         x = fit.optimum.x.copy()

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from agecomp.arrays import Flags, Floats, Ints, as_run, distinct_rows, members_of, square_of
+from agecomp.likelihood.sightings import Sightings, Table
 from agecomp.likelihood.slopes import Layout
-from agecomp.likelihood.terms import Sightings
 
-BLOCK_CELLS = 150_000  # Rows × ages × curves.
+BLOCK_CELLS = 80_000  # Rows × ages × curves.
 FEWEST_ROWS = 256  # A block's own cost rules below this.
+FEW_CURVES = 3
 ROWS_FOR_EACH_KIND = 100  # On average, for rows to be worth sorting by the curves that they use.
 
 
@@ -25,6 +25,8 @@ class Block:
     ----------
     seen
         Rows × the outcomes of all the terms.
+    weighted_seen
+        Its transpose, times each row's weight.
     curves
         Those that these rows depend on, as places among the layout's.
     picks_slopes
@@ -34,16 +36,10 @@ class Block:
     rows: Ints
     group: int
     weights: Floats
-    seen: csr_array
+    seen: Table
+    weighted_seen: Table
     curves: Ints | slice
-    picks_slopes: csr_array
-
-    @cached_property
-    def weighted_seen(self) -> csr_array:
-        """Outcomes × rows: `seen`, times each row's weight."""
-        weighted = self.seen.T
-        weighted.data = weighted.data * np.repeat(self.weights, np.diff(self.seen.indptr))
-        return weighted
+    picks_slopes: Table
 
     @cached_property
     def pairs_of_curves(self) -> tuple[Ints | slice, ...]:
@@ -63,36 +59,42 @@ def make_blocks(layout: Layout, weights: Floats, groups: Ints) -> list[Block]:
     uses_curve[of_slopes.rows, curve_of] = True
 
     blocks = []
-    for rows in _rows_of_blocks(groups, uses_curve, layout.ages):
-        is_used: Flags = np.asarray(uses_curve[rows].any(axis=0))
-        is_used[:1] |= not is_used.any()  # Its slopes are then 0, which needs no case of its own.
+    for rows in _rows_of_blocks(groups, uses_curve, layout):
         place_of_row = np.full(len(weights), -1)
         place_of_row[rows] = np.arange(len(rows))
-        seen = _own_table(sightings, place_of_row[sightings.rows], len(rows), layout.outcome_count)
+        own_weights = weights[rows]
+        own = sightings.moved_to(place_of_row[sightings.rows])
+        seen = own.quickest_table(len(rows), layout.outcome_count)
+        weighted = Sightings(own.outcomes, own.rows, own.times * own_weights[own.rows])
+        weighted_seen = weighted.quickest_table(layout.outcome_count, len(rows))
+
+        is_used: Flags = np.asarray(uses_curve[rows].any(axis=0))
+        is_used[:1] |= not is_used.any()  # Its slopes are then 0, which needs no case of its own.
+        curves = np.flatnonzero(is_used)
         places = place_of_row[of_slopes.rows]
-        place_of_curve = np.cumsum(is_used) - 1
-        lines = np.where(places < 0, -1, place_of_curve[curve_of] * len(rows) + places)
-        picks = _own_table(of_slopes, lines, len(rows) * is_used.sum(), layout.slope_count)
+        lines = np.where(places < 0, -1, np.searchsorted(curves, curve_of) * len(rows) + places)
+        picks = of_slopes.moved_to(lines).quickest_table(
+            len(rows) * len(curves), layout.slope_count
+        )
         group = int(groups[rows[0]])
-        curves = as_run(np.flatnonzero(is_used))
-        blocks.append(Block(rows, group, weights[rows], seen, curves, picks))
+        blocks.append(Block(rows, group, own_weights, seen, weighted_seen, as_run(curves), picks))
     return blocks
 
 
-def _own_table(sightings: Sightings, lines: Ints, height: int, width: int) -> csr_array:
-    """`lines` gives each sighting's place in the table, or −1 if it is another block's."""
-    own = np.flatnonzero(lines >= 0)
-    return Sightings(lines[own], sightings.outcomes[own], sightings.times[own]).table(height, width)
-
-
-def _rows_of_blocks(groups: Ints, uses_curve: Ints, ages: int) -> Iterator[Ints]:
+def _rows_of_blocks(groups: Ints, uses_curve: Flags, layout: Layout) -> Iterator[Ints]:
     """Where each reader has a curve, fish that the same readers read are kept together."""
+    if len(groups) <= FEWEST_ROWS and groups.min() == groups.max():
+        yield np.arange(len(groups))
+        return
     kind_of_row = groups
-    if len(groups) >= 2 * ROWS_FOR_EACH_KIND and not uses_curve.all():
+    if len(layout.curves) > FEW_CURVES:
         kinds, by_curves = distinct_rows(np.column_stack([groups, uses_curve]))
         if len(kinds) * ROWS_FOR_EACH_KIND <= len(groups):
             kind_of_row = by_curves
+    parameters = sum(len(curve.places) for curve in layout.curves)
     for members in members_of(kind_of_row).values():
         curve_count = max(uses_curve[members].any(axis=0).sum(), 1)
-        height = max(BLOCK_CELLS // (ages * curve_count), FEWEST_ROWS)
+        in_cache = BLOCK_CELLS // (layout.ages * curve_count)
+        # Each block also does sums for every pair of parameters, which its rows must repay.
+        height = max(in_cache, FEWEST_ROWS, 8 * parameters)
         yield from np.array_split(members, math.ceil(len(members) / height))

@@ -15,12 +15,12 @@ A slope is the derivative of log f(s|a) by one curve's value at that age, such a
 """
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from agecomp.arrays import Floats
+from agecomp.likelihood.sightings import Table
 
 
-def log_chances_given_age(seen: csr_array, outcome_logs: Floats) -> Floats:
+def log_chances_given_age(seen: Table, outcome_logs: Floats) -> Floats:
     """The log of the chance of all that a row shows (Richards et al. 1992, eqs. [4.2] and [4.6]).
 
     `seen` is rows × outcomes, `outcome_logs` is outcomes × ages, and the result is rows × ages.
@@ -49,7 +49,7 @@ def posterior_of_age(odds: Floats, proportions: Floats) -> Floats:
     return odds * proportions
 
 
-def expected_numbers(weighted_seen: csr_array, odds: Floats, proportions: Floats) -> Floats:
+def expected_numbers(weighted_seen: Table, odds: Floats, proportions: Floats) -> Floats:
     """N*, the fish of each true age behind each outcome (Morton and Bravington 2003, eq. A8).
 
     `weighted_seen` is outcomes × rows, and the result is outcomes × ages.

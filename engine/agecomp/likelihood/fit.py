@@ -169,7 +169,7 @@ def refined(fit: MixtureFit) -> MixtureFit:
     """A rough fit, taken on to its peak."""
     if not fit.optimum.is_rough:
         return fit
-    return fit_mixture(fit.model, fit.proportions, fit.parameters, barrier=1e-5)
+    return fit_mixture(fit.model, fit.proportions, fit.parameters, barrier=1e-7)
 
 
 def best_fit(fits: list[MixtureFit]) -> MixtureFit:

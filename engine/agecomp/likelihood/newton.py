@@ -23,6 +23,7 @@ CONVERGED_SLOPE = 1e-3  # In log-likelihood per standard error.
 _INWARD = np.array([[1.0], [-1.0]])  # The way from each kind of bound into the allowed range.
 _MOST_SHORTENINGS = 30
 _RECENT_STEPS = 3
+_LAST_STEP = 10  # Near a peak, a step leaves less than this part of what it had to gain.
 
 
 class Derivatives(NamedTuple):
@@ -150,7 +151,17 @@ def maximise(
         # Far from the peak, a step keeps a tenth of the room. Near it, the bounds can be trusted.
         kept = min(max(float(slope @ step) / 10, 1e-4), 0.1)
         step = parabola.within(slope, step, (kept - 1) * here.room[0], (1 - kept) * here.room[1])
-        climbed = _climb(problem, here, step, float(slope @ step), barrier, not parabola.is_turned)
+        promise = float(slope @ step)
+        if (
+            is_rough
+            and barrier <= precision
+            and parabola.is_exact
+            and promise < _LAST_STEP * enough
+        ):
+            last = _last_step(problem, here, step)
+            if last is not None:
+                return _optimum_at(last, problem.bounds, precision, is_rough)
+        climbed = _climb(problem, here, step, promise, barrier, not parabola.is_turned)
         if climbed is None:
             break
         parabolas.learn(climbed.share_of_step, climbed.share_of_gain)
@@ -166,6 +177,17 @@ def _rise_at_recent_pace(values: list[float], steps: int) -> float:
     if len(values) <= _RECENT_STEPS:
         return np.inf
     return abs(values[-1] - values[-1 - _RECENT_STEPS]) / _RECENT_STEPS * steps
+
+
+def _last_step(problem: _Problem, here: _Point, step: Floats) -> _Point | None:
+    """A short step, after which a rough fit needs no new Hessian. None if it is a surprise."""
+    x = here.x + step
+    value = problem.value_of(x)
+    gradient = here.gradient + here.hessian @ step
+    foreseen = float((here.gradient + gradient) @ step) / 2
+    if abs(value - here.value - foreseen) > 0.1 * abs(foreseen):
+        return None
+    return here._replace(x=x, room=problem.room(x), value=value, gradient=gradient)
 
 
 def _climb(

@@ -12,7 +12,8 @@ import numpy as np
 from agecomp.arrays import Floats, Ints
 from agecomp.likelihood.curves import Curve
 from agecomp.likelihood.equations import curvature_if_ages_known
-from agecomp.likelihood.terms import Sightings, Term
+from agecomp.likelihood.sightings import Sightings
+from agecomp.likelihood.terms import Term
 
 
 class _Place(NamedTuple):

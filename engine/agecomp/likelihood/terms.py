@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 
 from agecomp.arrays import Floats, Ints
 from agecomp.likelihood.curves import Curve, Parameters, fixed, linear
+from agecomp.likelihood.sightings import Sightings
 from agecomp.normal import interval_derivatives, scores
 
 IMPOSSIBLE = -1e30  # Stands for log 0. It is finite, so that 0 times it is 0.
@@ -25,28 +26,6 @@ class LogTable(NamedTuple):
     logs: Floats  # Outcomes × ages.
     first: Floats  # Outcomes × ages × curves.
     second: Floats  # Outcomes × ages × curves × curves.
-
-
-class Sightings(NamedTuple):
-    """A table of rows × outcomes, as a list of its cells that are not 0."""
-
-    rows: Ints
-    outcomes: Ints
-    times: Floats
-
-    @classmethod
-    def joined(cls, parts: Sequence["Sightings"]) -> "Sightings":
-        none = cls(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
-        return cls(*map(np.concatenate, zip(none, *parts, strict=True)))
-
-    def after(self, earlier_outcomes: int) -> "Sightings":
-        return Sightings(self.rows, self.outcomes + earlier_outcomes, self.times)
-
-    def table(self, height: int, width: int) -> csr_array:
-        """A cell that is listed twice counts twice. SciPy's own conversion is far slower."""
-        order = np.argsort(self.rows, kind="stable")
-        starts = np.searchsorted(self.rows[order], np.arange(height + 1))
-        return csr_array((self.times[order], self.outcomes[order], starts), shape=(height, width))
 
 
 @dataclass(frozen=True)
@@ -110,8 +89,7 @@ class Term:
 
     @cached_property
     def sightings(self) -> Sightings:
-        rows = np.repeat(np.arange(self.seen.shape[0]), np.diff(self.seen.indptr))
-        return Sightings(rows, self.seen.indices, self.seen.data)
+        return Sightings.of(self.seen)
 
 
 def tally(outcomes: Ints, size: int) -> csr_array:
@@ -170,7 +148,7 @@ def normalised(table: LogTable) -> LogTable:
 
 def known_term(seen: csr_array, logs: Floats) -> Term:
     """A term with no parameters, from its log chances: outcomes × ages."""
-    return Term(seen, [], partial(bare, logs))
+    return Term(seen, [], partial(bare, np.maximum(logs, IMPOSSIBLE)))
 
 
 def exact_term(ages: Ints, size: int) -> Term:

@@ -66,43 +66,49 @@ def slopes_by_logs(by_age: Floats, proportions: Floats) -> Floats:
     return (by_age - (by_age @ proportions)[:, None]) * proportions
 
 
-def misfit(evidence: Evidence, prior: Prior, logs: Floats) -> float:
-    residuals = evidence.observed - evidence.by_age @ proportions_of(logs)
-    return float(residuals @ residuals + logs @ prior.precision @ logs)
+class _Point(NamedTuple):
+    logs: Floats
+    proportions: Floats
+    residuals: Floats
+    pull: Floats  # Of the prior: K⁻¹η.
+    misfit: float
+
+    @classmethod
+    def at(cls, evidence: Evidence, prior: Prior, logs: Floats) -> "_Point":
+        proportions = proportions_of(logs)
+        residuals = evidence.observed - evidence.by_age @ proportions
+        pull = prior.precision @ logs
+        return cls(logs, proportions, residuals, pull, float(residuals @ residuals + logs @ pull))
 
 
 def find_mode(evidence: Evidence, prior: Prior, logs: Floats) -> Mode:
     """Gauss–Newton from these logs, with the Hessian H = G′C⁻¹G + K⁻¹."""
-    value = misfit(evidence, prior, logs)
+    here = _Point.at(evidence, prior, logs)
     for _ in range(MOST_STEPS):
-        proportions = proportions_of(logs)
-        slopes = slopes_by_logs(evidence.by_age, proportions)
-        residuals = evidence.observed - evidence.by_age @ proportions
-        downhill = slopes.T @ residuals - prior.precision @ logs
+        slopes = slopes_by_logs(evidence.by_age, here.proportions)
+        downhill = slopes.T @ here.residuals - here.pull
         hessian = slopes.T @ slopes + prior.precision
         root, step, _ = dposv(hessian, downhill)
         converged = bool(step @ downhill < CLOSE_ENOUGH)
         if converged:
             break
-        logs, value = _step_down(evidence, prior, logs, step, value)
+        here = _step_down(evidence, prior, here, step)
     log_determinant = 2 * np.log(root.diagonal()).sum()
-    log_evidence = -0.5 * (value + log_determinant + prior.log_determinant)
-    return Mode(logs, hessian, log_evidence, converged, prior)
+    log_evidence = -0.5 * (here.misfit + log_determinant + prior.log_determinant)
+    return Mode(here.logs, hessian, log_evidence, converged, prior)
 
 
-def _step_down(
-    evidence: Evidence, prior: Prior, logs: Floats, step: Floats, value: float
-) -> tuple[Floats, float]:
+def _step_down(evidence: Evidence, prior: Prior, here: _Point, step: Floats) -> _Point:
     """Halve the step for as long as that helps, since a whole one can overshoot."""
     step = step * min(1.0, LONGEST_STEP / np.abs(step).max())
-    reached = misfit(evidence, prior, logs + step)
+    reached = _Point.at(evidence, prior, here.logs + step)
     for _ in range(20):
-        halfway = misfit(evidence, prior, logs + step / 2)
-        if reached < value and reached <= halfway:
+        halfway = _Point.at(evidence, prior, here.logs + step / 2)
+        if reached.misfit < here.misfit and reached.misfit <= halfway.misfit:
             break
         step = step / 2
         reached = halfway
-    return logs + step, reached
+    return reached
 
 
 def average_over_sds(evidence: Evidence, year_class_sds: Floats, logs: Floats) -> Posterior:
