@@ -35,6 +35,7 @@ from agecomp.fish import Fish
 from agecomp.likelihood.fit import MixtureFit
 from agecomp.likelihood.mixture import Mixture
 from agecomp.likelihood.quick_simplex import quick_proportions
+from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.notes import warning
 from agecomp.options import AGES
 from agecomp.progress import report
@@ -110,11 +111,13 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     aged = np.bincount(cells.bin_of, counts, len(bins))
     borrowed_from = nearest_aged(bins.middles, aged > 0)
     kernel = cells.kernel(error.mixture, error.theta)
-    key = borrowed_from @ bin_keys(kernel, counts, cells.bin_of, len(bins))
+    solve = quick_proportions if request.is_simulated else mixture_proportions
+    [own_keys] = bin_keys(kernel, counts[None], cells.bin_of, len(bins), solve)
+    key = borrowed_from @ own_keys
     draws = _bootstrap(fish, cells, error, request) if request.replicates else None
 
     notes = [SMALL_BINS]
-    if request.needs_notes:
+    if not request.is_simulated:
         by_key = FittedAges(error.theta, partial(_ages_of_patterns, cells, counts, key, kernel))
         fitted_ages = by_key if error.fit is None else FittedAges.of(error.fit)
         notes += fit_checks(readings.patterns, error.readers, fitted_ages)

@@ -97,7 +97,7 @@ def _climbed(
     barrier: float = COLD_BARRIER,
 ) -> MixtureFit:
     """By scoring where that suits the likelihood, and by Newton's method alone if it fails."""
-    precision = FINE if request.truth is None else SIMULATED_PRECISION
+    precision = SIMULATED_PRECISION if request.is_simulated else FINE
     fit_from_start = partial(fit_mixture, mixture, proportions, start, barrier, precision=precision)
     error = request.ageing_error
     if is_blind or (error is not None and has_cusps(error)):

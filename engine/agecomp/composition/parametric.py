@@ -65,11 +65,11 @@ def parametric(growth: GrowthModel, fish: Fish, ages: AgeRange, request: Request
     bin_chances = _bin_chances(fit, likelihood.lengths, rows, bins.edges, request)
     expected = bin_chances * fit.proportions[0] * observed.sum()
     notes = [*rows.notes, *likelihood.notes, *fit.warnings(_IF_IT_FAILS)]
-    if likelihood.readers is not None and request.needs_notes:
+    if likelihood.readers is not None and not request.is_simulated:
         notes += fit_checks(rows.patterns, likelihood.readers, FittedAges.of(fit))
     if not growth.from_table:
         notes += _doubts_about_growth(fit, start.growth, sds)
-        if start.growth.has_ages and request.needs_notes:
+        if start.growth.has_ages and not request.is_simulated:
             counts = aged_counts(fish, bins, ages)
             # The model is tested against these lengths, and its own errors allow for few ages.
             key = shares(expected)

@@ -71,9 +71,9 @@ class Request:
     truth: Floats | None = None
 
     @property
-    def needs_notes(self) -> bool:
-        """A simulation reads none, so it may skip the checks that change no number."""
-        return self.truth is None
+    def is_simulated(self) -> bool:
+        """Then no notes are read, and a proportion need be right only to a little of its SE."""
+        return self.truth is not None
 
     @property
     def suits_a_key(self) -> bool:

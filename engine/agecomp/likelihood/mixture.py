@@ -107,6 +107,15 @@ class Mixture:
             row_logs[block.rows] = chances.row_logs(proportions)
         return posterior, row_logs
 
+    def odds(self, x: Floats, group: int) -> Floats:
+        """P(row | age) / P(row), as that group's rows × ages."""
+        proportions = self.proportions(x)[group]
+        odds = np.empty((len(self.weights), self.ages))
+        for block, chances in self._chances(x):
+            if block.group == group:
+                odds[block.rows] = chances.odds(proportions)
+        return odds[self.groups == group]
+
     def value(self, x: Floats) -> float:
         """The whole log-likelihood, penalised (Richards et al. 1992, eqs. [4.5] and [4.10])."""
         total = 0.0

@@ -50,11 +50,17 @@ def likelihood_ratio_root(peak: float, value: float) -> float:
 
 
 def fit_with_share_held(
-    model: Likelihood, start: Floats, share: PooledShare, target: float, stiffness: float
+    model: Likelihood,
+    start: Floats,
+    share: PooledShare,
+    target: float,
+    stiffness: float,
+    to_beat: float | None = None,
 ) -> Floats:
     """The best x with the share held near a target (Richards et al. 1992, eq. 1.14).
 
     A spring of this `stiffness` holds it. Wherever the share ends, the fit is on the profile.
+    With `to_beat`, the start must be near, and the fit only settles whether it reaches that.
     """
     contrast = share.chosen - target * share.group  # contrast @ x is 0 on the target.
 
@@ -71,10 +77,9 @@ def fit_with_share_held(
         )
 
     lower, upper = model.bounds()
-    optimum = maximise(
-        derivatives, value, start, lower, upper, barrier=0.01, most_steps=60, precision=1e-4
-    )
-    return optimum.x
+    if to_beat is None:
+        return maximise(derivatives, value, start, lower, upper, 0.01, 60, precision=1e-4).x
+    return maximise(derivatives, value, start, lower, upper, 1e-3, 60, 1e-3, to_beat).x
 
 
 def search_limits(
@@ -87,11 +92,15 @@ def search_limits(
     return lower, upper
 
 
-def limit_towards(model: Likelihood, best: Floats, share: PooledShare, target: float) -> float:
+def limit_towards(
+    model: Likelihood, best: Floats, share: PooledShare, target: float, start: Floats
+) -> float:
     """The target if the interval holds it, or else roughly the limit. It takes one fit."""
     estimate = share.at(best)
-    x = fit_with_share_held(model, best, share, target, stiffness=1e4 / (target - estimate) ** 2)
-    root = likelihood_ratio_root(model.value(best), model.value(x))
+    peak = model.value(best)
+    stiffness = 1e4 / (target - estimate) ** 2
+    x = fit_with_share_held(model, start, share, target, stiffness, to_beat=peak - Z**2 / 2 - 0.1)
+    root = likelihood_ratio_root(peak, model.value(x))
     # The spring leaves the share a little short, and the root is nearly a straight line.
     root *= (target - estimate) / (share.at(x) - estimate)
     return target if root <= Z else estimate + (target - estimate) * Z / root

@@ -7,7 +7,6 @@ import numpy as np
 from agecomp.arrays import Flags, Floats, ratio, shares
 from agecomp.intervals import Z
 from agecomp.likelihood import equations
-from agecomp.likelihood.chances import LOWEST_LOG
 from agecomp.likelihood.fit import MixtureFit
 from agecomp.likelihood.newton import Derivatives
 from agecomp.likelihood.profile_search import PooledShare, limit_towards, search_limits
@@ -39,7 +38,7 @@ class ProportionsOnly:
     def derivatives(self, x: Floats) -> Derivatives:
         total = x.sum()
         row_chances = equations.chances_of_rows(self.chances, x)
-        odds = self.chances / row_chances[:, None]
+        odds = self.chances * (1 / row_chances)[:, None]
         scores = equations.proportion_scores(self.weights, odds)
         curvature = equations.curvature_between_ages(self.weights, odds)
         return Derivatives(
@@ -57,6 +56,7 @@ class _Neighbourhood(NamedTuple):
     model: ProportionsOnly
     best: Floats
     share: PooledShare
+    near: Flags  # The ages that it keeps apart.
 
 
 class QuickProfile:
@@ -70,31 +70,31 @@ class QuickProfile:
 
     def __init__(self, fit: MixtureFit, group: int) -> None:
         self._proportions = fit.proportions[group]
-        rows = fit.model.groups == group
-        logs = fit.model.log_kernel(fit.theta)[rows]
-        chances = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), LOWEST_LOG))
         # On this scale, the log-likelihood is 0 at its peak.
-        self._chances = chances / equations.chances_of_rows(chances, self._proportions)[:, None]
-        self._weights = fit.model.weights[rows]
-        looks = shares(self._chances)
-        products = (looks.T * np.abs(self._weights)) @ looks
+        self._chances = fit.model.odds(fit.optimum.x, group)
+        self._weights = fit.model.weights[fit.model.groups == group]
+        products = -equations.curvature_between_ages(np.abs(self._weights), shares(self._chances))
         sizes = np.sqrt(np.diag(products))
         self.overlap = ratio(products, sizes * sizes[:, None])
 
     def limits(self, members: Flags, se: float, fish: float) -> tuple[float, float]:
-        return search_limits(*self._neighbourhood(members), se, fish)
+        model, best, share, _ = self._neighbourhood(members)
+        return search_limits(model, best, share, se, fish)
 
     def limits_towards(self, members: Flags, targets: Floats) -> Floats:
         """For each row of `members`: its target if the interval holds it, or else about its end."""
         reached = targets.copy()
-        for row in np.flatnonzero(~self._plainly_within(members, targets)):
-            reached[row] = limit_towards(*self._neighbourhood(members[row]), targets[row])
+        for row, guess in self._not_plainly_within(members, targets).items():
+            model, best, share, near = self._neighbourhood(members[row])
+            start = guess if near.all() else np.append(guess[near], guess[~near].sum())
+            reached[row] = limit_towards(model, best, share, targets[row], start)
         return reached
 
-    def _plainly_within(self, members: Flags, targets: Floats) -> Flags:
+    def _not_plainly_within(self, members: Flags, targets: Floats) -> dict[int, Floats]:
         """Any proportions with the target share that fit well enough prove it, so guess some.
 
         Fish go to the most alike ages, or come from them. A few steps of EM improve on that.
+        The result is the last guess for each row that none proved.
         """
         best = self._proportions
         gains = targets - members @ best
@@ -102,7 +102,6 @@ class QuickProfile:
         alike = ratio(alike, alike.max(axis=1, keepdims=True)) ** 8
         partners = shares(alike * np.where(gains[:, None] > 0, best, 1.0))
         guesses = np.maximum(best - gains[:, None] * partners, best / 10) + 1e-12
-        is_within = np.zeros(len(targets), bool)
         unsure = np.arange(len(targets))
         for _ in range(EM_STEPS):
             own = members[unsure]
@@ -110,13 +109,12 @@ class QuickProfile:
             guesses = target * shares(guesses * own) + (1 - target) * shares(guesses * ~own)
             row_chances = np.maximum(guesses @ self._chances.T, 1e-300)
             fits_well = np.log(row_chances) @ self._weights > -(Z**2) / 2
-            is_within[unsure] = fits_well
             unsure = unsure[~fits_well]
             if not len(unsure):
-                break
+                return {}
             scores = (self._weights / row_chances[~fits_well]) @ self._chances
             guesses = guesses[~fits_well] * scores.clip(1e-9)
-        return is_within
+        return dict(zip(unsure.tolist(), shares(guesses), strict=True))
 
     def _neighbourhood(self, members: Flags) -> _Neighbourhood:
         """A smaller problem, in which only the ages that are near can affect the share.
@@ -127,8 +125,10 @@ class QuickProfile:
         near = members | (self.overlap[members] > LEAST_OVERLAP).any(axis=0)
         distant_share = proportions[~near].sum()
         if distant_share == 0:
-            share = PooledShare(members.astype(float), np.ones(len(members), bool))
-            return _Neighbourhood(ProportionsOnly(self._chances, self._weights), proportions, share)
+            every_age = np.ones(len(members), bool)
+            share = PooledShare(members.astype(float), every_age)
+            model = ProportionsOnly(self._chances, self._weights)
+            return _Neighbourhood(model, proportions, share, every_age)
         near_chances = self._chances[:, near]
         distant_chances = self._chances[:, ~near] @ proportions[~near] / distant_share
         kept = near_chances.max(axis=1) > 1e-4 * distant_chances
@@ -138,4 +138,4 @@ class QuickProfile:
         model = ProportionsOnly(np.vstack([kept_rows, last_row]), weights)
         best = np.append(proportions[near], distant_share)
         share = PooledShare(np.append(members[near], 0.0), np.ones(len(best), bool))
-        return _Neighbourhood(model, best, share)
+        return _Neighbourhood(model, best, share, near)

@@ -14,8 +14,8 @@ from agecomp.shared_error import given_shared_part, shared_parts
 from agecomp.stabilised.outcomes import sum_chances
 from agecomp.stabilised.posterior import (
     Evidence,
+    _Point,
     find_mode,
-    misfit,
     proportions_of,
     slopes_by_logs,
 )
@@ -72,7 +72,7 @@ def test_the_slopes_match_finite_differences_and_the_mode_a_general_optimiser():
     )
     evidence = Evidence(by_age @ proportions_of(logs) + rng.normal(size=5), by_age, np.eye(5))
     prior = prior_for(7, 0.6)
-    theirs = minimize(lambda x: misfit(evidence, prior, x), np.zeros(7))
+    theirs = minimize(lambda x: _Point.at(evidence, prior, x).misfit, np.zeros(7))
     ours = find_mode(evidence, prior, np.zeros(7))
     assert ours.converged
     assert proportions_of(ours.logs) == pytest.approx(proportions_of(theirs.x), abs=1e-3)
