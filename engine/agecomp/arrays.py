@@ -11,6 +11,8 @@ Floats = NDArray[Any]
 Ints = NDArray[Any]
 Flags = NDArray[Any]
 
+FEW_ROWS = 1500  # Up to this, sorting is quicker than a call to pandas.
+
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
     """Divide, giving `otherwise` where the divisor is 0."""
@@ -106,12 +108,17 @@ def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
     """The distinct rows of a table of whole numbers from −1 up, and where each row went."""
     # Each row becomes one number, with a digit for each column.
     code: Ints = np.zeros(len(rows), np.int64)
+    codes_possible = 1
     for column in rows.T:
         base = int(column.max(initial=0)) + 2
-        would_overflow = (int(code.max(initial=0)) + 1) * base >= 2**62
-        if would_overflow:
-            _, code = np.unique(code, return_inverse=True)
+        if codes_possible * base >= 2**62:  # It would overflow.
+            in_use, code = np.unique(code, return_inverse=True)
+            codes_possible = len(in_use)
         code = code * base + column + 1
+        codes_possible *= base
+    if len(code) <= FEW_ROWS:
+        _, example, index = np.unique(code, return_index=True, return_inverse=True)
+        return rows[example], index
     index, kinds = pd.factorize(code, sort=True)  # It sorts only the distinct ones.
     example = np.empty(len(kinds), int)  # One row of each kind.
     example[index] = np.arange(len(index))

@@ -9,7 +9,7 @@ from agecomp.arrays import Floats, Ints, members_of
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.progress import report
 
-SMALL_BATCH = 100_000  # Replicates × bins × cells × ages, below which a call's own cost rules.
+SMALL_BATCH = 200_000  # Replicates × bins × cells × ages, below which a call's own cost rules.
 
 
 class _Bin(NamedTuple):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agecomp.arrays import Flags, Floats
+from agecomp.arrays import Flags, Floats, is_positive_definite
 from agecomp.likelihood.steps import Parabolas, unit_diagonal_scale
 from agecomp.progress import report
 
@@ -23,6 +23,7 @@ CONVERGED_SLOPE = 1e-3  # In log-likelihood per standard error.
 _INWARD = np.array([[1.0], [-1.0]])  # The way from each kind of bound into the allowed range.
 _MOST_SHORTENINGS = 30
 _RECENT_STEPS = 3
+_FLAT = 1e-9  # A curvature, where that of each of x alone is 1.
 _LAST_STEP = 10  # Near a peak, a step leaves less than this part of what it had to gain.
 
 
@@ -236,7 +237,11 @@ def _optimum_at(point: _Point, bounds: Floats, barrier: float, is_rough: bool) -
 def invert(information: Floats) -> tuple[Floats, Floats]:
     """The covariance, and the directions (columns) in which the data say nothing."""
     scale = unit_diagonal_scale(information)
-    curvatures, directions = np.linalg.eigh(information * scale * scale[:, None])
-    known = curvatures > 1e-9
+    scaled = information * scale * scale[:, None]
+    if is_positive_definite(scaled - _FLAT * np.eye(len(scale))):  # Usual, and much the quicker.
+        inverse = np.linalg.inv(scaled) * scale * scale[:, None]
+        return (inverse + inverse.T) / 2, np.zeros((len(scale), 0))
+    curvatures, directions = np.linalg.eigh(scaled)
+    known = curvatures > _FLAT
     root = directions[:, known] * scale[:, None] / np.sqrt(curvatures[known])
     return root @ root.T, directions[:, ~known]

@@ -6,14 +6,15 @@ others go on to the interior-point method: first with only their likeliest ages,
 
 import numpy as np
 
-from agecomp.arrays import Floats, ratio, shares
-from agecomp.likelihood.simplex import interior_point, scaled_chances
+from agecomp.arrays import Floats, shares
+from agecomp.likelihood.simplex import FULL_PRECISION, interior_point, scaled_chances
 
-EM_STEPS = 40
+EM_STEPS = 50
 # A sample is settled once no proportions could raise its log-likelihood by more than these.
 SETTLED_FOR_EACH_FISH = 3e-4
 SETTLED_IN_ALL = 0.02
-PRECISION = 2e-7
+PRECISION_FOR_EACH_FISH = 2e-7
+PRECISION_IN_ALL = 2e-5
 FIRST_GAP = 1e-5
 FEWEST_AGES = 8  # Below this, leaving ages out saves nothing.
 NEGLIGIBLE = 1e-12  # A floor that single precision can multiply by itself.
@@ -35,7 +36,9 @@ def quick_proportions(chances: Floats, counts: Floats) -> Floats:
 def _solved(chances: Floats, counts: Floats) -> Floats:
     """`counts` is problems × samples × outcomes, and the result is problems × samples × ages."""
     weights = shares(counts)
-    settled = np.minimum(SETTLED_FOR_EACH_FISH, ratio(SETTLED_IN_ALL, counts.sum(axis=-1)))
+    fish = np.maximum(counts.sum(axis=-1), 1)
+    settled = np.minimum(SETTLED_FOR_EACH_FISH, SETTLED_IN_ALL / fish)
+    precision = max(min(PRECISION_FOR_EACH_FISH, PRECISION_IN_ALL / fish.max()), FULL_PRECISION)
     proportions = _em_with_momentum(chances, weights)
     ages = chances.shape[-1]
     for width in sorted({min(max(ages // 2, FEWEST_AGES), ages), ages}):
@@ -48,7 +51,7 @@ def _solved(chances: Floats, counts: Floats) -> Floats:
         chosen = (problem[:, None], sample[:, None], likeliest)
         own_chances = chances.mT[problem[:, None], likeliest].mT
         found = interior_point(
-            own_chances, weights[problem, sample], proportions[chosen], FIRST_GAP, PRECISION
+            own_chances, weights[problem, sample], proportions[chosen], FIRST_GAP, precision
         )
         proportions[problem, sample] = 0.0
         proportions[chosen] = found
