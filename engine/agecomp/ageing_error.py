@@ -6,6 +6,7 @@ Every matrix here is true ages × read ages, the transpose of Q in Richards et a
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -82,8 +83,7 @@ class RoundedNormal(AgeingError):
         check_number(self.cv, "The CV of a reading, a fraction such as 0.08,", "cv", high=1)
 
     def matrix(self, ages: Sequence[int] | Ints) -> Floats:
-        ages = np.asarray(ages)
-        return rounded_normal(ages, ages.astype(float), self.cv * np.maximum(ages, 1))
+        return _with_constant_cv(self.cv, tuple(np.asarray(ages).tolist())).copy()
 
 
 @dataclass(frozen=True)
@@ -278,6 +278,13 @@ def rounded_normal(read_ages: Ints, means: Floats, sds: Floats) -> Floats:
     """True ages × read ages, from the mean and SD of a reading at each true age."""
     edges = reading_edges(read_ages)
     return interval_chances(edges[:-1], edges[1:], means, np.maximum(sds, 1e-4)).T
+
+
+@lru_cache(maxsize=8)
+def _with_constant_cv(cv: float, true_ages: tuple[int, ...]) -> Floats:
+    """Kept, because a simulation asks for the same several times in every sample."""
+    ages = np.array(true_ages)
+    return rounded_normal(ages, ages.astype(float), cv * np.maximum(ages, 1))
 
 
 def log_chances(error: AgeingError, ages: Ints) -> Floats:

@@ -1,5 +1,6 @@
 """Array types, and the few array operations that every method uses."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ def members_of(groups: Ints) -> dict[int, Ints]:
     order = np.argsort(groups, kind="stable")
     starts = run_starts(groups[order])
     values = groups[order[starts]].tolist()
-    members = np.split(order, starts)[1:]  # Nothing comes before the first start.
+    members = (order[start:end] for start, end in pairwise([*starts.tolist(), len(order)]))
     return dict(zip(values, members, strict=True))
 
 

@@ -134,7 +134,10 @@ class Fish:
     @property
     def aged(self) -> Flags:
         """Which rows have a reading."""
-        return (self.readings != NOT_READ).any(axis=1)
+        aged = np.zeros(len(self.count), bool)
+        for column in self.readings.T:  # Far quicker than `any` along so short an axis.
+            aged |= column != NOT_READ
+        return aged
 
     @property
     def number_aged(self) -> float:

@@ -52,14 +52,31 @@ def log_interval(low: Floats, high: Floats) -> Floats:
     """log(Φ(high) − Φ(low)) for standard scores."""
     # Φ rounds to 1 in the upper tail, so an interval there is mirrored into the lower.
     nearer = np.minimum(high, -low)
-    further = np.minimum(low, -high)
-    logs = np.log(np.maximum(ndtr(nearer) - ndtr(further), 1e-300))
+    beyond_low, beyond_high = _tails(low, high)
+    holds_the_mean = nearer > 0
+    chances = np.where(holds_the_mean, 1 - beyond_low - beyond_high, abs(beyond_low - beyond_high))
+    logs = np.log(np.maximum(chances, 1e-300))
     is_remote = nearer < REMOTE
     if is_remote.any():
+        further = np.minimum(low[is_remote], -high[is_remote])
         log_larger = log_ndtr(nearer[is_remote])
-        share_of_larger = -np.expm1(log_ndtr(further[is_remote]) - log_larger)
+        share_of_larger = -np.expm1(log_ndtr(further) - log_larger)
         logs[is_remote] = log_larger + np.log(np.maximum(share_of_larger, 1e-300))
     return logs
+
+
+def _tails(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The chance of a score further from 0, on the same side, than each end.
+
+    Φ is slow, and most intervals end where the next begins. There it is worked out once.
+    """
+    beyond_low = ndtr(-abs(low))
+    beyond_high = np.empty_like(beyond_low)
+    beyond_high[:-1] = beyond_low[1:]
+    is_apart = np.ones(high.shape, bool)
+    is_apart[:-1] = high[:-1] != low[1:]
+    beyond_high[is_apart] = ndtr(-abs(high[is_apart]))
+    return beyond_low, beyond_high
 
 
 def normal_logs(lower: Floats, upper: Floats, mean: Floats, sd: Floats) -> Floats:

@@ -34,8 +34,7 @@ from agecomp.composition.unaged_bins import BORROWED, unaged_bins
 from agecomp.fish import Fish
 from agecomp.likelihood.fit import MixtureFit
 from agecomp.likelihood.mixture import Mixture
-from agecomp.likelihood.quick_simplex import quick_proportions
-from agecomp.likelihood.simplex import mixture_proportions
+from agecomp.likelihood.quick_simplex import FOR_INTERVALS, FOR_SIMULATIONS, quick_proportions
 from agecomp.notes import warning
 from agecomp.options import AGES
 from agecomp.progress import report
@@ -111,10 +110,13 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     aged = np.bincount(cells.bin_of, counts, len(bins))
     borrowed_from = nearest_aged(bins.middles, aged > 0)
     kernel = cells.kernel(error.mixture, error.theta)
-    solve = quick_proportions if request.is_simulated else mixture_proportions
-    [own_keys] = bin_keys(kernel, counts[None], cells.bin_of, len(bins), solve)
+    own_keys = None
+    draws = None
+    if request.replicates:
+        own_keys, draws = _bootstrap(fish, cells, counts, error, request)
+    if own_keys is None or not request.is_simulated:
+        own_keys = bin_keys(kernel, counts, cells.bin_of, len(bins))
     key = borrowed_from @ own_keys
-    draws = _bootstrap(fish, cells, error, request) if request.replicates else None
 
     notes = [SMALL_BINS]
     if not request.is_simulated:
@@ -177,29 +179,42 @@ def _ages_of_patterns(
     return shares(sum_rows(cells.pattern_of, fish, cells.pattern_of.max() + 1)[patterns])
 
 
-def _bootstrap(fish: Fish, cells: _Cells, error: _Error, request: Request) -> Floats:
-    """Replicates × ages. Each replicate redraws the fish, and any fitted error's parameters."""
+def _bootstrap(
+    fish: Fish, cells: _Cells, own_counts: Floats, error: _Error, request: Request
+) -> tuple[Floats, Floats]:
+    """The sample's own keys, as roughly as a replicate's, and the replicates × ages.
+
+    Each replicate redraws the fish, and any fitted error's parameters.
+    """
     check_replicates(request.replicates)
     resampler = Resampler(fish, request)
     rng = generator(request.seed)
-    thetas = _error_draws(error.fit, request)
+    all_thetas = _error_draws(error.fit, request)
+    shortfall = FOR_SIMULATIONS if request.is_simulated else FOR_INTERVALS
+    solve = partial(quick_proportions, shortfall=shortfall)
     cells_for_each = len(cells.bin_of) * error.mixture.ages + len(cells.bins) ** 2
     batch_size = max(BATCH_CELLS // cells_for_each, 1)
     draws = []
     for first in range(0, request.replicates, batch_size):
         report(first / request.replicates)
-        own_thetas = thetas[first : first + batch_size]
-        counts, lengths = resampler.tallies(cells.cell_of_row, cells.bins, len(own_thetas), rng)
+        thetas = all_thetas[first : first + batch_size]
+        counts, lengths = resampler.tallies(cells.cell_of_row, cells.bins, len(thetas), rng)
+        # The sample itself goes first, which costs far less than to solve it alone.
+        counts = np.vstack([own_counts, counts])
+        kernels = cells.kernel(error.mixture, error.theta)
         if len(error.theta):
-            kernels = np.array([cells.kernel(error.mixture, theta) for theta in own_thetas])
-        else:
-            kernels = cells.kernel(error.mixture, error.theta)
-        keys = bin_keys(kernels, counts, cells.bin_of, len(cells.bins), quick_proportions)
-        has_ages = keys.sum(axis=2) > 0
-        borrowed_from = nearest_aged(cells.bins.middles, has_ages)
-        proportions = (lengths[:, None] @ borrowed_from @ keys)[:, 0]
-        draws.append(proportions[has_ages.any(axis=1)])
-    return np.concatenate(draws)
+            kernels = np.array([kernels, *(cells.kernel(error.mixture, each) for each in thetas)])
+        keys = bin_keys(kernels, counts, cells.bin_of, len(cells.bins), solve)
+        draws.append(_raised(keys[1:], lengths, cells.bins))
+    return keys[0], np.concatenate(draws)
+
+
+def _raised(keys: Floats, length_shares: Floats, bins: Bins) -> Floats:
+    """The proportions at age of each replicate that has any aged fish: those × ages."""
+    has_ages = keys.sum(axis=2) > 0
+    borrowed_from = nearest_aged(bins.middles, has_ages)
+    proportions = (length_shares[:, None] @ borrowed_from @ keys)[:, 0]
+    return proportions[has_ages.any(axis=1)]
 
 
 def _error_draws(error_fit: MixtureFit | None, request: Request) -> Floats:

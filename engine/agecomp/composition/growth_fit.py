@@ -55,8 +55,7 @@ def fit_growth(
     """With Normal lengths first, since a skewed fit starts from that one."""
     is_blind = not growth.from_table and not start.growth.has_ages
     guesses = blind_guesses(start.growth, fish) if is_blind else [start.growth]
-    normal_request = replace(request, length_shape="normal")
-    built = [build_likelihood(growth, fish, rows, guess, normal_request) for guess in guesses]
+    built = [normal_likelihood(growth, fish, rows, guess, request) for guess in guesses]
     if request.ageing_error is not None:
         refuse_impossible(built[0].mixture, fish, rows.row_of_fish)
     climb = partial(_climbed, request, is_blind)
@@ -67,9 +66,7 @@ def fit_growth(
     is_testable = request.suits_a_key and start.growth.fish.sum() >= FISH_FOR_A_SKEW
     if not (is_asked or (request.length_shape == "auto" and is_testable)):
         return GrowthFit(normal, built[0])
-    skewed = build_likelihood(
-        growth, fish, rows, guesses[0], replace(request, length_shape="skewed")
-    )
+    skewed = with_skew(built[0], rows, request)
     if not is_asked and _score_test(normal, skewed.mixture) < PLAIN_SKEW:
         return GrowthFit(normal, built[0])
     fit = climb(skewed.mixture, normal.proportions, normal.parameters, barrier=0.01)
@@ -113,15 +110,16 @@ def _score_test(normal: MixtureFit, skewed: Mixture) -> float:
     covariance, flat_directions = invert(-hessian[np.ix_(free, free)])
     if np.abs(flat_directions[-1]).max(initial=0.0) > 0.01:
         return np.inf  # The likelihood is no parabola here, so only a fit can tell.
-    return float(gradient[-1] ** 2 * covariance[-1, -1])
+    # A rough fit leaves the other slopes a little off 0, which Newton's step allows for.
+    skewness = covariance[-1] @ gradient[free]
+    return float(skewness**2 / covariance[-1, -1])
 
 
-def build_likelihood(
+def normal_likelihood(
     growth: GrowthModel, fish: Fish, rows: LikelihoodRows, guess: GrowthGuess, request: Request
 ) -> GrowthLikelihood:
     lengths = LengthModel(
         in_season=bool(np.ptp(rows.classes.times) > 0),
-        is_skewed=request.length_shape == "skewed",
         error_sd=request.length_error or 0.0,
         bias=request.length_bias or 0.0,
     )
@@ -136,13 +134,23 @@ def build_likelihood(
     readings = _reading_terms(fish, rows, guess.ages, readers)
     if request.ring_months:
         readings = with_ring_errors(readings, rows.ring_month, parameters)
-    if lengths.is_skewed:
-        place = parameters.add(SKEWNESS, 0.0, -MOST_SKEWNESS, MOST_SKEWNESS)
-        curves.append(linear([place], np.ones((len(guess.ages), 1))))
     seen = tally(rows.class_of, len(rows.classes))
     terms = [length_term(seen, rows.classes, lengths, curves, request.selectivity), *readings]
     mixture = Mixture(rows.patterns.counts, terms, parameters, len(guess.ages), rows.groups)
     return GrowthLikelihood(mixture, lengths, readers, at_age.notes)
+
+
+def with_skew(normal: GrowthLikelihood, rows: LikelihoodRows, request: Request) -> GrowthLikelihood:
+    """The same with one more parameter, which comes last."""
+    lengths = replace(normal.lengths, is_skewed=True)
+    ages = normal.mixture.ages
+    parameters = normal.mixture.parameters.copy()
+    place = parameters.add(SKEWNESS, 0.0, -MOST_SKEWNESS, MOST_SKEWNESS)
+    of_lengths, *readings = normal.mixture.terms
+    curves = [*of_lengths.curves, linear([place], np.ones((ages, 1)))]
+    skewed = length_term(of_lengths.seen, rows.classes, lengths, curves, request.selectivity)
+    mixture = Mixture(rows.patterns.counts, [skewed, *readings], parameters, ages, rows.groups)
+    return normal._replace(mixture=mixture, lengths=lengths)
 
 
 def _reading_terms(

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from agecomp.ageing.terms import ReadingPatterns
 from agecomp.ages import NOT_READ, AgeRange, age_positions
@@ -55,6 +54,14 @@ class Recording(NamedTuple):
         return edges + self.shift
 
 
+class Parts(NamedTuple):
+    """What the rows of fish add to the weights of the likelihood's rows."""
+
+    from_fish: Ints
+    to_row: Ints
+    weights: Floats
+
+
 @dataclass(frozen=True)
 class LikelihoodRows:
     """First a row for each class of length, then one for each kind of aged fish."""
@@ -65,7 +72,7 @@ class LikelihoodRows:
     groups: Ints  # NO_GROUP for fish chosen by their age, which say nothing of proportions.
     ring_month: Ints  # The month of a reading made while the ring forms, and otherwise 0.
     row_of_fish: Ints
-    parts: csr_array  # What each row of fish adds to the weight of each of these rows.
+    parts: Parts
     recording: Recording
     notes: list[Note]
 
@@ -124,14 +131,13 @@ def gather_rows(fish: Fish, ages: AgeRange, request: Request) -> LikelihoodRows:
     weights = np.append(_length_sample(fish, request), fish.count[aged])
     from_fish = np.append(np.arange(len(class_of)), aged)
     to_row = np.append(class_of, row_of_fish[aged])
-    parts = csr_array((weights, (from_fish, to_row)), (len(class_of), len(classes) + len(kinds)))
 
     unread = np.full((len(classes), len(fish.readers)), NOT_READ)
     patterns = ReadingPatterns(
         ages.values,
         fish.readers,
         np.vstack([unread, kinds[:, 3:]]),
-        parts.sum(axis=0),
+        np.bincount(to_row, weights),
         conditions=np.append(np.zeros(len(classes), int), kinds[:, 1]),
         condition_names=condition_names,
         correlation=request.reader_correlation or 0.0,
@@ -150,7 +156,7 @@ def gather_rows(fish: Fish, ages: AgeRange, request: Request) -> LikelihoodRows:
         groups=np.repeat([0, group_of_aged], [len(classes), len(kinds)]),
         ring_month=np.append(np.zeros(len(classes), int), kinds[:, 2]),
         row_of_fish=row_of_fish,
-        parts=parts,
+        parts=Parts(from_fish, to_row, weights),
         recording=intervals.recording,
         notes=intervals.notes + season.notes,
     )
@@ -190,8 +196,9 @@ def _intervals(fish: Fish, request: Request) -> _Intervals:
         upper = edges[1:]
     else:
         recorded, of_row = np.unique(fish.length, return_inverse=True)
-        lower = recorded + recording.shift
-        upper = lower + width
+        # Rounded, so that each class ends exactly where the next begins.
+        lower = np.round(recorded + recording.shift, 12)
+        upper = np.round(lower + width, 12)
 
     notes = []
     if step > whole_range / 300 and fish.lower is None:

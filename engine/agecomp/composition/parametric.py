@@ -3,9 +3,11 @@
 This is the likelihood (A5) of Morton and Bravington (2003), with a term for each fish's readings.
 """
 
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from agecomp.ageing.fit_checks import FittedAges, fit_checks
 from agecomp.ages import AgeRange
@@ -27,7 +29,6 @@ from agecomp.errors import InputError
 from agecomp.fish import Fish
 from agecomp.likelihood.fit import MixtureFit
 from agecomp.likelihood.profile import better_limits
-from agecomp.likelihood.terms import tally
 from agecomp.notes import Note, warning
 from agecomp.wording import named
 
@@ -123,7 +124,8 @@ def _covariance(fit: MixtureFit, rows: LikelihoodRows, request: Request) -> Floa
     if request.hauls is None:
         return fit.proportion_covariance()
     influence = fit.model.row_scores(fit.optimum.x) @ fit.covariance @ fit.rescaling().T
-    weights_by_haul = tally(request.hauls, int(request.hauls.max()) + 1).T @ rows.parts
+    parts = rows.parts
+    weights_by_haul = csr_array((parts.weights, (request.hauls[parts.from_fish], parts.to_row)))
     return between_hauls(weights_by_haul @ influence)
 
 
@@ -132,17 +134,21 @@ def _bin_chances(
 ) -> Floats:
     """P(bin | age) over all the measured fish, as bins × ages. The end bins take the tails."""
     curves = _fitted_curves(fit)
-    of_classes = np.column_stack([rows.classes.times, rows.classes.is_mismeasured])
-    occasions, occasion_of_class = np.unique(of_classes, axis=0, return_inverse=True)
-    fish = np.bincount(occasion_of_class.ravel()[rows.class_of], rows.patterns.counts)
+    times = rows.classes.times.tolist()
+    is_mismeasured = rows.classes.is_mismeasured.tolist()
+    fish_in_class = np.bincount(rows.class_of, rows.patterns.counts).tolist()
+    fish_on: dict[tuple[float, bool], float] = defaultdict(float)
+    for time, has_error, fish in zip(times, is_mismeasured, fish_in_class, strict=True):
+        fish_on[time, has_error] += fish
     ends = np.concatenate([[-np.inf], rows.recording.true_edges(edges[1:-1]), [np.inf]])
     if request.selectivity is None:
         selected = np.ones(len(edges) - 1)
     else:
         selected = np.interp((edges[:-1] + edges[1:]) / 2, *request.selectivity)
     total = np.zeros((len(selected), fit.model.ages))
-    for (time, is_mismeasured), share in zip(occasions, shares(fish.clip(1e-9)), strict=True):
-        classes = LengthClasses.between(ends, time, bool(is_mismeasured))
+    shares_of_fish = shares([max(fish, 1e-9) for fish in fish_on.values()])
+    for (time, has_error), share in zip(fish_on, shares_of_fish, strict=True):
+        classes = LengthClasses.between(ends, time, has_error)
         chances = np.exp(model.log_chances(classes, *curves))
         total += share * shares(chances.T * selected).T
     return total

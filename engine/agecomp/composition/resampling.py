@@ -6,7 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agecomp.arrays import Floats, Ints, crosstab, distinct_rows, ratio, shares, sum_rows
+from agecomp.arrays import (
+    Floats,
+    Ints,
+    crosstab,
+    distinct_rows,
+    members_of,
+    ratio,
+    shares,
+    sum_rows,
+)
 from agecomp.bins import runs_holding
 from agecomp.composition.binning import Bins, length_weights, make_bins
 from agecomp.composition.request import Request
@@ -31,11 +40,17 @@ class Resampler:
         self.fish = fish
         self.hauls = request.hauls
         self.lengths_to_draw = round(request.effective_size or fish.measured.sum())
-        self.strata = _strata(fish, request, random_ages)
+        self._stratum_of_aged = _strata(fish, request, random_ages)
+
+    @cached_property
+    def _strata(self) -> list[Ints]:
+        """The rows of each."""
+        aged = np.flatnonzero(self.fish.aged)
+        return [aged[own] for own in members_of(self._stratum_of_aged).values()]
 
     @cached_property
     def _redraws(self) -> list[Task[Floats]]:
-        return [redrawing(self.fish.count[rows]) for rows in self.strata]
+        return [redrawing(self.fish.count[rows]) for rows in self._strata]
 
     def __call__(self, rng: np.random.Generator) -> Fish:
         fish = self.fish
@@ -65,8 +80,9 @@ class Resampler:
 
         counts = np.bincount(kind_of_aged, fish.count[aged])
         drawn = np.zeros((replicates, kinds))
-        for rows in self.strata:
-            own = np.unique(kind_of_aged[np.searchsorted(aged, rows)])
+        stratum_of_kind = np.empty(kinds, int)
+        stratum_of_kind[kind_of_aged] = self._stratum_of_aged
+        for own in members_of(stratum_of_kind).values():
             drawn[:, own] = redraw_many(counts[own], replicates, rng)
         return Tallies(drawn, self._many_length_shares(bins, replicates, rng))
 
@@ -85,7 +101,7 @@ class Resampler:
 
     def _redrawn_ages(self, rng: np.random.Generator) -> Floats:
         count = self.fish.count.copy()
-        for rows, redraw_stratum in zip(self.strata, self._redraws, strict=True):
+        for rows, redraw_stratum in zip(self._strata, self._redraws, strict=True):
             count[rows] = redraw_stratum(rng)
         return count
 
@@ -96,11 +112,11 @@ class Resampler:
         return shares(rng.multinomial(self.lengths_to_draw, shares(measured))) * measured.sum()
 
 
-def _strata(fish: Fish, request: Request, random_ages: bool) -> list[Ints]:
-    """The rows of aged fish in each stratum whose number of them was fixed by the sampler."""
+def _strata(fish: Fish, request: Request, random_ages: bool) -> Ints:
+    """The stratum of each row of aged fish. The sampler fixed the number of them in each."""
     aged = np.flatnonzero(fish.aged)
     if not len(aged):
-        return []
+        return aged
     if request.sampling == "by-age":
         stratum_of = fish.first_reading[aged]
     elif random_ages or np.isnan(fish.length).any():
@@ -108,8 +124,7 @@ def _strata(fish: Fish, request: Request, random_ages: bool) -> list[Ints]:
     else:
         stratum_of = make_bins(fish, request.width).index[aged]
     # A lone fish cannot be redrawn, so it joins its neighbours.
-    stratum_of = runs_holding(np.bincount(stratum_of, fish.count[aged]), 2)[stratum_of]
-    return [aged[stratum_of == stratum] for stratum in np.unique(stratum_of)]
+    return runs_holding(np.bincount(stratum_of, fish.count[aged]), 2)[stratum_of]
 
 
 def key_resampler(request: Request) -> Resampler:

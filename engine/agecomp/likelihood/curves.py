@@ -49,6 +49,10 @@ class Parameters:
         self.items.append(Parameter(name, float(start), float(lower), float(upper), prior_sd))
         return self._places[name]
 
+    def copy(self) -> "Parameters":
+        """To add to, for a larger model."""
+        return Parameters(list(self.items), self.held, dict(self._places), dict(self._curves))
+
     def shared(self, name: str, make: Callable[[], "Curve"]) -> "Curve":
         """The first curve of this name. Terms that share a curve share its derivatives too."""
         if name not in self._curves:

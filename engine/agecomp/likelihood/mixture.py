@@ -4,6 +4,7 @@ The equations themselves are in `equations.py`. This module adds them up, in blo
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -67,12 +68,15 @@ class Mixture:
             )
         self._layout = Layout(terms, ages)
         self._curve_count = len(self._layout.curves)
-        self._blocks = make_blocks(self._layout, weights, self.groups)
         self._latest: dict[bytes, list[Chances]] = {}
         grouped = self.groups != NO_GROUP
         self.totals = np.bincount(self.groups[grouped], weights[grouped], self.group_count)
         anchors = np.bincount(self.groups[grouped], weights[grouped].clip(0)) + 1e-9
         self._penalty = Penalty(self.totals, anchors, ages, parameters)
+
+    @cached_property
+    def _blocks(self) -> list[Block]:
+        return make_blocks(self._layout, self.weights, self.groups)
 
     def places_of(self, group: int) -> slice:
         """Where a group's proportions are in x."""

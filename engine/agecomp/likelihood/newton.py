@@ -162,7 +162,9 @@ def maximise(
             last = _last_step(problem, here, step)
             if last is not None:
                 return _optimum_at(last, problem.bounds, precision, is_rough)
-        climbed = _climb(problem, here, step, promise, barrier, not parabola.is_turned)
+        is_first = len(values) == 1
+        is_trusted = parabola.is_exact or not (is_first or parabola.is_turned)
+        climbed = _climb(problem, here, step, promise, barrier, is_trusted)
         if climbed is None:
             break
         parabolas.learn(climbed.share_of_step, climbed.share_of_gain)

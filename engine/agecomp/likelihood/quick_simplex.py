@@ -10,17 +10,16 @@ from agecomp.arrays import Floats, shares
 from agecomp.likelihood.simplex import FULL_PRECISION, interior_point, scaled_chances
 
 EM_STEPS = 50
-# A sample is settled once no proportions could raise its log-likelihood by more than these.
-SETTLED_FOR_EACH_FISH = 3e-4
-SETTLED_IN_ALL = 0.02
-PRECISION_FOR_EACH_FISH = 2e-7
-PRECISION_IN_ALL = 2e-5
+# A sample is settled once no proportions could raise its log-likelihood by this much for each fish.
+FOR_INTERVALS = 1e-5
+FOR_SIMULATIONS = 1e-3  # It leaves a key's proportions within a few per cent of their SEs.
+MOST_FISH = 50  # More fish have smaller SEs, so they share what is allowed to this many.
 FIRST_GAP = 1e-5
 FEWEST_AGES = 8  # Below this, leaving ages out saves nothing.
 NEGLIGIBLE = 1e-12  # A floor that single precision can multiply by itself.
 
 
-def quick_proportions(chances: Floats, counts: Floats) -> Floats:
+def quick_proportions(chances: Floats, counts: Floats, shortfall: float = FOR_INTERVALS) -> Floats:
     """As `mixture_proportions`: samples × problems × ages.
 
     `counts` is samples × problems × outcomes. `chances` is problems × outcomes × ages, after an
@@ -28,17 +27,17 @@ def quick_proportions(chances: Floats, counts: Floats) -> Floats:
     """
     scaled = scaled_chances(chances)
     if chances.ndim == 3:
-        return _solved(scaled, counts.swapaxes(0, 1)).swapaxes(0, 1)
-    found = _solved(scaled.reshape(-1, *chances.shape[2:]), counts.reshape(-1, 1, counts.shape[-1]))
+        return _solved(scaled, counts.swapaxes(0, 1), shortfall).swapaxes(0, 1)
+    each_alone = counts.reshape(-1, 1, counts.shape[-1])
+    found = _solved(scaled.reshape(-1, *chances.shape[2:]), each_alone, shortfall)
     return found.reshape(*counts.shape[:2], -1)
 
 
-def _solved(chances: Floats, counts: Floats) -> Floats:
+def _solved(chances: Floats, counts: Floats, shortfall: float) -> Floats:
     """`counts` is problems × samples × outcomes, and the result is problems × samples × ages."""
     weights = shares(counts)
-    fish = np.maximum(counts.sum(axis=-1), 1)
-    settled = np.minimum(SETTLED_FOR_EACH_FISH, SETTLED_IN_ALL / fish)
-    precision = max(min(PRECISION_FOR_EACH_FISH, PRECISION_IN_ALL / fish.max()), FULL_PRECISION)
+    settled = shortfall * MOST_FISH / np.maximum(counts.sum(axis=-1), MOST_FISH)
+    precision = max(settled.min() / 500, FULL_PRECISION)
     proportions = _em_with_momentum(chances, weights)
     ages = chances.shape[-1]
     for width in sorted({min(max(ages // 2, FEWEST_AGES), ages), ages}):

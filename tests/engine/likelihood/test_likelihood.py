@@ -13,7 +13,7 @@ from agecomp.composition.estimators.combined import fit_years
 from agecomp.composition.estimators.growth_prior import GROWTH_UNDER_PRIOR
 from agecomp.composition.estimators.unknown_growth import UNKNOWN_GROWTH
 from agecomp.composition.growth import KNOWN_GROWTH
-from agecomp.composition.growth_fit import build_likelihood
+from agecomp.composition.growth_fit import normal_likelihood, with_skew
 from agecomp.composition.guess import start_from_key
 from agecomp.composition.length_rows import gather_rows
 from agecomp.composition.request import Request
@@ -143,7 +143,10 @@ def test_derivatives_of_every_growth_model(kind, options):
     rows = gather_rows(fish, GAB.age_range, options)
     growth = {"known": KNOWN_GROWTH, "unknown": UNKNOWN_GROWTH, "prior": GROWTH_UNDER_PRIOR}[kind]
     start = start_from_key(fish, GAB.age_range, rows.classes, options.growth, options)
-    mixture = build_likelihood(growth, fish, rows, start.growth, options).mixture
+    likelihood = normal_likelihood(growth, fish, rows, start.growth, options)
+    if options.length_shape == "skewed":
+        likelihood = with_skew(likelihood, rows, options)
+    mixture = likelihood.mixture
     check_derivatives(mixture.derivatives, somewhere(mixture))
 
 
