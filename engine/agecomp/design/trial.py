@@ -87,6 +87,12 @@ class Trial:
     def _error_for(self, formula: Formula) -> AgeingError | ReaderModel | None:
         return self.fitted_error if formula.corrects_error else None
 
+    def _may_seem_skewed(self, formula: Formula) -> bool:
+        """Lengths are drawn Normal, so only a broken assumption makes a skew worth looking for."""
+        ignores_error = self.error is not None and self._error_for(formula) is None
+        is_clustered = self.design.effective < self.design.measured
+        return bool(self.growth_bias or self.length_bias or ignores_error or is_clustered)
+
     def _fit(
         self, formula: Formula, fish: Fish, truth: Floats, rng: np.random.Generator
     ) -> Floats | float:
@@ -127,6 +133,8 @@ class Trial:
             arguments["effective_size"] = design.effective
         if GROWTH in estimator.takes:
             arguments["growth"] = self.assumed_growth
+        if estimator.fits_growth and not self._may_seem_skewed(formula):
+            arguments["length_shape"] = "normal"
         if not estimator.fits_growth:  # Then it is a key, and works on the design's bins.
             arguments["bin_width"] = bin_width(self.stock, design)
             if error is not None and not estimator.is_smoothed:
