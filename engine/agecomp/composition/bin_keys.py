@@ -9,7 +9,7 @@ from agecomp.arrays import Floats, Ints, members_of
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.progress import report
 
-SMALL_BATCH = 200_000  # Replicates × bins × cells × ages, below which a call's own cost rules.
+SMALL_BATCH = 400_000  # Replicates × bins × cells × ages, below which a call's own cost rules.
 
 
 class _Bin(NamedTuple):
@@ -54,13 +54,15 @@ def bin_keys(
 
 
 def _batches(bins: list[_Bin], replicates: int) -> Iterator[list[_Bin]]:
-    """Runs of neighbouring bins, which are of much the same size."""
+    """Runs of bins that are of much the same size."""
     batch: list[_Bin] = []
-    for one in bins:
-        height, width = _room_for([*batch, one])
-        if batch and replicates * (len(batch) + 1) * height * width > SMALL_BATCH:
+    height = 0
+    for one in sorted(bins, key=lambda one: len(one.ages)):
+        height = max(height, len(one.cells))
+        if batch and replicates * (len(batch) + 1) * height * len(one.ages) > SMALL_BATCH:
             yield batch
             batch = []
+            height = len(one.cells)
         batch.append(one)
     if batch:
         yield batch

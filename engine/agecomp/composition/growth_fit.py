@@ -31,7 +31,7 @@ from agecomp.notes import Note, info, warning
 
 SKEWNESS = "length_skewness"  # The parameter's name.
 MOST_SKEWNESS = 2.5
-SIMULATED_PRECISION = 1e-5  # It leaves a proportion within a few per cent of its standard error.
+SIMULATED_PRECISION = 1e-4  # It leaves a proportion within a few per cent of its standard error.
 STRONG_SKEWNESS = 1.0
 FISH_FOR_A_SKEW = 30  # With fewer aged, a skew could as well be an age that is missing.
 PLAIN_SKEW = chdtri(1, 0.05)  # A skew that is missed does more harm than one fitted in vain.

@@ -122,15 +122,14 @@ def tallied(sample: Mapping[str, Floats], step: float) -> pd.DataFrame:
     if step:
         lengths = (np.floor(lengths / step) + 0.5) * step
     names = [*reading_columns(sample), *(name for name in sample if name == SECOND_COLUMN)]
-    readings = np.column_stack([sample[name] for name in names])
-    is_aged = ~np.isnan(readings).all(axis=1)
+    by_reader = np.array([sample[name] for name in names])
+    is_aged = ~np.isnan(by_reader).all(axis=0)
     other_lengths, fish = np.unique(lengths[~is_aged], return_counts=True)
-    readings = np.vstack([readings[is_aged], np.full((len(fish), len(names)), np.nan)])
-    columns = {
-        "length": np.append(lengths[is_aged], other_lengths),
-        "count": np.append(np.ones(is_aged.sum(), int), fish),
-    }
-    return pd.DataFrame(columns | dict(zip(names, readings.T, strict=True)))
+    readings = np.vstack([by_reader.T[is_aged], np.full((len(fish), len(names)), np.nan)])
+    lengths = np.append(lengths[is_aged], other_lengths)
+    counts = np.append(np.ones(is_aged.sum()), fish)
+    table = np.column_stack([lengths, counts, readings])
+    return pd.DataFrame(table, columns=["length", "count", *names])
 
 
 def reading_columns(sample: Iterable[str]) -> list[str]:
