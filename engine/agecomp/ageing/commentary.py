@@ -89,11 +89,14 @@ def table_notes(table: pd.DataFrame, fish: pd.DataFrame) -> list[Note]:
     if is_empty.any():
         empty = table[is_empty]
         notes.append(empty_ages_note(empty["age"].unique(), empty["upper"].max()))
-    if fish["outlier"].any():
-        odd = fish[fish["outlier"]].sort_values("contribution", ascending=False)
+    odd = np.flatnonzero(fish["outlier"])
+    if len(odd):
+        worst_first = odd[np.argsort(-fish["contribution"].to_numpy()[odd], kind="stable")]
+        number = fish["count"].to_numpy()[odd].sum()
+        rows = fish["row"].to_numpy()[worst_first]
         text = (
-            f"Outliers, kept in the fit: {counted(odd['count'].sum(), 'fish')} "
-            f"({named('row', odd['row'], 5)}). Check them for typing errors."
+            f"Outliers, kept in the fit: {counted(number, 'fish')} "
+            f"({named('row', rows, 5)}). Check them for typing errors."
         )
         if any_beyond_chance(fish):
             notes.append(warning("outlying-readings", text))
@@ -108,12 +111,13 @@ def modal_notes(fish: pd.DataFrame, matrices: Mapping[str, Floats], ages: Ints) 
     That says that each true age is read as itself more often than as any other.
     """
     notes = []
-    clear = fish[fish["modal_age"].notna()]
-    if len(clear):
-        share = np.average(clear["modal_age"] == clear["likeliest_age"], weights=clear["count"])
+    modal = fish["modal_age"].to_numpy()
+    with_a_mode = fish["count"].to_numpy() * ~np.isnan(modal)
+    if with_a_mode.any():
+        share = np.average(modal == fish["likeliest_age"].to_numpy(), weights=with_a_mode)
         text = (
             f"The likeliest age is the commonest reading for {share:.0%} of the"
-            f" {counted(clear['count'].sum(), 'fish')} that have one."
+            f" {counted(with_a_mode.sum(), 'fish')} that have one."
         )
         notes.append(info("modal-ages", text))
     # The end ages take the tails, and so cannot be set against the others.

@@ -62,8 +62,9 @@ def fish_table(problem: Problem, fitted: ModelFit, likeliest: Ints) -> pd.DataFr
 
 def any_beyond_chance(fish: pd.DataFrame) -> bool:
     """Whether an outlier in `fish_table` has a reading too unlikely for a study of this size."""
-    least_chance = FALSE_ALARMS / fish["count"].sum()
-    return bool((fish["worst_reading"][fish["outlier"]] > -2 * np.log(least_chance)).any())
+    least_chance = FALSE_ALARMS / fish["count"].to_numpy().sum()
+    worst_readings = fish["worst_reading"].to_numpy()[fish["outlier"].to_numpy()]
+    return bool((worst_readings > -2 * np.log(least_chance)).any())
 
 
 def modal_ages(readings: Floats) -> Floats:

@@ -168,7 +168,7 @@ def model_table(problem: Problem, fits: Sequence[ModelFit]) -> pd.DataFrame:
     """AIC, and the likelihood-ratio test of each model against the best that it contains."""
     lowest_aic = min(aic(fitted) for fitted in fits)
     rows = []
-    for fitted in fits:
+    for fitted in sorted(fits, key=aic):
         simpler = nearest_simpler(fitted.model, fits)
         pairs = agreements(problem.patterns, fitted.readers, FittedAges.of(fitted.fit))
         rows.append(
@@ -187,4 +187,4 @@ def model_table(problem: Problem, fits: Sequence[ModelFit]) -> pd.DataFrame:
                 ),
             }
         )
-    return pd.DataFrame(rows).sort_values("aic", ignore_index=True)
+    return pd.DataFrame(rows)
