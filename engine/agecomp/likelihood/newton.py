@@ -125,6 +125,7 @@ def maximise(
     push = barrier / room
     is_rough = precision > FINE
     values = []
+    promise = np.inf
     for steps_left in range(most_steps, 0, -1):
         report()
         stiffness = push / here.room  # The barrier's own curvature.
@@ -152,13 +153,11 @@ def maximise(
         # Far from the peak, a step keeps a tenth of the room. Near it, the bounds can be trusted.
         kept = min(max(float(slope @ step) / 10, 1e-4), 0.1)
         step = parabola.within(slope, step, (kept - 1) * here.room[0], (1 - kept) * here.room[1])
+        last_promise = promise
         promise = float(slope @ step)
-        if (
-            is_rough
-            and barrier <= precision
-            and parabola.is_exact
-            and promise < _LAST_STEP * enough
-        ):
+        # Along a curved ridge each step promises little, but not much less than the one before.
+        is_closing_in = parabola.is_exact and promise < min(_LAST_STEP * enough, last_promise / 2)
+        if is_rough and barrier <= precision and is_closing_in:
             last = _last_step(problem, here, step)
             if last is not None:
                 return _optimum_at(last, problem.bounds, precision, is_rough)
