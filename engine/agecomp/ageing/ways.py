@@ -178,12 +178,11 @@ def _reach_of(step: Floats, fit: MixtureFit) -> float:
     If every repeated reading agrees, the likelihood is flat at its peak and the standard error is
     huge, though a large error is ruled out. The step then ends where the likelihood falls away.
     """
-    peak = fit.model.value(fit.optimum.x)
 
     def fall(share: float) -> float:
         x = fit.optimum.x.copy()
         x[fit.model.split :] = _within_bounds(fit.theta + share * step, fit)
-        return float(peak - fit.model.value(x))
+        return float(fit.optimum.value - fit.model.value(x))
 
     # A step towards a larger error is the one that falls.
     falls = {sign: fall(sign) for sign in (1.0, -1.0)}

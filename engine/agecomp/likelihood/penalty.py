@@ -27,7 +27,6 @@ class Penalty:
     """`totals` holds each group's W, and `anchors` its A. The argument x is the mixture's."""
 
     def __init__(self, totals: Floats, anchors: Floats, ages: int, parameters: Parameters) -> None:
-        self._ages = ages
         self._split = len(totals) * ages
         self._groups = [
             _Group(slice(group * ages, (group + 1) * ages), float(anchor - total), float(anchor))
@@ -35,27 +34,36 @@ class Penalty:
         ]
         self._prior_centre = parameters.column("start")
         self._prior_precision = parameters.column("prior_sd") ** -2.0
-        self._prior_curvature = np.concatenate([np.zeros(self._split), -self._prior_precision])
+        self._has_priors = bool(self._prior_precision.any())
 
     def value(self, x: Floats) -> float:
-        return self._value(self._sums(x), x[self._split :] - self._prior_centre)
-
-    def derivatives(self, x: Floats) -> Derivatives:
-        sums = self._sums(x)
-        from_centre = x[self._split :] - self._prior_centre
-        gradient = np.empty(len(x))
-        gradient[self._split :] = -self._prior_precision * from_centre
-        hessian = np.diag(self._prior_curvature)
-        for (own, power, anchor), total in zip(self._groups, sums, strict=True):
-            gradient[own] = power / total - anchor
-            hessian[own, own] = -power / total**2
-        return Derivatives(self._value(sums, from_centre), gradient, hessian)
-
-    def _value(self, sums: list[float], from_centre: Floats) -> float:
-        value = -0.5 * float(self._prior_precision @ from_centre**2)
-        for (_, power, anchor), total in zip(self._groups, sums, strict=True):
-            value += power * math.log(total) - anchor * (total - 1)
+        value = 0.0
+        for own, power, anchor in self._groups:
+            value += _pull_towards_one(float(x[own].sum()), power, anchor)
+        if self._has_priors:
+            value += self._log_prior(x)
         return value
 
-    def _sums(self, x: Floats) -> list[float]:
-        return x[: self._split].reshape(-1, self._ages).sum(axis=1).tolist()
+    def derivatives(self, x: Floats) -> Derivatives:
+        value = 0.0
+        gradient = np.zeros(len(x))
+        hessian = np.zeros((len(x), len(x)))
+        for own, power, anchor in self._groups:
+            total = float(x[own].sum())
+            value += _pull_towards_one(total, power, anchor)
+            gradient[own] = power / total - anchor
+            hessian[own, own] = -power / total**2
+        if self._has_priors:
+            theta = slice(self._split, None)
+            value += self._log_prior(x)
+            gradient[theta] = -self._prior_precision * (x[theta] - self._prior_centre)
+            np.fill_diagonal(hessian[theta, theta], -self._prior_precision)
+        return Derivatives(value, gradient, hessian)
+
+    def _log_prior(self, x: Floats) -> float:
+        from_centre = x[self._split :] - self._prior_centre
+        return -0.5 * float(self._prior_precision @ from_centre**2)
+
+
+def _pull_towards_one(total: float, power: float, anchor: float) -> float:
+    return power * math.log(total) - anchor * (total - 1)

@@ -68,7 +68,10 @@ def mend_near_zero(
     estimates = pooling @ proportions
     variance = np.diag(pooling @ fit.proportion_covariance(group) @ pooling.T).clip(0)
     se = np.sqrt(variance)
-    added_variance = (variance - _variance_with_parameters_held(fit, pooling, group)).clip(0)
+    held_variance = variance
+    if len(fit.theta):
+        held_variance = _variance_with_parameters_held(fit, pooling, group)
+    added_variance = (variance - held_variance).clip(0)
     like_an_empty_age = (held.overlap[:, proportions == 0] > 0.5).any(axis=1)
     needs_mending = (estimates <= NEAR_ZERO * se) | (pooling @ like_an_empty_age > 0)
 

@@ -27,14 +27,12 @@ class Parabola:
             scale = unit_diagonal_scale(information)
             curvatures, directions = np.linalg.eigh(information * scale * scale[:, None])
             root = directions * np.sqrt(np.maximum(np.abs(curvatures), 1e-8)) / scale[:, None]
-            self._takes(root @ root.T)
+            self._takes(_information(-root @ root.T, 0.0))
 
     def _takes(self, information: Floats) -> bool:
-        """Whether it curves the right way. A slight ridge lets a flat direction pass."""
-        self._information = information.copy()
-        diagonal = self._information.reshape(-1)[:: len(information) + 1]
-        diagonal += 1e-12 * np.maximum(np.abs(diagonal), 1e-12)
-        self._root = _cholesky(self._information)
+        """Whether it curves the right way."""
+        self._information = information
+        self._root = _cholesky(information)
         return self._root is not None
 
     def steps(self, *slopes: Floats) -> Floats:
@@ -88,15 +86,15 @@ class Parabolas:
 
     def at(self, hessian: Floats, from_scores: Floats | None, stiffness: Floats) -> Parabola:
         """`stiffness` is the barrier's curvature in each of x."""
-        added = np.diag(stiffness + self._damping)
+        added = stiffness + self._damping
         if from_scores is None:
-            return Parabola(added - hessian)
+            return Parabola(_information(hessian, added))
 
         def stand_ins() -> Iterator[Floats]:
-            yield added - (hessian + from_scores) / 2
-            yield added - from_scores
+            yield _information((hessian + from_scores) / 2, added)
+            yield _information(from_scores, added)
 
-        return Parabola(added - hessian, stand_ins())
+        return Parabola(_information(hessian, added), stand_ins())
 
     def learn(self, share_of_step: float, share_of_gain: float) -> None:
         """From how much of a step could be taken, and how much of its promise it kept."""
@@ -104,6 +102,15 @@ class Parabolas:
             self._damping = self._damping * 4
         elif share_of_gain > 0.2:
             self._damping = self._damping / 3
+
+
+def _information(hessian: Floats, added: Floats | float) -> Floats:
+    """Minus the Hessian, with more on its diagonal. A slight ridge lets a flat direction pass."""
+    information = np.negative(hessian, order="C")
+    diagonal = information.reshape(-1)[:: len(hessian) + 1]
+    diagonal += added
+    diagonal += 1e-12 * np.abs(diagonal) + 1e-24
+    return information
 
 
 def _cholesky(matrix: Floats) -> Floats | None:

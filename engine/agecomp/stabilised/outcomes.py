@@ -25,7 +25,7 @@ def sum_chances(matrices: Sequence[Floats], correlation: float) -> Floats:
         return matrices[0].T
     parts = shared_parts(correlation)
     by_part = _sums_given_shared_part(matrices, correlation, parts.scores)
-    return np.tensordot(parts.weights, by_part, 1).T
+    return by_part.T @ parts.weights
 
 
 def first_and_sum_chances(first: Floats, later: Sequence[Floats], correlation: float) -> Floats:

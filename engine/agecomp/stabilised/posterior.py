@@ -89,19 +89,24 @@ def find_mode(evidence: Evidence, prior: Prior, logs: Floats) -> Mode:
         downhill = slopes.T @ here.residuals - here.pull
         hessian = slopes.T @ slopes + prior.precision
         root, step, _ = dposv(hessian, downhill)
-        converged = bool(step @ downhill < CLOSE_ENOUGH)
+        promise = float(step @ downhill)
+        converged = promise < CLOSE_ENOUGH
         if converged:
             break
-        here = _step_down(evidence, prior, here, step)
+        here = _step_down(evidence, prior, here, step, promise)
     log_determinant = 2 * np.log(root.diagonal()).sum()
     log_evidence = -0.5 * (here.misfit + log_determinant + prior.log_determinant)
     return Mode(here.logs, hessian, log_evidence, converged, prior)
 
 
-def _step_down(evidence: Evidence, prior: Prior, here: _Point, step: Floats) -> _Point:
+def _step_down(
+    evidence: Evidence, prior: Prior, here: _Point, step: Floats, promise: float
+) -> _Point:
     """Halve the step for as long as that helps, since a whole one can overshoot."""
     step = step * min(1.0, LONGEST_STEP / np.abs(step).max())
     reached = _Point.at(evidence, prior, here.logs + step)
+    if here.misfit - reached.misfit > 0.9 * promise:
+        return reached
     for _ in range(20):
         halfway = _Point.at(evidence, prior, here.logs + step / 2)
         if reached.misfit < here.misfit and reached.misfit <= halfway.misfit:
