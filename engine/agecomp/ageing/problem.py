@@ -219,10 +219,13 @@ def readings_likelihood(
 build = readings_likelihood  # The name by which the likelihood's tests call it.
 
 
-def refuse_impossible(mixture: Mixture, fish: Fish, index: Ints) -> None:
-    """Name the first fish whose readings no true age can give. `index` is each fish's pattern."""
+def refuse_impossible(mixture: Mixture, fish: Fish, index: Ints, first_term: int = 0) -> None:
+    """Name the first fish whose readings no true age can give.
+
+    `index` is each fish's pattern. The terms before the `first_term` rule nothing out.
+    """
     theta = mixture.parameters.column("start")
-    tables = [term.logs_at(theta) for term in mixture.terms]
+    tables = [term.logs_at(theta) for term in mixture.terms[first_term:]]
     if not any((logs <= IMPOSSIBLE / 2).any() for logs in tables):
         return
     impossible = mixture.log_kernel(theta).max(axis=1) < IMPOSSIBLE / 2

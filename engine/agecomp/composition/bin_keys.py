@@ -31,14 +31,17 @@ def bin_keys(
     `kernel` and `counts` are replicates.
     """
     likeliest = kernel.reshape(-1, *kernel.shape[-2:]).max(axis=0)
-    filled = []
+    key = np.zeros((*counts.shape[:-1], bins, kernel.shape[-1]))
+    mixed = []
     for number, cells in members_of(bin_of).items():
         # An age this unlikely for every fish of the bin cannot be in its solution.
-        is_possible = likeliest[cells].max(axis=0) > 0.5 / len(cells)
-        filled.append(_Bin(number, cells, np.flatnonzero(is_possible)))
+        [ages] = np.nonzero(likeliest[cells].max(axis=0) > 0.5 / len(cells))
+        if len(ages) == 1:
+            key[..., number, ages[0]] = counts[..., cells].any(axis=-1)
+        else:
+            mixed.append(_Bin(number, cells, ages))
 
-    key = np.zeros((*counts.shape[:-1], bins, kernel.shape[-1]))
-    for batch in _batches(filled, replicates=counts[..., 0].size):
+    for batch in _batches(mixed, replicates=counts[..., 0].size):
         report()
         # The smaller bins are padded with cells that hold no fish, and ages that explain none.
         height, width = _room_for(batch)

@@ -113,7 +113,7 @@ def corrected_key(fish: Fish, ages: AgeRange, request: Request) -> Solution:
     own_keys = None
     draws = None
     if request.replicates:
-        own_keys, draws = _bootstrap(fish, cells, counts, error, request)
+        own_keys, draws = _bootstrap(fish, cells, counts, kernel, error, request)
     if own_keys is None or not request.is_simulated:
         own_keys = bin_keys(kernel, counts, cells.bin_of, len(bins))
     key = borrowed_from @ own_keys
@@ -180,7 +180,12 @@ def _ages_of_patterns(
 
 
 def _bootstrap(
-    fish: Fish, cells: _Cells, own_counts: Floats, error: _Error, request: Request
+    fish: Fish,
+    cells: _Cells,
+    own_counts: Floats,
+    own_kernel: Floats,
+    error: _Error,
+    request: Request,
 ) -> tuple[Floats, Floats]:
     """The sample's own keys, as roughly as a replicate's, and the replicates × ages.
 
@@ -201,9 +206,10 @@ def _bootstrap(
         counts, lengths = resampler.tallies(cells.cell_of_row, cells.bins, len(thetas), rng)
         # The sample itself goes first, which costs far less than to solve it alone.
         counts = np.vstack([own_counts, counts])
-        kernels = cells.kernel(error.mixture, error.theta)
+        kernels = own_kernel
         if len(error.theta):
-            kernels = np.array([kernels, *(cells.kernel(error.mixture, each) for each in thetas)])
+            redrawn = [cells.kernel(error.mixture, theta) for theta in thetas]
+            kernels = np.array([own_kernel, *redrawn])
         keys = bin_keys(kernels, counts, cells.bin_of, len(cells.bins), solve)
         draws.append(_raised(keys[1:], lengths, cells.bins))
     return keys[0], np.concatenate(draws)

@@ -57,7 +57,7 @@ def fit_growth(
     guesses = blind_guesses(start.growth, fish) if is_blind else [start.growth]
     built = [normal_likelihood(growth, fish, rows, guess, request) for guess in guesses]
     if request.ageing_error is not None:
-        refuse_impossible(built[0].mixture, fish, rows.row_of_fish)
+        refuse_impossible(built[0].mixture, fish, rows.row_of_fish, first_term=1)
     climb = partial(_climbed, request, is_blind)
     normal = best_fit([climb(each.mixture, start.proportions) for each in built])
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -129,7 +130,13 @@ def tallied(sample: Mapping[str, Floats], step: float) -> pd.DataFrame:
     lengths = np.append(lengths[is_aged], other_lengths)
     counts = np.append(np.ones(is_aged.sum()), fish)
     table = np.column_stack([lengths, counts, readings])
-    return pd.DataFrame(table, columns=["length", "count", *names])
+    return pd.DataFrame(table, columns=_headers("length", "count", *names))
+
+
+@cache
+def _headers(*names: str) -> pd.Index:
+    """Kept, since pandas takes longer over these than over the numbers."""
+    return pd.Index(names)
 
 
 def reading_columns(sample: Iterable[str]) -> list[str]:

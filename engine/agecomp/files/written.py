@@ -64,7 +64,8 @@ class WrittenTable:
         return len(self.frame)
 
     def take(self, positions: Ints | Flags) -> Self:
-        frame = self.frame.iloc[positions].reset_index(drop=True)
+        frame = self.frame.take(np.arange(len(self))[positions])
+        frame.index = pd.RangeIndex(len(frame))
         return replace(self, frame=frame, rows=self.rows[positions])
 
     # Finding a column.

@@ -83,7 +83,8 @@ def make_blocks(layout: Layout, weights: Floats, groups: Ints) -> list[Block]:
 
 def _rows_of_blocks(groups: Ints, uses_curve: Flags, layout: Layout) -> Iterator[Ints]:
     """Where each reader has a curve, fish that the same readers read are kept together."""
-    if len(groups) <= FEWEST_ROWS and groups.min() == groups.max():
+    is_small = len(groups) * layout.ages * max(len(layout.curves), 1) <= BLOCK_CELLS / 4
+    if (is_small or len(groups) <= FEWEST_ROWS) and groups.min() == groups.max():
         yield np.arange(len(groups))
         return
     kind_of_row = groups

@@ -65,6 +65,7 @@ def _em_with_momentum(chances: Floats, weights: Floats) -> Floats:
     ages = chances.shape[-1]
     proportions = np.full((*weights.shape[:2], ages), 1 / ages, np.float32)
     growth = np.ones_like(proportions)
+    most_growth = np.full_like(proportions, 2)
     for step in range(EM_STEPS):
         scores = (fish / (proportions @ by_outcome)) @ by_age
         # Nesterov's momentum, but it falls away at the end to still what it has set swinging.
@@ -73,7 +74,7 @@ def _em_with_momentum(chances: Floats, weights: Floats) -> Floats:
         growth *= momentum
         growth += 1 - momentum
         growth *= scores
-        np.minimum(growth, 2, out=growth)
+        np.minimum(growth, most_growth, out=growth)
         proportions *= growth
         proportions += NEGLIGIBLE
     return shares(np.where(proportions > 1e-7, proportions, 0.0))

@@ -97,7 +97,8 @@ def tally(outcomes: Ints, size: int) -> csr_array:
     outcomes = outcomes.reshape(len(outcomes), -1)
     rows, columns = np.nonzero(outcomes >= 0)
     seen = Sightings(rows, outcomes[rows, columns], np.ones(len(rows))).table(len(outcomes), size)
-    seen.sum_duplicates()
+    if outcomes.shape[1] > 1:
+        seen.sum_duplicates()
     return seen
 
 
