@@ -10,14 +10,24 @@ from hypothesis import strategies as st
 
 import agecomp
 from agecomp.ageing.models import candidates
+from agecomp.arrays import distinct_rows, shares
 from agecomp.composition.analysis import solve
+from agecomp.composition.api import read_simulated
 from agecomp.composition.bin_keys import bin_keys
+from agecomp.composition.binning import length_weights, make_bins
 from agecomp.composition.estimators import ESTIMATORS
 from agecomp.composition.interval_limits import with_limits
 from agecomp.composition.request import Request
-from agecomp.design.simulate import measuring_step, tallied
+from agecomp.composition.resampling import Resampler
+from agecomp.design import trial
+from agecomp.design.simulate import measuring_step, reading_columns, tallied
 from agecomp.files.tables import read_growth
-from agecomp.likelihood.quick_simplex import quick_proportions
+from agecomp.likelihood.quick_simplex import (
+    FOR_INTERVALS,
+    FOR_SIMULATIONS,
+    MOST_FISH,
+    quick_proportions,
+)
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.likelihood.steps import Parabola
 
@@ -55,6 +65,81 @@ def test_bins_solved_together_equal_each_solved_alone(seed, has_one_kernel):
         own = bin_of == number
         alone = mixture_proportions(kernel[:, own], counts[:, own])
         assert keys[:, number] == pytest.approx(alone, abs=2e-3)
+
+
+@settings(max_examples=20)
+@given(
+    st.integers(0, 10_000),
+    st.sampled_from([5, 50, 5000]),
+    st.sampled_from([FOR_INTERVALS, FOR_SIMULATIONS]),
+)
+def test_quick_proportions_fall_short_by_no_more_than_is_allowed(seed, fish, shortfall):
+    rng = np.random.default_rng(seed)
+    chances = ERROR.matrix(np.arange(5, 35)).T + 1e-30
+    truth = rng.dirichlet(np.ones(30), 4)
+    counts = rng.multinomial(fish, truth @ chances.T).astype(float)
+    quick = quick_proportions(chances[None], counts[:, None], shortfall)[:, 0]
+    best = mixture_proportions(chances, counts)
+    lost = (counts * np.log((best @ chances.T) / (quick @ chances.T))).sum(axis=1)
+    assert lost.max() <= shortfall * min(fish, MOST_FISH)
+
+
+@pytest.mark.parametrize("options", [{}, {"effective_size": 100}, {"haul": "haul"}])
+def test_samples_drawn_together_vary_as_those_drawn_one_by_one(options):
+    design = agecomp.Design(120, 600, hauls=15, likeness=0.1)
+    fish = agecomp.read_fish(agecomp.simulate_fish(JAPAN, design).drop(columns="true_age"))
+    fish = replace(fish, raised=fish.measured * (1 + (fish.length > 160)))
+    hauls = fish.hauls("haul")[1] if "haul" in options else None
+    resampler = Resampler(fish, Request(width=20, hauls=hauls, **options))
+    bins = make_bins(fish, 20)
+    kinds = np.column_stack([bins.index, fish.first_reading > 12])[fish.aged]
+    _, kind_of = distinct_rows(kinds)
+    rng = np.random.default_rng(0)
+    together = resampler.tallies(kind_of, bins, 1500, rng)
+    samples = [resampler(rng) for _ in range(1500)]
+    aged = [np.bincount(kind_of, each.count[fish.aged]) for each in samples]
+    lengths = [shares(bins.total(length_weights(each))) for each in samples]
+    for quick, plain in zip(together, map(np.array, (aged, lengths)), strict=True):
+        noise = plain.std(axis=0) * np.sqrt(2 / 1500)
+        assert (np.abs(quick.mean(axis=0) - plain.mean(axis=0)) <= 4 * noise + 1e-9).all()
+        assert quick.std(axis=0) == pytest.approx(plain.std(axis=0), rel=0.12, abs=1e-9)
+
+
+@pytest.mark.parametrize("readers", [1, 3])
+def test_a_simulated_sample_is_read_as_a_users_table_would_be(readers):
+    sample = agecomp.simulate_fish(JAPAN, agecomp.Design(50, 300, readers=readers), ERROR)
+    table = tallied({name: column.to_numpy() for name, column in sample.items()}, 1.0)
+    names = reading_columns(table)
+    quick = read_simulated(table, names)
+    plain = agecomp.read_fish(table, readers=names)
+    assert quick.readers == plain.readers
+    for name in ("length", "count", "measured", "readings"):
+        assert np.array_equal(getattr(quick, name), getattr(plain, name))
+
+
+@pytest.mark.parametrize(
+    ("design", "broken", "shape"),
+    [
+        ({}, {}, "normal"),
+        ({}, {"growth_bias": 0.05}, "auto"),
+        ({}, {"length_bias": 0.05}, "auto"),
+        ({}, {"ignore_error": True}, "auto"),
+        ({"hauls": 10, "likeness": 0.1}, {}, "auto"),
+    ],
+)
+def test_a_check_looks_for_a_skew_wherever_an_assumption_is_broken(
+    monkeypatch, design, broken, shape
+):
+    shapes = set()
+
+    def noting_the_shape(fish, estimator, request):
+        shapes.add(request.length_shape)
+        return solve(fish, estimator, request)
+
+    monkeypatch.setattr(trial, "solve", noting_the_shape)
+    design = agecomp.Design(100, 500, **design)
+    agecomp.check_design(JAPAN, design, ERROR, methods=["known-growth"], replicates=2, **broken)
+    assert shapes == {shape}
 
 
 @pytest.mark.parametrize("method", ["known-growth", "unknown-growth"])
@@ -103,8 +188,20 @@ def test_the_combined_keys_quick_refits_equal_the_full_ones(monkeypatch, options
     assert quick.to_numpy() == pytest.approx(errors().to_numpy(), abs=2e-4)
 
 
-def test_the_default_comparison_ranks_models_as_a_full_search_of_each_does():
-    table = agecomp.examples.readings(300, 3).drop(columns="true_age")
+def readings_with_a_curved_ridge():
+    """The exponential model's σ and β rise together, a little at each step, to σ's bound."""
+    design = agecomp.Design(150, 2000, readers=2)
+    fish = agecomp.simulate_fish(
+        agecomp.examples.stock("turbot"), design, agecomp.RoundedNormal(0.08)
+    )
+    return fish[["reader1", "reader2"]].dropna()
+
+
+@pytest.mark.parametrize(
+    "table",
+    [agecomp.examples.readings(300, 3).drop(columns="true_age"), readings_with_a_curved_ridge()],
+)
+def test_the_default_comparison_ranks_models_as_a_full_search_of_each_does(table):
     quick = agecomp.fit_readers(table)
     full = agecomp.fit_readers(table, candidates(every_case=True, has_known_ages=False))
     assert quick.model == full.model and quick.gradient < 1e-3

@@ -225,7 +225,10 @@ def _optimum_at(point: _Point, bounds: Floats, barrier: float, is_rough: bool) -
     is_near = point.room < min(max(100 * barrier, 1e-5), 1e-3) * (1 + np.abs(bounds))
     rises_outward = _INWARD * point.gradient < 0
     peak_is_beyond = np.abs(point.gradient) > curvature * point.room
-    on_lower, on_upper = is_near & rises_outward & peak_is_beyond
+    is_held = is_near & rises_outward & peak_is_beyond
+    if is_rough:
+        is_held |= _held_off_by(barrier, point, bounds)
+    on_lower, on_upper = is_held
     lower, upper = bounds
     x = np.where(on_upper, upper, point.x)
     x = np.where(on_lower, lower, x)
@@ -233,6 +236,18 @@ def _optimum_at(point: _Point, bounds: Floats, barrier: float, is_rough: bool) -
     steepness = np.abs(point.gradient) / np.sqrt(np.maximum(curvature, 1.0))
     steepest = float(steepness[~on_bound].max(initial=0.0))
     return Optimum(x, point.value, point.hessian, on_bound, steepest, is_rough)
+
+
+def _held_off_by(barrier: float, point: _Point, bounds: Floats) -> Flags:
+    """A coarse barrier keeps x well off its bounds. Without it, a step goes most of the way there.
+
+    To take such an x as free would change the standard errors of all that it trades with.
+    """
+    stiffness = (barrier / point.room**2).sum(axis=0)
+    [step] = Parabolas(None).at(point.hessian, None, stiffness).steps(point.gradient)
+    is_close = point.room < 0.1 * (1 + np.abs(bounds))
+    gains_little = np.abs(point.gradient) * point.room < 10 * barrier
+    return is_close & gains_little & (-_INWARD * step > point.room / 2)
 
 
 def invert(information: Floats) -> tuple[Floats, Floats]:
