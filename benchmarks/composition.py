@@ -4,6 +4,7 @@ import json
 import tempfile
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 from common import WORKERS, peak_megabytes, reference, run_parts, seconds
 
@@ -12,6 +13,8 @@ import pandas as pd
 
 import agecomp
 from agecomp.arrays import shares
+from agecomp.composition.request import Request
+from agecomp.design.trial import Trial
 from agecomp.likelihood.simplex import mixture_proportions
 from agecomp.replicates import draw_from_rows, replicate
 
@@ -67,6 +70,33 @@ def _clustered(rng: np.random.Generator) -> list[np.ndarray]:
             fit = agecomp.estimate(fish, method, haul=haul, ages="2:17")
             tables.append(fit.table[COLUMNS].to_numpy())
     return tables
+
+
+def check_savings() -> None:
+    """A check, against the same samples fitted to full precision and always tested for a skew."""
+    cases = [
+        ("sbt-japan", agecomp.Design(500, 10_000, readers=2)),
+        ("sbt-japan", agecomp.Design(150, 2000, readers=2)),
+        ("turbot", agecomp.Design(300, 3000)),
+    ]
+    for name, design in cases:
+        stock = agecomp.examples.stock(name)
+        check = partial(agecomp.check_design, stock, design, agecomp.RoundedNormal(0.1))
+        quick = check().table
+        with (
+            patch.object(Request, "is_simulated", False),
+            patch.object(Trial, "_may_seem_skewed", return_value=True),
+        ):
+            full = check().table
+        common = full["proportion"] >= 0.01
+        cvs = (quick["cv"] / full["cv"])[common]
+        points = 100 * (quick["coverage"] - full["coverage"])[common]
+        by_method = points.groupby(full["method"]).mean()
+        print(
+            f"{name}, {design.aged} aged: CVs {cvs.min():.3f} to {cvs.max():.3f} of the full fits';"
+            f" coverage {points.min():+.1f} to {points.max():+.1f} points at single ages, and"
+            f" {by_method.min():+.2f} to {by_method.max():+.2f} for a method's mean"
+        )
 
 
 def estimated_error() -> None:
@@ -235,5 +265,13 @@ def scale() -> None:
 
 if __name__ == "__main__":
     run_parts(
-        coverage, estimated_error, hauls, error_and_hauls, plus_group, inverse_keys, speed, scale
+        coverage,
+        check_savings,
+        estimated_error,
+        hauls,
+        error_and_hauls,
+        plus_group,
+        inverse_keys,
+        speed,
+        scale,
     )

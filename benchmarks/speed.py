@@ -1,13 +1,17 @@
-"""The slowest jobs, in processor time, against the commit that AGECOMP_RELEASE names.
+"""The slowest jobs, in processor time, against AgeingError and an earlier commit of agecomp.
 
-Each version runs in a process of its own, and they take turns. The least time of each counts.
+AGECOMP_RELEASE names the commit. Each version runs in a process of its own, and they take turns.
+The least time of each counts.
 """
 
 import json
+import shutil
+import subprocess
 import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from common import ROOT, in_turns, reference, run_parts, seconds
 
@@ -17,15 +21,14 @@ sys.path.append(str(ROOT / "tests"))
 from richards import peers_model
 
 ERROR = agecomp.RoundedNormal(0.1)
-# AgeingError 2.2.0's processor time over that of commit 311643c, measured in one run: with the
-# same model and no more output, with our default intervals, and with our default choice of model.
-AGEINGERROR_OVER_RELEASE = {
-    "sim10k_cv": (320, 54, 15),
-    "example_reb2022_trim": (68, 12, 3.8),
-    "example_whs2": (11, 3.4, 0.26),
-    "stripedbass4_cv": (6.8, 1.9, 0.23),
+# Each case of the reference data, with its name among AgeingError's own examples if it is one.
+PEER_CASES = {
+    "sim10k_cv": None,
+    "example_reb2022_trim": "REB2022_trim",
+    "example_whs2": "WHS2",
+    "stripedbass4_cv": None,
 }
-WAYS = ("same model", "default intervals", "all defaults")
+WAYS = ("same model", "all defaults")
 
 
 def _check_japan() -> object:
@@ -50,16 +53,17 @@ def _readers_of_sablefish() -> object:
     return agecomp.fit_readers(reference("data/reads_sablefish.csv"))
 
 
+def _stored(case: str) -> dict[str, Any]:
+    return json.loads(reference(f"reference/peers/expected/ageingerror_{case}.json").read_text())
+
+
 def _peer_case(case: str, way: str) -> Callable[[], object]:
-    peers = reference("reference/peers")
-    theirs = json.loads((peers / "expected" / f"ageingerror_{case}.json").read_text())
-    fish = agecomp.read_readings(peers / theirs["data"])
+    theirs = _stored(case)
+    fish = agecomp.read_readings(reference("reference/peers") / theirs["data"])
     if way == "all defaults":
         return partial(agecomp.fit_readers, fish)
     spec = theirs["spec"]
-    intervals = "wilson" if way == "same model" else "auto"
-    ages = f"0:{spec['max_age']}"
-    return partial(agecomp.fit_readers, fish, peers_model(spec), ages=ages, intervals=intervals)
+    return partial(agecomp.fit_readers, fish, peers_model(spec), ages=f"0:{spec['max_age']}")
 
 
 JOBS = {
@@ -79,23 +83,48 @@ def _time_one(names: list[str]) -> float:
     return first if first > 3 else seconds(work, 3)
 
 
+def _against_the_release(names: list[str], turns: int) -> None:
+    now, before = in_turns([__file__, "--time", *names], turns)
+    job = ", ".join(names)
+    print(f"{job}: {now:.2f} s against {before:.2f} s, {before / now:.1f} times", flush=True)
+
+
 def slow_jobs() -> None:
     """The two checks run 40 and 10 of their usual 200 samples."""
     for name in JOBS:
-        now, before = in_turns([__file__, "--time", name], turns=2)
-        print(f"{name}: {now:.2f} s against {before:.1f} s, {before / now:.1f} times", flush=True)
+        _against_the_release([name], turns=2)
+    for case in ("example_whs2", "stripedbass4_cv"):
+        _against_the_release([case, "all defaults"], turns=5)
+
+
+def _time_ageingerror(case: str) -> float:
+    """It must reach the objective that is stored for the case, or it fitted something else."""
+    theirs = _stored(case)
+    spec = theirs["spec"]
+    arguments = [PEER_CASES[case]]
+    if PEER_CASES[case] is None:
+        ages = [spec["max_age"], *spec["minus_age"], *spec["plus_age"], *spec["ref_age"]]
+        arguments = [reference("reference/peers") / theirs["data"], *ages]
+    command = ["Rscript", ROOT / "benchmarks" / "ageingerror.R", *arguments]
+    run = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+    if run.returncode:
+        sys.exit(run.stderr)
+    taken, objective = map(float, run.stdout.split())
+    if theirs["convergence"]["converged"] and abs(objective - theirs["objective"]) > 0.01:
+        sys.exit(f"{case}: AgeingError reached {objective}, and not {theirs['objective']}.")
+    return taken
 
 
 def peers() -> None:
-    """AgeingError's cases. The last figure chains this run's ratio to the stored one."""
-    for case, stored in AGEINGERROR_OVER_RELEASE.items():
-        for way, theirs in zip(WAYS, stored, strict=True):
-            now, before = in_turns([__file__, "--time", case, way], turns=2)
-            print(
-                f"{case}, {way}: {now:.3f} s against {before:.3f} s, {before / now:.2f} times;"
-                f" about {theirs * before / now:.2g} times AgeingError",
-                flush=True,
-            )
+    """`readers` against one fit by AgeingError, which needs R with that package."""
+    if not shutil.which("Rscript"):
+        sys.exit("Rscript was not found.")
+    for case in PEER_CASES:
+        theirs = _time_ageingerror(case)
+        print(f"{case}: AgeingError takes {theirs:.3f} s")
+        for way in WAYS:
+            ours = _time_one([case, way])
+            print(f"  {way}: {ours:.3f} s, {theirs / ours:.1f} times as fast", flush=True)
 
 
 if __name__ == "__main__":

@@ -15,10 +15,12 @@ Read the modules in this order:
     curves      parameters, and the curves that turn them into a value at each age
     terms       tables of the log chance of each outcome at each age, made from curves
     differences numerical derivatives, for the few tables that have no exact ones
-    mixture     the sum over all rows, with `slopes` for the chain rule and `penalty` for Σp = 1
+    blocks      the rows, a few hundred at a time, with `sightings` for what each row shows
+    mixture     the sum over all blocks, with `chances` for its value, `sums` for its derivatives,
+                `slopes` for the chain rule and `penalty` for Σp = 1
     newton      the optimiser, with `steps` for each of its steps
     fit         a fitted mixture, with its covariance and warnings
     profile     profile-likelihood intervals, with `profile_search` to find each limit, and
                 `quick_profile` for those of proportions near 0
-    simplex     a quicker fit, for proportions alone
+    simplex     a quicker fit, for proportions alone, with `quick_simplex` for a bootstrap's
 """

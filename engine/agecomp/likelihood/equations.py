@@ -7,11 +7,11 @@ Here both are rows: an aged fish is a row that is impossible at every age but it
     N_s − n_s, n_as    are the rows' `weights`
     f(s|a) / f(s)      is `odds`, rows × ages
     f(a|s)             is `posterior`, rows × ages
-    m_1a(s), m_2a(s)   are `slopes`, rows × ages × curves
+    m_1a(s), m_2a(s)   are `slopes`, curves × rows × ages
 
 A slope is the derivative of log f(s|a) by one curve's value at that age, such as μ_a or σ_a.
 `jacobian` (ages × curves × parameters) carries it on to the parameters behind the curves.
-`odds_slopes` is each slope times its odds. Whatever is "weighted" is times its row's weight.
+`odds_slopes` is each slope times its odds.
 """
 
 import numpy as np
