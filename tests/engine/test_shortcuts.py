@@ -105,11 +105,12 @@ def test_samples_drawn_together_vary_as_those_drawn_one_by_one(options):
         assert quick.std(axis=0) == pytest.approx(plain.std(axis=0), rel=0.12, abs=1e-9)
 
 
-@pytest.mark.parametrize("readers", [1, 3])
+@pytest.mark.parametrize("readers", [0, 1, 3])
 def test_a_simulated_sample_is_read_as_a_users_table_would_be(readers):
-    sample = agecomp.simulate_fish(JAPAN, agecomp.Design(50, 300, readers=readers), ERROR)
+    sample = agecomp.simulate_fish(JAPAN, agecomp.Design(50, 300, readers=3), ERROR)
     table = tallied({name: column.to_numpy() for name, column in sample.items()}, 1.0)
-    names = reading_columns(table)
+    names = reading_columns(table)[:readers]
+    table = table[["length", "count", *names]]
     quick = read_simulated(table, names)
     plain = agecomp.read_fish(table, readers=names)
     assert quick.readers == plain.readers

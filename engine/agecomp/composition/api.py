@@ -204,8 +204,10 @@ def estimate(
 def read_simulated(sample: pd.DataFrame, readers: list[str]) -> Fish:
     """As `read_fish`, but with nothing to find or check: `length`, any `count`, and the readers."""
     counts = sample["count"].to_numpy(float) if "count" in sample else np.ones(len(sample))
-    ages = np.column_stack([sample[reader].to_numpy(float) for reader in readers])
-    has_read = ~np.isnan(ages).all(axis=0)
+    ages = np.empty((len(sample), len(readers)))
+    for place, reader in enumerate(readers):
+        ages[:, place] = sample[reader].to_numpy(float)
+    has_read = ~np.asarray(np.isnan(ages).all(axis=0))
     busy_readers = tuple(compress(readers, has_read))
     return Fish(
         sheet=Sheet(
