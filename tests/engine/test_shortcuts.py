@@ -22,6 +22,8 @@ from agecomp.composition.resampling import Resampler
 from agecomp.design import trial
 from agecomp.design.simulate import measuring_step, reading_columns, tallied
 from agecomp.files.tables import read_growth
+from agecomp.likelihood import profile_search
+from agecomp.likelihood.newton import maximise
 from agecomp.likelihood.quick_simplex import (
     FOR_INTERVALS,
     FOR_SIMULATIONS,
@@ -209,3 +211,22 @@ def test_the_default_comparison_ranks_models_as_a_full_search_of_each_does(table
     gaps = quick.models.set_index("model")["aic"] - full.models.set_index("model")["aic"]
     assert gaps.abs().max() < 0.1
     pd.testing.assert_frame_equal(quick.table, full.table, atol=1e-5, rtol=0)
+
+
+def test_a_profiles_rough_fits_find_the_limits_that_exact_ones_do(monkeypatch):
+    """Many fish of many ages that overlap, so that most proportions are near 0."""
+    stock = agecomp.Stock.from_curves(
+        first_age=20, last_age=40, linf=50, k=0.1, t0=-1, mortality=0.2, selected_age=6
+    )
+    fish = agecomp.simulate_fish(stock, agecomp.Design(5000, 5000, readers=2), ERROR)
+
+    def limits():
+        fit = agecomp.fit_readers(fish[["reader1", "reader2"]], ERROR, method="likelihood")
+        return fit.table[["lower", "upper"]].to_numpy()
+
+    def exactly(*arguments, precision):
+        return maximise(*arguments)
+
+    rough = limits()
+    monkeypatch.setattr(profile_search, "maximise", exactly)
+    assert rough == pytest.approx(limits(), rel=0.02, abs=1e-4)

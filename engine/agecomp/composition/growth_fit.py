@@ -25,7 +25,7 @@ from agecomp.fish import Fish
 from agecomp.likelihood.curves import Parameters, linear
 from agecomp.likelihood.fit import MixtureFit, best_fit, fit_mixture
 from agecomp.likelihood.mixture import Mixture
-from agecomp.likelihood.newton import FINE, invert
+from agecomp.likelihood.newton import FINE, invert, without_barrier
 from agecomp.likelihood.terms import IMPOSSIBLE, Term, known_term, pooled_from, tally
 from agecomp.notes import Note, info, warning
 
@@ -98,9 +98,12 @@ def _climbed(
     fit_from_start = partial(fit_mixture, mixture, proportions, start, barrier, precision=precision)
     error = request.ageing_error
     if is_blind or (error is not None and has_cusps(error)):
-        return fit_from_start()
-    fit = fit_from_start(by_scoring=True)
-    return fit if fit.optimum.converged else best_fit([fit_from_start(), fit])
+        fit = fit_from_start()
+    else:
+        fit = fit_from_start(by_scoring=True)
+        if not fit.optimum.converged:
+            fit = best_fit([fit_from_start(), fit])
+    return MixtureFit(mixture, without_barrier(fit.optimum, *mixture.bounds(), precision))
 
 
 def _score_test(normal: MixtureFit, skewed: Mixture) -> float:

@@ -9,7 +9,7 @@ Arrays about the bounds have two rows: the lower bounds, then the upper.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +48,7 @@ class Optimum:
 
     x: Floats
     value: float
+    slopes: Floats
     hessian: Floats
     on_bound: Flags
     gradient: float  # The largest slope not held by a bound, per standard error.
@@ -225,29 +226,34 @@ def _optimum_at(point: _Point, bounds: Floats, barrier: float, is_rough: bool) -
     is_near = point.room < min(max(100 * barrier, 1e-5), 1e-3) * (1 + np.abs(bounds))
     rises_outward = _INWARD * point.gradient < 0
     peak_is_beyond = np.abs(point.gradient) > curvature * point.room
-    is_held = is_near & rises_outward & peak_is_beyond
-    if is_rough:
-        is_held |= _held_off_by(barrier, point, bounds)
-    on_lower, on_upper = is_held
+    on_lower, on_upper = is_near & rises_outward & peak_is_beyond
     lower, upper = bounds
     x = np.where(on_upper, upper, point.x)
     x = np.where(on_lower, lower, x)
     on_bound = on_lower | on_upper
     steepness = np.abs(point.gradient) / np.sqrt(np.maximum(curvature, 1.0))
     steepest = float(steepness[~on_bound].max(initial=0.0))
-    return Optimum(x, point.value, point.hessian, on_bound, steepest, is_rough)
+    return Optimum(x, point.value, point.gradient, point.hessian, on_bound, steepest, is_rough)
 
 
-def _held_off_by(barrier: float, point: _Point, bounds: Floats) -> Flags:
-    """A coarse barrier keeps x well off its bounds. Without it, a step goes most of the way there.
+def without_barrier(optimum: Optimum, lower: Floats, upper: Floats, barrier: float) -> Optimum:
+    """A rough optimum, with whatever its coarse barrier holds well off a bound put on that bound.
 
-    To take such an x as free would change the standard errors of all that it trades with.
+    To take such an x as free would change the standard errors of all that it trades with. It shows
+    itself by the step that follows once the barrier is gone, which goes most of the way there.
     """
-    stiffness = (barrier / point.room**2).sum(axis=0)
-    [step] = Parabolas(None).at(point.hessian, None, stiffness).steps(point.gradient)
-    is_close = point.room < 0.1 * (1 + np.abs(bounds))
-    gains_little = np.abs(point.gradient) * point.room < 10 * barrier
-    return is_close & gains_little & (-_INWARD * step > point.room / 2)
+    if not optimum.is_rough:
+        return optimum
+    bounds = np.array([lower, upper])
+    room = np.maximum(_INWARD * (optimum.x - bounds), 1e-12)
+    stiffness = (barrier / room**2).sum(axis=0)
+    [step] = Parabolas(None).at(optimum.hessian, None, stiffness).steps(optimum.slopes)
+    is_close = room < 0.1 * (1 + np.abs(bounds))
+    gains_little = np.abs(optimum.slopes) * room < 10 * barrier
+    on_lower, on_upper = is_close & gains_little & (-_INWARD * step > room / 2)
+    x = np.where(on_upper, upper, optimum.x)
+    x = np.where(on_lower, lower, x)
+    return replace(optimum, x=x, on_bound=optimum.on_bound | on_lower | on_upper)
 
 
 def invert(information: Floats) -> tuple[Floats, Floats]:
