@@ -25,7 +25,7 @@ from agecomp.fish import Fish
 from agecomp.likelihood.curves import Parameters, linear
 from agecomp.likelihood.fit import MixtureFit, best_fit, fit_mixture
 from agecomp.likelihood.mixture import Mixture
-from agecomp.likelihood.newton import FINE, invert, without_barrier
+from agecomp.likelihood.newton import invert, without_barrier
 from agecomp.likelihood.terms import IMPOSSIBLE, Term, known_term, pooled_from, tally
 from agecomp.notes import Note, info, warning
 
@@ -93,17 +93,17 @@ def _climbed(
     start: Mapping[str, float] | None = None,
     barrier: float = COLD_BARRIER,
 ) -> MixtureFit:
-    """By scoring where that suits the likelihood, and by Newton's method alone if it fails."""
-    precision = SIMULATED_PRECISION if request.is_simulated else FINE
-    fit_from_start = partial(fit_mixture, mixture, proportions, start, barrier, precision=precision)
+    """Scoring is quicker, but may end on another of the peaks. So only a simulation uses it."""
+    fit_from_start = partial(fit_mixture, mixture, proportions, start, barrier)
+    if not request.is_simulated:
+        return fit_from_start()
     error = request.ageing_error
-    if is_blind or (error is not None and has_cusps(error)):
-        fit = fit_from_start()
-    else:
-        fit = fit_from_start(by_scoring=True)
-        if not fit.optimum.converged:
-            fit = best_fit([fit_from_start(), fit])
-    return MixtureFit(mixture, without_barrier(fit.optimum, *mixture.bounds(), precision))
+    suits_scoring = not (is_blind or (error is not None and has_cusps(error)))
+    fit = fit_from_start(precision=SIMULATED_PRECISION, by_scoring=suits_scoring)
+    if suits_scoring and not fit.optimum.converged:
+        fit = best_fit([fit_from_start(precision=SIMULATED_PRECISION), fit])
+    optimum = without_barrier(fit.optimum, *mixture.bounds(), SIMULATED_PRECISION)
+    return MixtureFit(mixture, optimum)
 
 
 def _score_test(normal: MixtureFit, skewed: Mixture) -> float:
