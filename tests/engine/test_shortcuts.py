@@ -1,6 +1,7 @@
 """Each quick way to an answer, against the plain one."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from agecomp.design import trial
 from agecomp.design.simulate import measuring_step, reading_columns, tallied
 from agecomp.files.tables import read_growth
 from agecomp.likelihood import profile_search
+from agecomp.likelihood.fit import fit_mixture
 from agecomp.likelihood.newton import maximise
 from agecomp.likelihood.quick_simplex import (
     FOR_INTERVALS,
@@ -146,7 +148,10 @@ def test_a_check_looks_for_a_skew_wherever_an_assumption_is_broken(
 
 
 @pytest.mark.parametrize("method", ["known-growth", "unknown-growth"])
-def test_a_simulation_finds_the_coverage_that_the_full_limits_give(method):
+def test_a_simulation_finds_the_coverage_that_the_full_limits_give(monkeypatch, method):
+    # The limits of one peak vary with the path to it, so the full fit takes the simulation's.
+    by_scoring = partial(fit_mixture, by_scoring=True)
+    monkeypatch.setattr("agecomp.composition.growth_fit.fit_mixture", by_scoring)
     table = agecomp.simulate_fish(JAPAN, agecomp.Design(200, 1000), ERROR).round()
     fish = agecomp.read_fish(table[["length", "age"]])
     growth = read_growth(JAPAN) if method == "known-growth" else None
