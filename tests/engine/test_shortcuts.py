@@ -149,7 +149,8 @@ def test_a_check_looks_for_a_skew_wherever_an_assumption_is_broken(
 
 @pytest.mark.parametrize("method", ["known-growth", "unknown-growth"])
 def test_a_simulation_finds_the_coverage_that_the_full_limits_give(monkeypatch, method):
-    # The limits of one peak vary with the path to it, so the full fit takes the simulation's.
+    # An age with no fish keeps whatever mean length the climb left it, and the quick profile holds
+    # that. So the limits there depend on the path, and the full fit must take the simulation's.
     by_scoring = partial(fit_mixture, by_scoring=True)
     monkeypatch.setattr("agecomp.composition.growth_fit.fit_mixture", by_scoring)
     table = agecomp.simulate_fish(JAPAN, agecomp.Design(200, 1000), ERROR).round()

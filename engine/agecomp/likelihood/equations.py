@@ -11,7 +11,7 @@ Here both are rows: an aged fish is a row that is impossible at every age but it
 
 A slope is the derivative of log f(s|a) by one curve's value at that age, such as μ_a or σ_a.
 `jacobian` (ages × curves × parameters) carries it on to the parameters behind the curves.
-`odds_slopes` is each slope times its odds.
+`odds_slopes` is each slope times its odds. Whatever is "weighted" is times its row's weight.
 """
 
 import numpy as np

@@ -65,7 +65,7 @@ def _em_with_momentum(chances: Floats, weights: Floats) -> Floats:
     ages = chances.shape[-1]
     proportions = np.full((*weights.shape[:2], ages), 1 / ages, np.float32)
     growth = np.ones_like(proportions)
-    most_growth = np.full_like(proportions, 2)
+    most_growth = np.full_like(proportions, 2)  # `minimum` is far slower with a lone number.
     for step in range(EM_STEPS):
         scores = (fish / (proportions @ by_outcome)) @ by_age
         # Nesterov's momentum, but it falls away at the end to still what it has set swinging.
