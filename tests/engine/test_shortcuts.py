@@ -1,7 +1,6 @@
 """Each quick way to an answer, against the plain one."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -24,7 +23,6 @@ from agecomp.design import trial
 from agecomp.design.simulate import measuring_step, reading_columns, tallied
 from agecomp.files.tables import read_growth
 from agecomp.likelihood import profile_search
-from agecomp.likelihood.fit import fit_mixture
 from agecomp.likelihood.newton import maximise
 from agecomp.likelihood.quick_simplex import (
     FOR_INTERVALS,
@@ -148,11 +146,7 @@ def test_a_check_looks_for_a_skew_wherever_an_assumption_is_broken(
 
 
 @pytest.mark.parametrize("method", ["known-growth", "unknown-growth"])
-def test_a_simulation_finds_the_coverage_that_the_full_limits_give(monkeypatch, method):
-    # An age with no fish keeps whatever mean length the climb left it, and the quick profile holds
-    # that. So the limits there depend on the path, and the full fit must take the simulation's.
-    by_scoring = partial(fit_mixture, by_scoring=True)
-    monkeypatch.setattr("agecomp.composition.growth_fit.fit_mixture", by_scoring)
+def test_a_simulation_finds_the_coverage_that_the_full_limits_give(method):
     table = agecomp.simulate_fish(JAPAN, agecomp.Design(200, 1000), ERROR).round()
     fish = agecomp.read_fish(table[["length", "age"]])
     growth = read_growth(JAPAN) if method == "known-growth" else None

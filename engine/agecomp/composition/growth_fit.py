@@ -13,6 +13,7 @@ from agecomp.ageing.problem import error_terms, refuse_impossible
 from agecomp.ageing.terms import ReaderTerms
 from agecomp.ages import AgeRange
 from agecomp.arrays import Floats
+from agecomp.composition.empty_ages import with_empty_ages_settled
 from agecomp.composition.growth import GrowthModel, season_curve
 from agecomp.composition.guess import GrowthGuess, Start, blind_guesses
 from agecomp.composition.length_rows import LikelihoodRows
@@ -96,14 +97,14 @@ def _climbed(
     """Scoring is quicker, but may end on another of the peaks. So only a simulation uses it."""
     fit_from_start = partial(fit_mixture, mixture, proportions, start, barrier)
     if not request.is_simulated:
-        return fit_from_start()
+        return with_empty_ages_settled(fit_from_start())
     error = request.ageing_error
     suits_scoring = not (is_blind or (error is not None and has_cusps(error)))
     fit = fit_from_start(precision=SIMULATED_PRECISION, by_scoring=suits_scoring)
     if suits_scoring and not fit.optimum.converged:
         fit = best_fit([fit_from_start(precision=SIMULATED_PRECISION), fit])
     optimum = without_barrier(fit.optimum, *mixture.bounds(), SIMULATED_PRECISION)
-    return MixtureFit(mixture, optimum)
+    return with_empty_ages_settled(MixtureFit(mixture, optimum))
 
 
 def _score_test(normal: MixtureFit, skewed: Mixture) -> float:
