@@ -9,12 +9,14 @@ import numpy as np
 from agecomp.arrays import Floats, shares
 from agecomp.likelihood.simplex import FULL_PRECISION, interior_point, scaled_chances
 
-EM_STEPS = 50
+FEWEST_EM_STEPS = 25
+EM_STEPS_FOR_EACH_AGE = 1.5  # The more ages overlap, the slower EM is, and the dearer the other way.
 # A sample is settled once no proportions could raise its log-likelihood by this much for each fish.
 FOR_INTERVALS = 1e-5
 FOR_SIMULATIONS = 1e-3  # It leaves a key's proportions within a few per cent of their SEs.
 MOST_FISH = 50  # More fish have smaller SEs, so they share what is allowed to this many.
 FIRST_GAP = 1e-5
+LIKELIEST_SHARE = 0.4  # Of the ages. A solution seldom has fish at more.
 FEWEST_AGES = 8  # Below this, leaving ages out saves nothing.
 NEGLIGIBLE = 1e-12  # A floor that single precision can multiply by itself.
 
@@ -37,10 +39,12 @@ def _solved(chances: Floats, counts: Floats, shortfall: float) -> Floats:
     """`counts` is problems × samples × outcomes, and the result is problems × samples × ages."""
     weights = shares(counts)
     settled = shortfall * MOST_FISH / np.maximum(counts.sum(axis=-1), MOST_FISH)
-    precision = max(settled.min() / 500, FULL_PRECISION)
-    proportions = _em_with_momentum(chances, weights)
     ages = chances.shape[-1]
-    for width in sorted({min(max(ages // 2, FEWEST_AGES), ages), ages}):
+    # Each age's barrier holds the log-likelihood back by its size, so they share half of that.
+    precision = max(settled.min() / (2 * ages), FULL_PRECISION)
+    proportions = _em_with_momentum(chances, weights)
+    first_width = min(max(int(LIKELIEST_SHARE * ages), FEWEST_AGES), ages)
+    for width in sorted({first_width, ages}):
         # At the optimum each age's score is 1, or less if it has no fish.
         scores = (weights / (proportions @ chances.mT + 1e-100)) @ chances
         problem, sample = np.nonzero(scores.max(axis=-1) > 1 + settled)
@@ -66,10 +70,11 @@ def _em_with_momentum(chances: Floats, weights: Floats) -> Floats:
     proportions = np.full((*weights.shape[:2], ages), 1 / ages, np.float32)
     growth = np.ones_like(proportions)
     most_growth = np.full_like(proportions, 2)  # `minimum` is far slower with a lone number.
-    for step in range(EM_STEPS):
+    steps = FEWEST_EM_STEPS + int(EM_STEPS_FOR_EACH_AGE * ages)
+    for step in range(steps):
         scores = (fish / (proportions @ by_outcome)) @ by_age
         # Nesterov's momentum, but it falls away at the end to still what it has set swinging.
-        from_an_end = min(step, EM_STEPS - step)
+        from_an_end = min(step, steps - step)
         momentum = from_an_end / (from_an_end + 3)
         growth *= momentum
         growth += 1 - momentum
