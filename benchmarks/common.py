@@ -5,7 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 os.environ["OMP_NUM_THREADS"] = "1"
@@ -35,19 +36,24 @@ def seconds(work: Callable[[], object], runs: int = 5) -> float:
     return sorted(times)[runs // 2]
 
 
-def in_turns(arguments: list[str], turns: int) -> tuple[float, float]:
-    """The least time that Python prints for these arguments, with this engine and the release's."""
+@contextmanager
+def both_versions() -> Iterator[list[dict[str, str]]]:
+    """The environments in which Python imports this engine, and the release's."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE, "engine"], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        times: dict[Path, list[float]] = {ROOT / "engine": [], Path(folder) / "engine": []}
-        for _ in range(turns):
-            for engine, own in times.items():
-                environment = os.environ | {"PYTHONPATH": str(engine)}
-                own.append(
-                    float(subprocess.check_output([sys.executable, *arguments], env=environment))
-                )
-    now, before = (min(own) for own in times.values())
+        yield [os.environ | {"PYTHONPATH": str(Path(top) / "engine")} for top in (ROOT, folder)]
+
+
+def in_turns(arguments: list[str], turns: int) -> tuple[float, float]:
+    """The least time that Python prints for these arguments, with this engine and the release's."""
+    command = [sys.executable, *arguments]
+    with both_versions() as environments:
+        times = [
+            [float(subprocess.check_output(command, env=each)) for each in environments]
+            for _ in range(turns)
+        ]
+    now, before = (min(own) for own in zip(*times, strict=True))
     return now, before
 
 

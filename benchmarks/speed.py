@@ -1,19 +1,21 @@
 """The slowest jobs, in processor time, against AgeingError and an earlier commit of agecomp.
 
-AGECOMP_RELEASE names the commit. Each version runs in a process of its own, and they take turns.
-The least time of each counts.
+AGECOMP_RELEASE names the commit. A shared machine's speed drifts by half within seconds, so the two
+versions run at once on one core, and suffer alike. Each repeats its job, and its mean time counts.
 """
 
 import json
+import os
 import shutil
 import subprocess
 import sys
-import time
 from collections.abc import Callable
 from functools import partial
+from statistics import mean
+from subprocess import PIPE
 from typing import Any
 
-from common import ROOT, in_turns, reference, run_parts, seconds
+from common import ROOT, both_versions, reference, run_parts, seconds
 
 import agecomp
 
@@ -21,6 +23,7 @@ sys.path.append(str(ROOT / "tests"))
 from richards import peers_model
 
 ERROR = agecomp.RoundedNormal(0.1)
+JAPAN = agecomp.examples.stock("sbt-japan")
 # Each case of the reference data, with its name among AgeingError's own examples if it is one.
 PEER_CASES = {
     "sim10k_cv": None,
@@ -33,7 +36,7 @@ WAYS = ("same model", "all defaults")
 
 def _check_japan() -> object:
     design = agecomp.Design(500, 10_000, readers=2)
-    return agecomp.check_design(agecomp.examples.stock("sbt-japan"), design, ERROR, replicates=40)
+    return agecomp.check_design(JAPAN, design, ERROR, replicates=40)
 
 
 def _check_sixty_ages() -> object:
@@ -74,17 +77,36 @@ JOBS = {
 }
 
 
-def _time_one(names: list[str]) -> float:
-    """In the process of one version. A quick job is run again, once its modules have loaded."""
+def _repeat(names: list[str]) -> None:
+    """In the process of one version: print the time of each run, from a signal until stopped."""
     work = JOBS[names[0]] if len(names) == 1 else _peer_case(*names)
-    start = time.process_time()
-    work()
-    first = time.process_time() - start
-    return first if first > 3 else seconds(work, 3)
+    # Small jobs first load the modules that are imported only when they are used.
+    agecomp.check_design(JAPAN, agecomp.Design(100, 500), ERROR, replicates=2)
+    agecomp.fit_readers(agecomp.examples.readings(100, 2).drop(columns="true_age"))
+    if hasattr(os, "sched_setaffinity"):  # Linux only.
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    print("ready", flush=True)
+    input()
+    while True:
+        print(seconds(work, 1), flush=True)
 
 
-def _against_the_release(names: list[str], turns: int) -> None:
-    now, before = in_turns([__file__, "--time", *names], turns)
+def _against_the_release(names: list[str], runs: int) -> None:
+    """This version goes on until the release has made so many `runs`."""
+    command = [sys.executable, __file__, "--repeat", *names]
+    start = partial(subprocess.Popen, command, stdin=PIPE, stdout=PIPE, text=True)
+    with both_versions() as (ours, theirs), start(env=ours) as new, start(env=theirs) as old:
+        try:
+            if not (new.stdout.readline() and old.stdout.readline()):
+                sys.exit("A version could not start.")
+            for process in (new, old):
+                print("go", file=process.stdin, flush=True)
+            before = mean(float(old.stdout.readline()) for _ in range(runs))
+            first_run = new.stdout.readline()
+        finally:
+            new.kill()
+            old.kill()
+        now = mean(map(float, [first_run, *new.stdout]))
     job = ", ".join(names)
     print(f"{job}: {now:.2f} s against {before:.2f} s, {before / now:.1f} times", flush=True)
 
@@ -92,9 +114,9 @@ def _against_the_release(names: list[str], turns: int) -> None:
 def slow_jobs() -> None:
     """The two checks run 40 and 10 of their usual 200 samples."""
     for name in JOBS:
-        _against_the_release([name], turns=2)
+        _against_the_release([name], runs=1)
     for case in ("example_whs2", "stripedbass4_cv"):
-        _against_the_release([case, "all defaults"], turns=5)
+        _against_the_release([case, "all defaults"], runs=10)
 
 
 def _time_ageingerror(case: str) -> float:
@@ -123,12 +145,14 @@ def peers() -> None:
         theirs = _time_ageingerror(case)
         print(f"{case}: AgeingError takes {theirs:.3f} s")
         for way in WAYS:
-            ours = _time_one([case, way])
+            work = _peer_case(case, way)
+            work()  # This loads its modules.
+            ours = seconds(work, 3)
             print(f"  {way}: {ours:.3f} s, {theirs / ours:.1f} times as fast", flush=True)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--time"]:
-        print(_time_one(sys.argv[2:]))
+    if sys.argv[1:2] == ["--repeat"]:
+        _repeat(sys.argv[2:])
     else:
         run_parts(slow_jobs, peers)
