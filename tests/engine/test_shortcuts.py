@@ -23,7 +23,7 @@ from agecomp.design import trial
 from agecomp.design.simulate import measuring_step, reading_columns, tallied
 from agecomp.files.tables import read_growth
 from agecomp.likelihood import profile_search
-from agecomp.likelihood.newton import maximise
+from agecomp.likelihood.newton import Derivatives, maximise
 from agecomp.likelihood.quick_simplex import (
     FOR_INTERVALS,
     FOR_SIMULATIONS,
@@ -211,6 +211,29 @@ def test_the_default_comparison_ranks_models_as_a_full_search_of_each_does(table
     gaps = quick.models.set_index("model")["aic"] - full.models.set_index("model")["aic"]
     assert gaps.abs().max() < 0.1
     pd.testing.assert_frame_equal(quick.table, full.table, atol=1e-5, rtol=0)
+
+
+def test_a_second_start_stops_on_its_way_to_the_known_peak_but_not_to_another():
+    points = []
+
+    def value(x):
+        return float(2 * x[0] - 10 * (x[0] ** 2 - 1) ** 2)  # Peaks near −1 and, higher, near 1.
+
+    def derivatives(x):
+        points.append(x)
+        return Derivatives(value(x), 2 - 40 * x * (x**2 - 1), np.diag(40 - 120 * x**2))
+
+    def climb(start, known_peak=None):
+        points.clear()
+        bounds = np.array([[-5.0], [5.0]])
+        end = maximise(derivatives, value, np.array([start]), *bounds, known_peak=known_peak)
+        return end, len(points)
+
+    lower, all_steps = climb(-3.0)
+    stopped, steps = climb(-3.0, lower)
+    assert steps < all_steps - 2 and stopped.value < lower.value
+    higher, _ = climb(3.0, lower)
+    assert higher.converged and higher.value == pytest.approx(lower.value + 4, abs=0.01)
 
 
 def test_a_profiles_rough_fits_find_the_limits_that_exact_ones_do(monkeypatch):

@@ -156,11 +156,13 @@ def fit_mixture(
     x = np.concatenate([guess.ravel(), theta])
     lower, upper = model.bounds()
     to_beat = -np.inf
+    peak = None
     if rival is not None and rival.optimum.converged:
         to_beat = _merit(rival)
+        peak = rival.optimum
     derivatives = model.scored_derivatives if by_scoring else model.derivatives
     optimum = maximise(
-        derivatives, model.value, x, lower, upper, barrier, most_steps, precision, to_beat
+        derivatives, model.value, x, lower, upper, barrier, most_steps, precision, to_beat, peak
     )
     return MixtureFit(model, optimum)
 

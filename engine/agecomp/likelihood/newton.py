@@ -95,6 +95,7 @@ def maximise(
     most_steps: int = 200,
     precision: float = FINE,
     to_beat: float = -np.inf,
+    known_peak: Optimum | None = None,
 ) -> Optimum:
     """Maximise a log-likelihood within finite bounds.
 
@@ -115,6 +116,8 @@ def maximise(
         value.
     to_beat
         The climb stops early once its peak is plainly lower than this.
+    known_peak
+        The climb stops early once it is plainly on its way there.
     """
     bounds = np.array([lower, upper])
     problem = _Problem(derivatives, value_of, bounds, 1e-16 * np.abs(bounds) + 1e-300)
@@ -129,6 +132,8 @@ def maximise(
     promise = np.inf
     for steps_left in range(most_steps, 0, -1):
         report()
+        if values and known_peak is not None and _is_just_below(known_peak, here):
+            break
         stiffness = push / here.room  # The barrier's own curvature.
         parabola = parabolas.at(here.hessian, here.from_scores, stiffness[0] + stiffness[1])
         inward = 1 / here.room[0] - 1 / here.room[1]
@@ -162,8 +167,10 @@ def maximise(
             last = _last_step(problem, here, step)
             if last is not None:
                 return _optimum_at(last, problem.bounds, precision, is_rough)
-        is_first = len(values) == 1
-        is_trusted = parabola.is_exact or not (is_first or parabola.is_turned)
+        if len(values) == 1:  # A long first step often fails.
+            is_trusted = parabola.is_exact and promise < 1
+        else:
+            is_trusted = not parabola.is_turned
         climbed = _climb(problem, here, step, promise, barrier, is_trusted)
         if climbed is None:
             break
@@ -180,6 +187,14 @@ def _rise_at_recent_pace(values: list[float], steps: int) -> float:
     if len(values) <= _RECENT_STEPS:
         return np.inf
     return abs(values[-1] - values[-1 - _RECENT_STEPS]) / _RECENT_STEPS * steps
+
+
+def _is_just_below(peak: Optimum, point: _Point) -> bool:
+    """Whether the point is within about a standard error, and as low as the peak's shape says."""
+    way = point.x - peak.x
+    foreseen_fall = -float(way @ peak.slopes + way @ peak.hessian @ way / 2)
+    fall = peak.value - point.value
+    return foreseen_fall < 1 and abs(fall - foreseen_fall) < 0.4 * foreseen_fall
 
 
 def _last_step(problem: _Problem, here: _Point, step: Floats) -> _Point | None:
