@@ -73,7 +73,7 @@ def _clustered(rng: np.random.Generator) -> list[np.ndarray]:
 
 
 def check_savings() -> None:
-    """A check, against the same samples fitted to full precision and always tested for a skew."""
+    """A check, against the same samples unrounded, fitted in full and tested for a skew."""
     cases = [
         ("sbt-japan", agecomp.Design(500, 10_000, readers=2)),
         ("sbt-japan", agecomp.Design(150, 2000, readers=2)),
@@ -84,6 +84,7 @@ def check_savings() -> None:
         check = partial(agecomp.check_design, stock, design, agecomp.RoundedNormal(0.1))
         quick = check().table
         with (
+            patch.object(Trial, "_step", 0.0),
             patch.object(Request, "is_simulated", False),
             patch.object(Trial, "_may_seem_skewed", return_value=True),
         ):

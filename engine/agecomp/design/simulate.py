@@ -17,6 +17,7 @@ from agecomp.replicates import draw_from_rows, generator
 from agecomp.stock import Stock
 
 SECOND_COLUMN = "second_age"
+HARDLY_CAUGHT = 0.001  # A share of the catch. Rarer ages do not set how finely fish are measured.
 
 
 def simulate_fish(
@@ -108,11 +109,14 @@ def draw_columns(
 def measuring_step(stock: Stock, bin_width: float) -> float:
     """A step to measure simulated fish to, or 0 for none. It splits the bins evenly.
 
-    At a third of the least SD of length, rounding adds under 1% to any age's variance.
+    At a third of the least SD of length, rounding adds under 1% to a variance. At a half, it would
+    raise some CVs by 4%.
     """
+    shares = np.array(stock.proportions)
+    least_sd = np.array(stock.sds)[shares >= min(HARDLY_CAUGHT, shares.max())].min()
     for parts in (1, 2, 4, 5, 10, 20):
         step = bin_width / parts
-        if step <= min(stock.sds) / 3 and step == round(step, 3):
+        if step <= least_sd / 3 and step == round(step, 3):
             return step
     return 0.0
 
