@@ -128,7 +128,7 @@ def maximise(
     parabolas = Parabolas(here.from_scores)
     push = barrier / room
     is_rough = precision > FINE
-    values = []
+    values: list[float] = []
     promise = np.inf
     for steps_left in range(most_steps, 0, -1):
         report()
