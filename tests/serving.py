@@ -21,6 +21,8 @@ import psutil
 TOKEN = "a-token-for-tests"
 # Seconds. Every wait ends as soon as its condition holds, so only a failing test waits this long.
 PATIENCE = 300
+# The first is Chromium without its own windows and menus, which is the quickest.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
 # Where Jupyter would leave something for the next server to find.
 STATE_FOLDERS = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR", "TMPDIR")
@@ -28,7 +30,7 @@ STATE_FOLDERS = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR", "TMPDIR
 
 def find_browser():
     """The path of Chromium or Chrome, or None."""
-    for name in ("chromium", "chromium-browser", "google-chrome", "chrome"):
+    for name in BROWSERS:
         if path := shutil.which(name):
             return path
     places = [Path("/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")]
