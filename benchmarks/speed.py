@@ -69,17 +69,18 @@ def _peer_case(case: str, way: str) -> Callable[[], object]:
     return partial(agecomp.fit_readers, fish, peers_model(spec), ages=f"0:{spec['max_age']}")
 
 
+# Each job, and its goal: how many times as fast as the first release it should be.
 JOBS = {
-    "check, Japanese stock": _check_japan,
-    "check, 60 ages": _check_sixty_ages,
-    "combined key, lingcod": _combined_lingcod,
-    "readers, sablefish": _readers_of_sablefish,
+    "check, Japanese stock": (_check_japan, 10),
+    "check, 60 ages": (_check_sixty_ages, 30),
+    "combined key, lingcod": (_combined_lingcod, 10),
+    "readers, sablefish": (_readers_of_sablefish, 5),
 }
 
 
 def _repeat(names: list[str]) -> None:
     """In the process of one version: print the time of each run, from a signal until stopped."""
-    work = JOBS[names[0]] if len(names) == 1 else _peer_case(*names)
+    work = JOBS[names[0]][0] if len(names) == 1 else _peer_case(*names)
     # Small jobs first load the modules that are imported only when they are used.
     agecomp.check_design(JAPAN, agecomp.Design(100, 500), ERROR, replicates=2)
     agecomp.fit_readers(agecomp.examples.readings(100, 2).drop(columns="true_age"))
@@ -91,7 +92,7 @@ def _repeat(names: list[str]) -> None:
         print(seconds(work, 1), flush=True)
 
 
-def _against_the_release(names: list[str], runs: int) -> None:
+def _against_the_release(names: list[str], runs: int, goal: int) -> None:
     """This version goes on until the release has made so many `runs`."""
     command = [sys.executable, __file__, "--repeat", *names]
     start = partial(subprocess.Popen, command, stdin=PIPE, stdout=PIPE, text=True)
@@ -108,15 +109,16 @@ def _against_the_release(names: list[str], runs: int) -> None:
             old.kill()
         now = mean(map(float, [first_run, *new.stdout]))
     job = ", ".join(names)
-    print(f"{job}: {now:.2f} s against {before:.2f} s, {before / now:.1f} times", flush=True)
+    ratio = f"{before / now:.1f} times (goal: {goal})"
+    print(f"{job}: {now:.2f} s against {before:.2f} s, {ratio}", flush=True)
 
 
 def slow_jobs() -> None:
     """The two checks run 40 and 10 of their usual 200 samples."""
-    for name in JOBS:
-        _against_the_release([name], runs=1)
+    for name, (_, goal) in JOBS.items():
+        _against_the_release([name], runs=1, goal=goal)
     for case in ("example_whs2", "stripedbass4_cv"):
-        _against_the_release([case, "all defaults"], runs=10)
+        _against_the_release([case, "all defaults"], runs=10, goal=5)
 
 
 def _time_ageingerror(case: str) -> float:

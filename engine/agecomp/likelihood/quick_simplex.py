@@ -10,9 +10,8 @@ from agecomp.arrays import Floats, shares
 from agecomp.likelihood.simplex import FULL_PRECISION, interior_point, scaled_chances
 
 FEWEST_EM_STEPS = 25
-EM_STEPS_FOR_EACH_AGE = (
-    1.5  # The more ages overlap, the slower EM is, and the dearer the other way.
-)
+# The more ages overlap, the slower EM is, and the dearer the other way.
+EM_STEPS_FOR_EACH_AGE = 1.5
 # A sample is settled once no proportions could raise its log-likelihood by this much for each fish.
 FOR_INTERVALS = 1e-5
 FOR_SIMULATIONS = 1e-3  # It leaves a key's proportions within a few per cent of their SEs.
