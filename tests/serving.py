@@ -21,8 +21,6 @@ import psutil
 TOKEN = "a-token-for-tests"
 # Seconds. Every wait ends as soon as its condition holds, so only a failing test waits this long.
 PATIENCE = 300
-# The first is Chromium without its own windows and menus, which is the quickest.
-BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET_BROWSER = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
 # Where Jupyter would leave something for the next server to find.
 STATE_FOLDERS = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR", "TMPDIR")
@@ -30,7 +28,7 @@ STATE_FOLDERS = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR", "TMPDIR
 
 def find_browser():
     """The path of Chromium or Chrome, or None."""
-    for name in BROWSERS:
+    for name in ("chromium", "chromium-browser", "google-chrome", "chrome"):
         if path := shutil.which(name):
             return path
     places = [Path("/Applications/Google Chrome.app/Contents/MacOS/Google Chrome")]
@@ -41,13 +39,13 @@ def find_browser():
 
 
 @contextmanager
-def chromium():
+def chromium(path=None):
     """A browser. Playwright keeps an event loop running in this thread until it closes."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as driver:
         browser = driver.chromium.launch(
-            executable_path=find_browser(), args=QUIET_BROWSER, timeout=PATIENCE * 1000
+            executable_path=path or find_browser(), args=QUIET_BROWSER, timeout=PATIENCE * 1000
         )
         try:
             yield browser

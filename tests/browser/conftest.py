@@ -1,6 +1,7 @@
 """Each test has a browser and kernels of its own, so that none leaves anything for the next."""
 
 import asyncio
+import shutil
 from contextlib import ExitStack
 
 import pytest
@@ -11,9 +12,11 @@ from serving import chromium, dashboard, find_browser
 
 @pytest.fixture
 def browser():
-    if not find_browser():
+    # Chromium without its windows and menus is quicker. Benchmarks time the one that users have.
+    path = shutil.which("chromium-headless-shell") or find_browser()
+    if not path:
         pytest.skip("Neither Chromium nor Chrome is installed")
-    with chromium() as found:
+    with chromium(path) as found:
         yield found
     # Later tests would behave as they do in a notebook if Playwright's event loop outlived this.
     with pytest.raises(RuntimeError, match="no running event loop"):
