@@ -112,8 +112,8 @@ def measuring_step(stock: Stock, bin_width: float) -> float:
     At a third of the least SD of length, rounding adds under 1% to a variance. At a half, it would
     raise some CVs by 4%.
     """
-    shares = np.array(stock.proportions)
-    least_sd = np.array(stock.sds)[shares >= min(HARDLY_CAUGHT, shares.max())].min()
+    is_caught = np.array(stock.proportions) >= HARDLY_CAUGHT
+    least_sd = np.array(stock.sds)[is_caught].min()
     for parts in (1, 2, 4, 5, 10, 20):
         step = bin_width / parts
         if step <= least_sd / 3 and step == round(step, 3):
